@@ -1,0 +1,278 @@
+//! What a frontend builds the IR with.
+
+use std::cell::{Cell, RefCell};
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use jsonglot_value::{Constant, Heap, Outcome};
+
+use crate::{
+    Each, Error, Expr, Fold, Gather, Junction, Leaf, Library, Local, Logic, Lookup, Loop, Missing, Node, Op, Order,
+    Over, Policy, Sort, SortBy, SortKey, Span, Step, Syntax, Truth, Walk,
+};
+
+/// About what the nodes for one expression of the source take, lowered and compiled.
+const EXPRESSION_BYTES: usize = 512;
+
+/// A lowered program.
+#[derive(Clone)]
+pub struct Unit {
+    /// What it computes.
+    pub body: Expr,
+    /// How many locals there are, the input among them.
+    pub locals: usize,
+    /// The host's variables that it reads.
+    pub variables: Vec<(String, Local)>,
+}
+
+/// Builds nodes at a current span, and collects what is wrong with the program.
+///
+/// Lowering does not fail: a fault is recorded, a node stands in, and lowering goes on to find the rest.
+pub struct IrBuilder<'s> {
+    text: &'s str,
+    source: Arc<str>,
+    heap: &'s Heap,
+    library: &'s Library,
+    span: Cell<Span>,
+    depth: Cell<usize>,
+    locals: Cell<u32>,
+    variables: RefCell<HashMap<String, Local>>,
+    pub(crate) warnings: RefCell<Vec<Error>>,
+    pub(crate) rejection: RefCell<Option<Error>>,
+}
+
+impl<'s> IrBuilder<'s> {
+    /// A builder for a source. The heap holds its syntax, and its limits bound the work.
+    pub fn new(text: &'s str, heap: &'s Heap, library: &'s Library) -> Self {
+        Self {
+            text,
+            source: text.into(),
+            heap,
+            library,
+            span: Cell::new(Span::new(0, text.len())),
+            depth: Cell::new(0),
+            locals: Cell::new(2),
+            variables: RefCell::default(),
+            warnings: RefCell::default(),
+            rejection: RefCell::default(),
+        }
+    }
+
+    /// The program and its warnings in source order, or else why it cannot be compiled.
+    pub fn finish(self, body: Expr) -> Result<(Unit, Vec<Error>), Error> {
+        if let Some(error) = self.rejection.into_inner() {
+            return Err(error);
+        }
+        let mut variables: Vec<_> = self.variables.into_inner().into_iter().collect();
+        variables.sort();
+        let mut warnings = self.warnings.into_inner();
+        warnings.sort_by_key(|warning| warning.span().map(|span| span.start));
+        warnings.dedup_by(|a, b| a.span() == b.span() && a.message() == b.message());
+        Ok((Unit { body, locals: self.locals.get() as usize, variables }, warnings))
+    }
+
+    /// The source.
+    pub fn text(&self) -> &'s str {
+        self.text
+    }
+
+    /// The source, for errors to share.
+    pub fn source(&self) -> &Arc<str> {
+        &self.source
+    }
+
+    /// The heap for whatever is needed only while compiling.
+    pub fn heap(&self) -> &'s Heap {
+        self.heap
+    }
+
+    /// What the host adds to the language and takes from it.
+    pub fn library(&self) -> &'s Library {
+        self.library
+    }
+
+    /// The span that nodes are built at.
+    pub fn span(&self) -> Span {
+        self.span.get()
+    }
+
+    /// Builds at another span.
+    #[inline]
+    pub fn at<T>(&self, span: Span, build: impl FnOnce() -> T) -> T {
+        let outer = self.span.replace(span);
+        let built = build();
+        self.span.set(outer);
+        built
+    }
+
+    /// Builds a sub-expression at its span, one level deeper. All of a frontend's recursion goes through here.
+    #[inline]
+    pub fn nest(&self, span: Span, build: impl FnOnce() -> Expr) -> Expr {
+        self.at(span, || {
+            let outer = self.depth.get();
+            let built = self.heap.hold(EXPRESSION_BYTES).and_then(|()| {
+                self.heap.charge(16)?;
+                self.heap.nest(outer, |depth| {
+                    self.depth.set(depth);
+                    Ok(build())
+                })
+            });
+            self.depth.set(outer);
+            built.unwrap_or_else(|stop| self.stopped(stop))
+        })
+    }
+
+    /// A node at the current span.
+    #[inline]
+    pub fn node(&self, node: Node) -> Expr {
+        Expr { node, span: self.span.get() }
+    }
+
+    /// A local that nothing binds yet.
+    pub fn local(&self) -> Local {
+        Local(self.locals.replace(self.locals.get() + 1))
+    }
+
+    /// The value of a local.
+    pub fn get(&self, local: Local) -> Expr {
+        self.node(Node::Local(local))
+    }
+
+    /// The host's variable of this name, or no value if it has none.
+    pub fn variable(&self, name: &str) -> Expr {
+        let local = *self.variables.borrow_mut().entry(name.to_owned()).or_insert_with(|| self.local());
+        self.get(local)
+    }
+
+    /// A boolean, a number, a string, or any [`Constant`].
+    pub fn constant(&self, constant: impl Into<Constant>) -> Expr {
+        self.node(Node::Const(constant.into()))
+    }
+
+    /// Null.
+    pub fn null(&self) -> Expr {
+        self.constant(Constant::NULL)
+    }
+
+    /// No value.
+    pub fn absent(&self) -> Expr {
+        self.constant(Constant::ABSENT)
+    }
+
+    /// A copy of a value that was built in [`IrBuilder::heap`].
+    pub fn value(&self, value: Outcome<'_>) -> Expr {
+        match value.and_then(|value| Constant::copy(value, self.heap)) {
+            Ok(constant) => self.constant(constant),
+            Err(stop) => self.stopped(stop),
+        }
+    }
+
+    /// A part of the program as data.
+    pub fn literal(&self, syntax: Syntax<'s>) -> Expr {
+        self.at(syntax.span, || self.value(syntax.value(self.heap)))
+    }
+
+    /// `body`, given a local for a value that is evaluated first and once.
+    pub fn bind(&self, value: Expr, body: impl FnOnce(Local) -> Expr) -> Expr {
+        if let Node::Local(local) = value.node {
+            return body(local);
+        }
+        let local = self.local();
+        self.define(local, value, body(local))
+    }
+
+    /// [`Node::Let`].
+    pub fn define(&self, local: Local, value: Expr, body: Expr) -> Expr {
+        self.node(Node::Let(local, Box::new([value, body])))
+    }
+
+    /// [`Node::Path`], or the base itself if there are no steps.
+    pub fn path(&self, base: Expr, steps: impl IntoIterator<Item = Step>, lookup: &'static Lookup) -> Expr {
+        let steps: Vec<_> = steps.into_iter().collect();
+        if steps.is_empty() { base } else { self.node(Node::Path(Box::new(base), steps, lookup)) }
+    }
+
+    /// [`Node::If`] with one condition.
+    pub fn when(&self, truth: &'static Truth, condition: Expr, then: Expr, otherwise: Expr) -> Expr {
+        self.ladder(truth, vec![[condition, then]], otherwise)
+    }
+
+    /// [`Node::If`], or `otherwise` itself if there are no arms.
+    pub fn ladder(&self, truth: &'static Truth, arms: Vec<[Expr; 2]>, otherwise: Expr) -> Expr {
+        if arms.is_empty() { otherwise } else { self.node(Node::If(truth, arms, Box::new(otherwise))) }
+    }
+
+    /// [`Node::Logic`] that gives a boolean.
+    pub fn logic(&self, junction: Junction, truth: &'static Truth, operands: impl IntoIterator<Item = Expr>) -> Expr {
+        self.node(Node::Logic(Logic { junction, truth, gives_operand: false }, operands.into_iter().collect()))
+    }
+
+    /// Whether a value is true.
+    pub fn truthy(&self, truth: &'static Truth, operand: Expr) -> Expr {
+        self.logic(Junction::All, truth, [operand])
+    }
+
+    /// Whether a value is not true.
+    pub fn not(&self, truth: &'static Truth, operand: Expr) -> Expr {
+        self.logic(Junction::None, truth, [operand])
+    }
+
+    /// [`Node::Coalesce`].
+    pub fn coalesce(&self, missing: Missing, operands: impl IntoIterator<Item = Expr>) -> Expr {
+        self.node(Node::Coalesce(missing, operands.into_iter().collect()))
+    }
+
+    /// [`Node::Array`].
+    pub fn array(&self, items: impl IntoIterator<Item = Expr>) -> Expr {
+        self.node(Node::Array(items.into_iter().collect()))
+    }
+
+    /// [`Node::Object`] with keys that are known.
+    pub fn object<'k>(&self, members: impl IntoIterator<Item = (&'k str, Expr)>) -> Expr {
+        self.node(Node::Object(members.into_iter().map(|(key, value)| [self.constant(key), value]).collect()))
+    }
+
+    /// A walk with a new local for its item, and none for the position or the key.
+    pub fn walk(&self, source: Expr, over: &'static Over) -> Walk {
+        Walk { source, over, item: self.local(), index: None, key: None }
+    }
+
+    /// [`Node::Loop`] that gathers a plain array, if any.
+    pub fn each(&self, each: Each, walk: Walk, body: impl FnOnce(Local) -> Expr) -> Expr {
+        self.gather(each, Gather::List, walk, body)
+    }
+
+    /// [`Node::Loop`]. `body` is given the item.
+    pub fn gather(&self, each: Each, gather: Gather, walk: Walk, body: impl FnOnce(Local) -> Expr) -> Expr {
+        let body = body(walk.item);
+        self.node(Node::Loop(Box::new(Loop { each, walk, body, gather })))
+    }
+
+    /// [`Node::Fold`]. `body` is given the accumulator and the item.
+    pub fn fold(&self, walk: Walk, start: Expr, body: impl FnOnce(Local, Local) -> Expr) -> Expr {
+        let accumulator = self.local();
+        let body = body(accumulator, walk.item);
+        self.node(Node::Fold(Box::new(Fold { walk, accumulator, start, body })))
+    }
+
+    /// [`Node::Sort`] by keys into a plain array. `keys` is given the item.
+    pub fn sort(&self, walk: Walk, order: &'static Order, keys: impl FnOnce(Local) -> Vec<SortKey>) -> Expr {
+        let by = SortBy::Keys(order, keys(walk.item));
+        self.node(Node::Sort(Box::new(Sort { walk, by, gather: Gather::List, first: None })))
+    }
+
+    /// [`Node::Prim`].
+    pub fn prim(&self, op: Op, policy: &'static Policy, operands: impl IntoIterator<Item = Expr>) -> Expr {
+        self.node(Node::Prim(op, policy, operands.into_iter().collect()))
+    }
+
+    /// [`Node::Leaf`].
+    pub fn leaf(&self, leaf: &Leaf, operands: impl IntoIterator<Item = Expr>) -> Expr {
+        self.node(Node::Leaf(Box::new(leaf.clone()), operands.into_iter().collect()))
+    }
+
+    /// [`Node::Call`] of the first operand.
+    pub fn call(&self, otherwise: &Leaf, operands: impl IntoIterator<Item = Expr>) -> Expr {
+        self.node(Node::Call(Box::new(otherwise.clone()), operands.into_iter().collect()))
+    }
+}

@@ -1,0 +1,132 @@
+//! Saying what is wrong with a program while lowering it.
+
+use std::fmt;
+
+use jsonglot_value::{Cause, Stop};
+
+use crate::{Error, ErrorKind, Expr, IrBuilder, Node, Span, Syntax};
+
+/// A program with more warnings than this gets no further ones, as each may cost a search for a name.
+const MOST_WARNINGS: usize = 1000;
+
+/// The name nearest to a misspelt one, if any is near enough to have been meant.
+pub fn nearest<'n>(name: &str, names: impl IntoIterator<Item = &'n str>) -> Option<&'n str> {
+    let (typed, len) = (name.to_lowercase(), name.chars().count());
+    let within = len.div_ceil(3).min(3).min(len.saturating_sub(1));
+    let names = names.into_iter().filter(|&other| other != name && len <= 100 && other.len().abs_diff(name.len()) <= 12);
+    let distances = names.map(|other| (strsim::osa_distance(&typed, &other.to_lowercase()), other));
+    let near = distances.filter(|&(distance, _)| distance <= within);
+    near.min_by_key(|&(distance, other)| (distance, other.len().abs_diff(name.len()))).map(|(_, other)| other)
+}
+
+/// How many operands an operator takes: at least the first number, and at most the second.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Arity(pub usize, pub usize);
+
+impl Arity {
+    /// Any number.
+    pub const ANY: Self = Self::at_least(0);
+
+    /// This many.
+    pub const fn exactly(count: usize) -> Self {
+        Self(count, count)
+    }
+
+    /// This many or more.
+    pub const fn at_least(count: usize) -> Self {
+        Self(count, usize::MAX)
+    }
+
+    /// What is wrong with giving an operator this many operands, if anything.
+    pub fn complaint(self, name: &str, count: usize) -> Option<String> {
+        (count < self.0 || count > self.1).then(|| format!("`{name}` takes {self}, not {count}"))
+    }
+}
+
+impl fmt::Display for Arity {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let operands = |count| if count == 1 { "1 operand".into() } else { format!("{count} operands") };
+        match *self {
+            Arity(least, usize::MAX) => write!(f, "at least {}", operands(least)),
+            Arity(least, most) if least == most => f.write_str(&operands(least)),
+            Arity(least, most) if least + 1 == most => write!(f, "{least} or {most} operands"),
+            Arity(least, most) => write!(f, "{least} to {most} operands"),
+        }
+    }
+}
+
+impl<'s> IrBuilder<'s> {
+    /// An error at the current span, for [`IrBuilder::warn`], [`IrBuilder::reject`] or a parser to return.
+    pub fn error(&self, kind: ErrorKind, code: Option<&str>, message: impl Into<String>) -> Error {
+        Error::new(kind, message).with_code(code).at(self.source(), self.span())
+    }
+
+    /// A syntax error at a span.
+    pub fn syntax_error(&self, span: Span, code: Option<&str>, message: impl Into<String>) -> Error {
+        self.at(span, || self.error(ErrorKind::Syntax, code, message))
+    }
+
+    /// The error for a fault in the heap: at its offset if it has one, or else at the current span.
+    pub fn error_for(&self, stop: Stop) -> Error {
+        let fault = self.heap().fault(stop);
+        let span = fault.offset.map_or(self.span(), |at| Span::new(at, self.text().ceil_char_boundary(at + 1)));
+        Error::of(fault, ErrorKind::Syntax).at(self.source(), span)
+    }
+
+    /// Records something that is probably a mistake, although the program runs.
+    pub fn warn(&self, warning: impl FnOnce() -> Error) {
+        if self.warnings.borrow().len() < MOST_WARNINGS {
+            let warning = warning();
+            self.warnings.borrow_mut().push(warning);
+        }
+    }
+
+    /// Records that the program cannot be compiled. Only the first such error is kept.
+    pub fn reject(&self, error: Error) -> Expr {
+        self.rejection.borrow_mut().get_or_insert(error);
+        self.absent()
+    }
+
+    /// A fault that the language raises only when it is reached: a warning now, and a node that fails.
+    pub fn fault(&self, code: Option<&'static str>, message: impl Into<String>) -> Expr {
+        let message = message.into();
+        self.warn(|| self.error(ErrorKind::Program, code, &message));
+        self.node(Node::Fail(code, message))
+    }
+
+    /// The fault of a name that is no `what` ("operator", "function"), with the nearest of the language's
+    /// `names` and the host's functions.
+    pub fn unknown<'n>(&self, code: Option<&'static str>, what: &str, name: &str, names: impl IntoIterator<Item = &'n str>) -> Expr
+    where
+        's: 'n,
+    {
+        let library = self.library();
+        if library.excludes(name) {
+            return self.fault(code, format!("the {what} `{name}` is excluded"));
+        }
+        let mut message = format!("unknown {what} `{}`", &name[..name.floor_char_boundary(100)]);
+        self.warn(|| {
+            let custom = library.functions.iter().map(|function| function.name());
+            let names = names.into_iter().filter(|name| !library.excludes(name)).chain(custom);
+            let warning = self.error(ErrorKind::Program, code, &message).suggesting(name, names);
+            message.extend(warning.help().map(|help| format!("; {help}")));
+            warning
+        });
+        self.node(Node::Fail(code, message))
+    }
+
+    /// Stands in for what could not be built. A limit rejects the program; any other fault waits to be reached.
+    pub fn stopped(&self, stop: Stop) -> Expr {
+        let fault = self.heap().fault(stop);
+        match (fault.cause, &fault.code) {
+            (Cause::Run, None) => self.fault(None, fault.message),
+            (Cause::Run, Some(std::borrow::Cow::Borrowed(code))) => self.fault(Some(code), fault.message),
+            _ => self.reject(self.error_for(self.heap().stop(fault))),
+        }
+    }
+
+    /// The source, parsed as JSON with comments.
+    pub fn parse_json(&self) -> Result<Syntax<'s>, Error> {
+        Syntax::parse(self.text(), self.heap(), &mut |_| {}).map_err(|stop| self.error_for(stop))
+    }
+}

@@ -1,0 +1,159 @@
+//! The one error type.
+
+use std::fmt;
+use std::ops::Range;
+use std::sync::Arc;
+
+use jsonglot_value::{Cause, Fault, Limit};
+
+use crate::{Position, Span, printable};
+
+/// Something wrong with a program, an input or a run. Warnings have this type too.
+///
+/// It displays as one line; [`Error::report`] adds the underlined source.
+#[derive(Clone)]
+pub struct Error(Box<Details>);
+
+#[derive(Clone)]
+struct Details {
+    kind: ErrorKind,
+    code: Option<String>,
+    message: String,
+    help: Option<String>,
+    place: Option<(Arc<str>, Span)>,
+    input: Option<Position>,
+}
+
+/// What sort of thing went wrong.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// An option or a dialect is unknown, or an option has a wrong value.
+    Usage,
+    /// The program does not parse.
+    Syntax,
+    /// The program parses and has a fault, such as an unknown operator.
+    Program,
+    /// The input is not JSON.
+    Input,
+    /// The program failed on this input.
+    Run,
+    /// A limit was reached.
+    Limit(Limit),
+    /// The target dialect cannot say what the program does, or not exactly.
+    Translation,
+}
+
+impl Error {
+    /// What sort of thing went wrong.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    /// The language's own name for the error, such as `T0410` or `Invalid Arguments`.
+    pub fn code(&self) -> Option<&str> {
+        self.0.code.as_deref()
+    }
+
+    /// What went wrong, without the code or the place. The wording may change between releases.
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+
+    /// What might put it right, such as the nearest name.
+    pub fn help(&self) -> Option<&str> {
+        self.0.help.as_deref()
+    }
+
+    /// The bytes of the program's source that are at fault.
+    pub fn span(&self) -> Option<Range<usize>> {
+        self.0.place.as_ref().map(|(_, span)| span.range())
+    }
+
+    /// Where that part of the program starts.
+    pub fn position(&self) -> Option<Position> {
+        self.0.place.as_ref().map(|(source, span)| Position::of(source, span.range().start))
+    }
+
+    /// Where reading the input's text stopped.
+    pub fn input_position(&self) -> Option<Position> {
+        self.0.input
+    }
+
+    pub(crate) fn source_text(&self) -> Option<&str> {
+        self.0.place.as_ref().map(|(source, _)| &**source)
+    }
+}
+
+#[doc(hidden)]
+impl Error {
+    pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+        Self(Box::new(Details { kind, code: None, message: message.into(), help: None, place: None, input: None }))
+    }
+
+    /// The error for a fault. A text that is not JSON is an error of the kind `malformed`.
+    pub fn of(fault: Fault, malformed: ErrorKind) -> Self {
+        let kind = match fault.cause {
+            Cause::Syntax => malformed,
+            Cause::Run => ErrorKind::Run,
+            Cause::Limit(limit) => ErrorKind::Limit(limit),
+        };
+        Self::new(kind, fault.message).with_code(fault.code.as_deref())
+    }
+
+    /// The error for a fault in reading an input.
+    pub fn in_input(fault: Fault, text: &str) -> Self {
+        let input = fault.offset.map(|offset| Position::of(text, offset));
+        let mut error = Self::of(fault, ErrorKind::Input);
+        error.0.input = input;
+        error
+    }
+
+    #[must_use]
+    pub fn with_code(mut self, code: Option<&str>) -> Self {
+        self.0.code = code.map(Into::into);
+        self
+    }
+
+    #[must_use]
+    pub fn with_help(mut self, help: Option<String>) -> Self {
+        self.0.help = help;
+        self
+    }
+
+    /// Adds the nearest of the names as help, if any is near.
+    #[must_use]
+    pub fn suggesting<'n>(self, name: &str, names: impl IntoIterator<Item = &'n str>) -> Self {
+        self.with_help(crate::nearest(name, names).map(|near| format!("did you mean `{near}`?")))
+    }
+
+    #[must_use]
+    pub fn at(mut self, source: &Arc<str>, span: Span) -> Self {
+        self.0.place = Some((source.clone(), span));
+        self
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(code) = self.code() {
+            write!(f, "{}: ", printable(code))?;
+        }
+        f.write_str(&printable(self.message()))?;
+        if let Some(position) = self.position() {
+            write!(f, " (program {position})")?;
+        }
+        if let Some(position) = self.input_position() {
+            write!(f, " (input {position})")?;
+        }
+        self.help().map_or(Ok(()), |help| write!(f, "; {}", printable(help)))
+    }
+}
+
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?} error: {self}", self.kind())
+    }
+}
+
+impl std::error::Error for Error {}

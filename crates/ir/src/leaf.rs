@@ -1,0 +1,139 @@
+//! Functions from outside the IR: a dialect's own, and the host's.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+use std::time::SystemTime;
+
+use jsonglot_value::{Constant, Heap, Outcome, Stop, Value};
+
+/// How far a function looks into its operands. It decides what is read from the input, so too little gives
+/// wrong results.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reads {
+    /// Anywhere.
+    Whole,
+    /// At kinds, scalars, the lengths of arrays and whether objects are empty. A leaf's result has no part of a
+    /// container in it; a policy's has only what the operation's core would have.
+    Surface,
+    /// Likewise, and through arrays at any depth. The result may have the operands or their items in it, in
+    /// arrays of any arrangement.
+    Arrays,
+}
+
+/// What a run offers to a leaf that is not pure.
+pub trait Host<'a> {
+    /// The run's heap.
+    fn heap(&self) -> &'a Heap;
+    /// Calls a lambda.
+    fn call(&mut self, function: Value<'a>, arguments: &[Value<'a>]) -> Outcome<'a>;
+    /// The time, which stands still during a run.
+    fn now(&mut self) -> SystemTime;
+    /// A number from 0 up to 1.
+    fn random(&mut self) -> f64;
+    /// Sends a value to the host's log.
+    fn log(&mut self, value: Value<'a>) -> Result<(), Stop>;
+    /// Attaches a value to the fault just raised, for a [`Node::Try`](crate::Node::Try) to bind.
+    fn throw(&mut self, value: Value<'a>, stop: Stop) -> Stop;
+    /// The mutable cells of the run.
+    fn cells(&mut self) -> &mut Vec<Value<'a>>;
+}
+
+type Pure = for<'a> fn(&[Value<'a>], &'a Heap) -> Outcome<'a>;
+type Hosted = for<'a> fn(&[Value<'a>], &mut dyn Host<'a>) -> Outcome<'a>;
+type Boxed = dyn for<'a> Fn(&[Value<'a>], &mut dyn Host<'a>) -> Outcome<'a> + Send + Sync;
+
+/// A function of evaluated operands. It charges the heap for work that grows with their size.
+#[derive(Clone)]
+pub struct Leaf {
+    name: Cow<'static, str>,
+    reads: Reads,
+    body: Body,
+}
+
+#[derive(Clone)]
+enum Body {
+    Pure(Pure),
+    Hosted(Hosted),
+    Closure { pure: bool, call: Arc<Boxed> },
+}
+
+impl Leaf {
+    /// A function whose result depends on its operands alone, so that it may be folded.
+    pub const fn pure(name: &'static str, body: Pure) -> Self {
+        Self { name: Cow::Borrowed(name), reads: Reads::Whole, body: Body::Pure(body) }
+    }
+
+    /// A function that needs the run.
+    pub const fn hosted(name: &'static str, body: Hosted) -> Self {
+        Self { name: Cow::Borrowed(name), reads: Reads::Whole, body: Body::Hosted(body) }
+    }
+
+    /// A function with state of its own.
+    pub fn closure(
+        name: impl Into<Cow<'static, str>>,
+        pure: bool,
+        call: impl for<'a> Fn(&[Value<'a>], &mut dyn Host<'a>) -> Outcome<'a> + Send + Sync + 'static,
+    ) -> Self {
+        Self { name: name.into(), reads: Reads::Whole, body: Body::Closure { pure, call: Arc::new(call) } }
+    }
+
+    /// The same function with a promise to look no further than this.
+    #[must_use]
+    pub const fn reading(mut self, reads: Reads) -> Self {
+        self.reads = reads;
+        self
+    }
+
+    /// Its name in the printed IR.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// How far it looks into its operands.
+    pub fn reads(&self) -> Reads {
+        self.reads
+    }
+
+    /// Whether it may be called when compiling.
+    pub fn is_pure(&self) -> bool {
+        matches!(self.body, Body::Pure(_) | Body::Closure { pure: true, .. })
+    }
+
+    /// Calls it.
+    #[inline]
+    pub fn apply<'a>(&self, operands: &[Value<'a>], host: &mut impl Host<'a>) -> Outcome<'a> {
+        match &self.body {
+            Body::Pure(body) => body(operands, host.heap()),
+            Body::Hosted(body) => body(operands, host),
+            Body::Closure { call, .. } => call(operands, host),
+        }
+    }
+}
+
+/// What the host adds to a language and takes from it.
+#[derive(Clone, Default)]
+pub struct Library {
+    /// Custom functions. One that has an operator's name replaces the operator.
+    pub functions: Vec<Leaf>,
+    /// Variables, each with the value that it has unless a run binds another.
+    pub variables: Vec<(String, Constant)>,
+    /// Operators to treat as unknown.
+    pub excluded: Vec<String>,
+}
+
+impl Library {
+    /// The custom function with this name.
+    pub fn function(&self, name: &str) -> Option<&Leaf> {
+        self.functions.iter().rfind(|function| function.name() == name)
+    }
+
+    /// The value that a variable was declared with.
+    pub fn variable(&self, name: &str) -> Option<&Constant> {
+        self.variables.iter().rfind(|(declared, _)| declared == name).map(|(_, value)| value)
+    }
+
+    /// Whether an operator is to be treated as unknown.
+    pub fn excludes(&self, name: &str) -> bool {
+        self.excluded.iter().any(|excluded| excluded == name)
+    }
+}

@@ -1,0 +1,126 @@
+//! To and from `serde_json::Value`.
+
+use serde_json::Value as Tree;
+
+use crate::object::Origin;
+use crate::read::Stacks;
+use crate::write::NOT_JSON;
+use crate::{Demand, Extent, Heap, Member, Number, Outcome, Stop, Value, View};
+
+impl Heap {
+    /// Takes what is demanded of a tree. Strings borrow from it.
+    pub fn import<'a>(&'a self, tree: &'a Tree, demand: &Demand) -> Outcome<'a> {
+        self.with_stacks(|stacks| Importer { heap: self, stacks }.value(tree, demand, false, 0))
+    }
+
+    /// A tree of its own for a value. No value, and a number that JSON cannot write, become null.
+    #[inline]
+    pub fn export(&self, value: Value<'_>) -> Result<Tree, Stop> {
+        export(value, self, 0)
+    }
+}
+
+struct Importer<'a, 's> {
+    heap: &'a Heap,
+    stacks: &'s mut Stacks<'a>,
+}
+
+impl<'a> Importer<'a, '_> {
+    #[inline]
+    fn value(&mut self, tree: &'a Tree, demand: &Demand, kept: bool, depth: usize) -> Outcome<'a> {
+        let kept = kept || demand.extent == Extent::Kept;
+        match tree {
+            Tree::Null => Ok(Value::NULL),
+            Tree::Bool(truth) => Ok(Value::bool(*truth)),
+            Tree::Number(number) => self.number(number),
+            Tree::String(text) => Ok(Value::text(text)),
+            Tree::Array(items) => self.heap.nest(depth, |depth| self.array(items, demand, kept, depth)),
+            Tree::Object(map) => {
+                let origin = kept.then_some(Origin::Tree(tree));
+                self.heap.nest(depth, |depth| self.object(map, demand, origin, depth))
+            }
+        }
+    }
+
+    fn number(&self, number: &serde_json::Number) -> Outcome<'a> {
+        let integer = number.as_u64().map(Number::from).or_else(|| number.as_i64().map(Number::from));
+        // With serde_json's `arbitrary_precision`, a number may be beyond a double.
+        let number = integer.or_else(|| number.as_f64().map(Number::Float));
+        number.map(Value::number).ok_or_else(|| self.heap.fail("a number in the input is too large for a double"))
+    }
+
+    fn array(&mut self, items: &'a [Tree], demand: &Demand, kept: bool, depth: usize) -> Outcome<'a> {
+        let values = self.heap.filled(items.len(), Value::NULL)?;
+        for (position, (item, value)) in items.iter().zip(&mut *values).enumerate() {
+            if let Some(demand) = if demand.is_whole() { Some(demand) } else { demand.for_position(position, kept) } {
+                *value = self.value(item, demand, kept, depth)?;
+            }
+        }
+        Ok(Value::array(values))
+    }
+
+    fn object(
+        &mut self,
+        map: &'a serde_json::Map<String, Tree>,
+        demand: &Demand,
+        origin: Option<Origin<'a>>,
+        depth: usize,
+    ) -> Outcome<'a> {
+        let (heap, base) = (self.heap, self.stacks.members.len());
+        let mut take = |key: &'a str, tree, demand| {
+            let member = Member::new(key, self.value(tree, demand, false, depth)?);
+            heap.stack(&mut self.stacks.members, member)
+        };
+        if demand.is_whole() {
+            map.iter().try_for_each(|(key, tree)| take(key, tree, demand))?;
+        } else if demand.members.is_some() || map.len() <= 4 * demand.fields().len() {
+            let wanted = map.iter().filter(|(key, _)| demand.may_name(key.as_bytes()));
+            for (key, tree) in wanted {
+                demand.for_key(key).map_or(Ok(()), |demand| take(key, tree, demand))?;
+            }
+        } else {
+            for field in demand.fields() {
+                let found = map.get_key_value(field.name.as_str());
+                found.map_or(Ok(()), |(key, tree)| take(key, tree, &field.demand))?;
+            }
+        }
+        let origin = origin.filter(|_| !demand.is_whole());
+        let members = &self.stacks.members[base..];
+        let object = heap.partial_object(members, members.len() < map.len(), origin);
+        self.stacks.members.truncate(base);
+        object
+    }
+}
+
+fn export(value: Value<'_>, heap: &Heap, depth: usize) -> Result<Tree, Stop> {
+    // A tree cannot share its parts as a value can, so each part counts against the memory limit.
+    let hold = |bytes: usize| if depth == 0 && bytes < 4096 { Ok(()) } else { heap.hold(bytes) };
+    Ok(match value.view() {
+        View::Absent | View::Null => Tree::Null,
+        View::Bool(truth) => Tree::Bool(truth),
+        View::Number(number) => match (number.to_integer(), number) {
+            (Some(integer), _) | (_, Number::Signed(integer)) => integer.into(),
+            (_, Number::Unsigned(integer)) => integer.into(),
+            (_, Number::Float(float)) => float.into(),
+        },
+        View::Text(text) => hold(text.len() + 16).map(|()| text.into())?,
+        View::Array(items) => heap.nest(depth, |depth| {
+            hold(items.len() * size_of::<Tree>() + 16)?;
+            let mut trees = Vec::with_capacity(items.len());
+            items.iter().try_for_each(|&item| export(item, heap, depth).map(|tree| trees.push(tree)))?;
+            Ok(Tree::Array(trees))
+        })?,
+        View::Object(object) => match object.origin() {
+            Some(origin) => export(heap.complete(origin)?, heap, depth)?,
+            None => heap.nest(depth, |depth| {
+                hold(object.iter().fold(640, |bytes, (key, _)| bytes + 128 + key.len()))?;
+                let mut map = serde_json::Map::new();
+                for (key, value) in object.iter() {
+                    map.insert(key.to_owned(), export(value, heap, depth)?);
+                }
+                Ok(Tree::Object(map))
+            })?,
+        },
+        View::Function(_) => return Err(heap.fail(NOT_JSON)),
+    })
+}

@@ -1,0 +1,67 @@
+//! Structural equality, and a hash that agrees with it.
+
+use std::hash::BuildHasher;
+
+use crate::object::HASHER;
+use crate::{Heap, Stop, Value, View};
+
+impl Heap {
+    /// Whether two values are the same JSON, with keys in any order. A function equals only itself.
+    #[inline]
+    pub fn equal(&self, a: Value<'_>, b: Value<'_>) -> Result<bool, Stop> {
+        equal(a, b, self, 0)
+    }
+
+    /// A hash that equal values share.
+    pub fn hash(&self, value: Value<'_>) -> Result<u64, Stop> {
+        hash(value, self, 0)
+    }
+}
+
+fn equal(a: Value<'_>, b: Value<'_>, heap: &Heap, depth: usize) -> Result<bool, Stop> {
+    match (a.view(), b.view()) {
+        (View::Number(a), View::Number(b)) => Ok(a == b),
+        (View::Text(a), View::Text(b)) => Ok(a.len() == b.len() && heap.charge_scan(a).map(|()| a == b)?),
+        (View::Array(a), View::Array(b)) if a.len() == b.len() => heap.nest(depth, |depth| {
+            for (&a, &b) in a.iter().zip(b) {
+                heap.charge(2)?;
+                if !equal(a, b, heap, depth)? {
+                    return Ok(false);
+                }
+            }
+            Ok(true)
+        }),
+        (View::Object(a), View::Object(b)) if a.members().len() == b.members().len() => heap.nest(depth, |depth| {
+            for (a, beside) in a.members().iter().zip(b.members()) {
+                heap.charge(4 + a.key.as_str().len() / 16)?;
+                let other = if a.key == beside.key { Some(beside.value) } else { b.get(a.key.as_str()) };
+                if !other.map_or(Ok(false), |other| equal(a.value, other, heap, depth))? {
+                    return Ok(false);
+                }
+            }
+            Ok(true)
+        }),
+        _ => Ok(a.is(b)),
+    }
+}
+
+fn hash(value: Value<'_>, heap: &Heap, depth: usize) -> Result<u64, Stop> {
+    heap.charge(2)?;
+    let text = |text: &str| heap.charge_scan(text).map(|()| HASHER.hash_one(text));
+    match value.view() {
+        // Adding zero makes the two zeros one. The remainder tells apart integers that round to one double.
+        View::Number(number) => Ok(HASHER.hash_one(((number.to_f64() + 0.0).to_bits(), number.truncated() as u16))),
+        View::Text(string) => text(string),
+        View::Bool(truth) => Ok(HASHER.hash_one(truth)),
+        View::Array(items) => heap.nest(depth, |depth| {
+            items.iter().try_fold(1, |sum: u64, &item| Ok(HASHER.hash_one((sum, hash(item, heap, depth)?))))
+        }),
+        View::Object(object) => heap.nest(depth, |depth| {
+            object.iter().try_fold(2, |sum: u64, (key, value)| {
+                Ok(sum.wrapping_add(HASHER.hash_one((text(key)?, hash(value, heap, depth)?))))
+            })
+        }),
+        View::Function(closure) => Ok(HASHER.hash_one(std::ptr::from_ref(closure))),
+        View::Absent | View::Null => Ok(0),
+    }
+}

@@ -1,0 +1,43 @@
+//! Why a run stopped.
+
+use std::borrow::Cow;
+
+use crate::{Limit, Value};
+
+/// Says that a [`Fault`] waits in the heap. It has no size, so that an [`Outcome`] fits two registers.
+#[derive(Debug)]
+pub struct Stop(pub(crate) ());
+
+/// A value, or word that the run has stopped.
+pub type Outcome<'a> = Result<Value<'a>, Stop>;
+
+/// What went wrong.
+#[derive(Clone, Debug)]
+pub struct Fault {
+    /// What sort of thing went wrong.
+    pub cause: Cause,
+    /// The language's own name for it.
+    pub code: Option<Cow<'static, str>>,
+    /// What went wrong, in words.
+    pub message: Cow<'static, str>,
+    /// The byte at which reading a text stopped.
+    pub offset: Option<usize>,
+}
+
+/// The sorts of fault.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Cause {
+    /// A text is not JSON.
+    Syntax,
+    /// The program failed, in a way that it may catch.
+    Run,
+    /// A limit was reached, which no program may catch.
+    Limit(Limit),
+}
+
+impl Fault {
+    /// A fault without a code or a place.
+    pub fn new(cause: Cause, message: impl Into<Cow<'static, str>>) -> Self {
+        Self { cause, code: None, message: message.into(), offset: None }
+    }
+}

@@ -1,0 +1,98 @@
+//! Concatenation that extends its longest part in place when it can.
+//!
+//! An arena frees nothing, so a fold that copied its accumulator at each step would take quadratic time and
+//! memory. A long result is therefore recorded as a buffer; one that is concatenated again moves to a buffer
+//! with room on both sides; and from then on only the new parts are written. The old value still sees just its
+//! own stretch of the buffer.
+
+use std::alloc::Layout;
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::ptr;
+
+use crate::{Heap, Outcome, Stop, Value};
+
+/// Results shorter than this many bytes are simply copied.
+const SHORT: usize = 256;
+
+/// The buffers of a run, by the address at which each starts.
+pub(crate) type Buffers = BTreeMap<usize, Buffer>;
+
+pub(crate) struct Buffer {
+    /// The addresses that hold items. The rest, up to `end`, is room.
+    written: Range<usize>,
+    end: usize,
+}
+
+impl Heap {
+    /// The texts one after another.
+    pub fn concat<'a>(&'a self, texts: impl Iterator<Item = &'a str> + Clone) -> Outcome<'a> {
+        let bytes = self.splice(texts.map(str::as_bytes))?;
+        // SAFETY: whole UTF-8 texts one after another are UTF-8.
+        Ok(Value::text(unsafe { std::str::from_utf8_unchecked(bytes) }))
+    }
+
+    /// The items of the arrays one after another.
+    pub fn append<'a>(&'a self, arrays: impl Iterator<Item = &'a [Value<'a>]> + Clone) -> Outcome<'a> {
+        self.splice(arrays).map(Value::array)
+    }
+
+    /// The parts must be the same each time they are iterated, or this panics.
+    #[inline]
+    fn splice<'a, T: Copy + 'a>(&'a self, parts: impl Iterator<Item = &'a [T]> + Clone) -> Result<&'a [T], Stop> {
+        let len = parts.clone().fold(0, |len: usize, part| len.saturating_add(part.len()));
+        let start = if len < SHORT / size_of::<T>() {
+            self.allocate(Layout::array::<T>(len).ok())?.cast::<T>().as_ptr()
+        } else {
+            self.buffer_for(parts.clone(), len)?
+        };
+        let mut written = 0;
+        for part in parts {
+            assert!(part.len() <= len - written);
+            // SAFETY: there are `len` items at `start`. Each is room that no value sees, or else belongs to the
+            // part that is already in its place, which is not written.
+            unsafe {
+                if !ptr::eq(start.add(written), part.as_ptr()) {
+                    ptr::copy(part.as_ptr(), start.add(written), part.len());
+                }
+            }
+            written += part.len();
+        }
+        // SAFETY: these items have just been written, and are never written again.
+        Ok(unsafe { std::slice::from_raw_parts(start, written) })
+    }
+
+    /// Where to put `len` items so that, if possible, the longest part need not move.
+    #[inline(never)]
+    fn buffer_for<'a, T: 'a>(&self, parts: impl Iterator<Item = &'a [T]>, len: usize) -> Result<*mut T, Stop> {
+        let (mut longest, mut before, mut offset) = (&[][..], 0usize, 0usize);
+        for part in parts {
+            if part.len() > longest.len() {
+                (longest, before) = (part, offset);
+            }
+            offset = offset.saturating_add(size_of_val(part));
+        }
+        let size = len.saturating_mul(size_of::<T>());
+        let held = longest.as_ptr().addr()..longest.as_ptr_range().end.addr();
+        let wanted = held.start.saturating_sub(before)..held.start.saturating_sub(before).saturating_add(size);
+        let mut buffers = self.buffers.borrow_mut();
+        let mut room = 0;
+        if let Some((&start, buffer)) = buffers.range_mut(..=held.start).next_back().filter(|(_, b)| held.end <= b.end) {
+            let written = &mut buffer.written;
+            let front = before == 0 || (held.start == written.start && wanted.start >= start);
+            let back = wanted.end == held.end || (held.end == written.end && wanted.end <= buffer.end);
+            if front && back {
+                *written = written.start.min(wanted.start)..written.end.max(wanted.end);
+                return Ok(ptr::with_exposed_provenance_mut(wanted.start));
+            }
+            room = (len / 2).min(self.room() / size_of::<T>() / 16);
+        }
+        let layout = Layout::array::<T>(len.saturating_add(2 * room)).ok();
+        let start = self.allocate(layout)?.as_ptr().expose_provenance();
+        let first = start + room * size_of::<T>();
+        self.littered.set(true);
+        buffers.insert(start, Buffer { written: first..first + size, end: first + size + room * size_of::<T>() });
+        self.charge(size / 64)?;
+        Ok(ptr::with_exposed_provenance_mut(first))
+    }
+}

@@ -1,0 +1,152 @@
+//! Object keys, laid out so that comparing two is nearly always comparing two words.
+
+use std::marker::PhantomData;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::{fmt, ptr, slice, str};
+
+/// The longest key that is held in place.
+const INLINE: usize = 15;
+/// The last byte of a key that is held elsewhere. Otherwise that byte is the length.
+const ELSEWHERE: u64 = 0xff << 56;
+
+/// An object's key: up to 15 bytes in place, padded with zeros, or else the address and length of the text.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct Key<'a> {
+    /// Little-endian, so that the bytes lie in memory in the order of the text.
+    words: [u64; 2],
+    borrow: PhantomData<&'a str>,
+}
+
+impl<'a> Key<'a> {
+    /// The key for a text.
+    #[inline]
+    pub fn new(text: &'a str) -> Self {
+        let (bytes, len) = (text.as_bytes(), text.len());
+        // Two overlapping loads cover any length without a call to `memcpy`.
+        let bits = if len > INLINE {
+            let address = text.as_ptr().expose_provenance() as u128;
+            return Self::from_bits(address | u128::from(len as u64 | ELSEWHERE) << 64);
+        } else if let (Some(&head), Some(&tail)) = (bytes.first_chunk(), bytes.last_chunk()) {
+            u128::from(u64::from_le_bytes(head)) | u128::from(u64::from_le_bytes(tail)) << (8 * (len - 8))
+        } else if let (Some(&head), Some(&tail)) = (bytes.first_chunk(), bytes.last_chunk()) {
+            (u64::from(u32::from_le_bytes(head)) | u64::from(u32::from_le_bytes(tail)) << (8 * (len - 4))).into()
+        } else {
+            bytes.iter().rev().fold(0, |bits, &byte| bits << 8 | u64::from(byte)).into()
+        };
+        Self::from_bits(bits | (len as u128) << 120)
+    }
+
+    #[inline(always)]
+    fn from_bits(bits: u128) -> Self {
+        Self { words: [(bits as u64).to_le(), ((bits >> 64) as u64).to_le()], borrow: PhantomData }
+    }
+
+    /// The text, if it is too long to be held in place.
+    #[inline]
+    fn elsewhere(self) -> Option<&'a str> {
+        let [address, len] = self.words.map(u64::from_le);
+        // SAFETY: only `new` sets this marker, beside the address and length of a `&'a str`.
+        (len >= ELSEWHERE).then(|| unsafe {
+            let start = ptr::with_exposed_provenance(address as usize);
+            str::from_utf8_unchecked(slice::from_raw_parts(start, (len - ELSEWHERE) as usize))
+        })
+    }
+
+    /// The same key with its text, if that is elsewhere, moved by `copy`.
+    pub(crate) fn detached<'b, E>(self, copy: impl FnOnce(&str) -> Result<&'b str, E>) -> Result<Key<'b>, E> {
+        match self.elsewhere() {
+            Some(text) => copy(text).map(Key::new),
+            None => Ok(Key { words: self.words, borrow: PhantomData }),
+        }
+    }
+
+    /// The key's text.
+    #[inline]
+    pub fn as_str(&self) -> &str {
+        self.elsewhere().unwrap_or_else(|| {
+            let len = (u64::from_le(self.words[1]) >> 56) as usize;
+            // SAFETY: `new` put a whole `str` of this length, at most 15 bytes, at the start of the words.
+            unsafe { str::from_utf8_unchecked(slice::from_raw_parts(self.words.as_ptr().cast(), len)) }
+        })
+    }
+
+    /// Whether the keys are equal, if either is short. Long keys may be equal although this is false.
+    #[inline(always)]
+    pub(crate) fn is(self, other: Key<'_>) -> bool {
+        self.words[0] == other.words[0] && self.words[1] == other.words[1]
+    }
+
+    /// Eight bits that equal keys share.
+    #[inline]
+    pub(crate) fn digest(self) -> u8 {
+        let first = if self.elsewhere().is_some() { 0 } else { self.words[0] };
+        ((first ^ self.words[1].rotate_left(13)).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 56) as u8
+    }
+}
+
+impl PartialEq for Key<'_> {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        self.is(*other) || (self.words[1] == other.words[1] && self.elsewhere().is_some_and(|text| other.elsewhere() == Some(text)))
+    }
+}
+
+/// A key that a program looks up. It remembers where it was last found, as records tend to share a layout.
+pub struct Name {
+    /// Borrows from `_long` when the text is not held in place.
+    key: Key<'static>,
+    _long: Option<Arc<str>>,
+    hint: AtomicU32,
+}
+
+impl Name {
+    /// The name for a text.
+    pub fn new(text: &str) -> Self {
+        let long: Option<Arc<str>> = (text.len() > INLINE).then(|| text.into());
+        let key = Key { words: Key::new(long.as_deref().unwrap_or(text)).words, borrow: PhantomData };
+        Self { key, _long: long, hint: AtomicU32::new(0) }
+    }
+
+    /// The name as a key.
+    #[inline(always)]
+    pub fn key(&self) -> Key<'_> {
+        self.key
+    }
+
+    /// The name's text.
+    #[inline]
+    pub fn as_str(&self) -> &str {
+        self.key.as_str()
+    }
+
+    #[inline(always)]
+    pub(crate) fn hint(&self) -> usize {
+        self.hint.load(Relaxed) as usize
+    }
+
+    pub(crate) fn found_at(&self, position: usize) {
+        if self.hint() != position {
+            self.hint.store(position as u32, Relaxed);
+        }
+    }
+}
+
+impl Clone for Name {
+    fn clone(&self) -> Self {
+        Self { key: self.key, _long: self._long.clone(), hint: AtomicU32::new(0) }
+    }
+}
+
+impl PartialEq for Name {
+    fn eq(&self, other: &Self) -> bool {
+        self.key == other.key
+    }
+}
+
+impl fmt::Debug for Name {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.as_str().fmt(f)
+    }
+}

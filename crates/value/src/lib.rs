@@ -1,0 +1,41 @@
+//! The values that jsonglot programs compute with, and the ways in from JSON and back out.
+//!
+//! This crate is internal to jsonglot and its API may change in any release: depend on `jsonglot` or on a
+//! dialect's crate.
+//!
+//! ```
+//! use jsonglot_value::{Demand, Heap, Style};
+//!
+//! let heap = Heap::default();
+//! let only_age = Demand::field("age", Demand::whole());
+//! let person = heap.read(r#"{"name": "Ada", "age": 36.0}"#, &only_age).unwrap();
+//! assert_eq!(heap.json(person, &Style::COMPACT).unwrap(), r#"{"age":36}"#);
+//! ```
+
+mod bridge;
+mod constant;
+mod demand;
+mod equal;
+mod fault;
+mod grow;
+mod heap;
+mod key;
+mod limits;
+mod list;
+mod number;
+mod object;
+pub mod read;
+mod value;
+mod write;
+
+pub use constant::Constant;
+pub use demand::{Demand, Extent, Field};
+pub use fault::{Cause, Fault, Outcome, Stop};
+pub use heap::{Heap, with_stack};
+pub use key::{Key, Name};
+pub use limits::{Limit, Limits};
+pub use list::List;
+pub use number::Number;
+pub use object::{Member, Object};
+pub use value::{Closure, Code, Kind, Marks, Opaque, Value, View};
+pub use write::{Spelling, Style, quote};

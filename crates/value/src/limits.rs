@@ -1,0 +1,95 @@
+//! How much a program may take.
+
+use std::time::Duration;
+
+/// Bounds on compiling a program and on each run of it. A program cannot catch reaching one.
+///
+/// | limit | default |
+/// |---|---|
+/// | steps | 400 million, plus 16 for each byte of input |
+/// | memory | 1 GiB, plus the input as read and 4 bytes for each byte of it |
+/// | depth of programs and data | 1,000 |
+/// | depth of calls | 10,000 |
+/// | time | none |
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Limits {
+    pub(crate) steps: Option<u64>,
+    pub(crate) memory: Option<usize>,
+    pub(crate) depth: usize,
+    pub(crate) calls: usize,
+    pub(crate) timeout: Option<Duration>,
+}
+
+/// One of the [`Limits`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Limit {
+    /// The work of a run.
+    Steps,
+    /// The memory of a run.
+    Memory,
+    /// How deeply a program or a value is nested.
+    Depth,
+    /// How many function calls are in progress.
+    Calls,
+    /// The time that a run takes.
+    Time,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { steps: None, memory: None, depth: 1_000, calls: 10_000, timeout: None }
+    }
+}
+
+impl Limits {
+    /// Allows this many steps, whatever the size of the input. A step is about one operator or one item.
+    #[must_use]
+    pub fn steps(self, steps: u64) -> Self {
+        Self { steps: Some(steps), ..self }
+    }
+
+    /// Allows this many bytes for what is read from the input, what is computed and what is written.
+    #[must_use]
+    pub fn memory(self, bytes: usize) -> Self {
+        Self { memory: Some(bytes), ..self }
+    }
+
+    /// Allows programs, data and calls to nest this deep.
+    #[must_use]
+    pub fn depth(self, depth: usize) -> Self {
+        Self { depth, calls: depth, ..self }
+    }
+
+    /// Allows calls alone to nest this deep. Set it after [`Limits::depth`], which sets it too.
+    #[must_use]
+    pub fn calls(self, calls: usize) -> Self {
+        Self { calls, ..self }
+    }
+
+    /// Allows a run this much time.
+    #[must_use]
+    pub fn timeout(self, timeout: Duration) -> Self {
+        Self { timeout: Some(timeout), ..self }
+    }
+
+    pub(crate) fn steps_for(&self, input: usize) -> u64 {
+        self.steps.unwrap_or(400_000_000 + 16 * input as u64)
+    }
+
+    pub(crate) fn memory_for(&self, input: usize) -> usize {
+        self.memory.unwrap_or(input.saturating_mul(5).saturating_add(1 << 30))
+    }
+
+    /// Says that a limit was reached, and how to raise it.
+    pub(crate) fn message(&self, limit: Limit, input: usize) -> String {
+        let (what, flag, method) = match limit {
+            Limit::Steps => (format!("step limit of {}", self.steps_for(input)), "max-steps", "steps"),
+            Limit::Memory => (format!("memory limit of {} bytes", self.memory_for(input)), "max-memory", "memory"),
+            Limit::Depth => (format!("nesting depth limit of {}", self.depth), "max-depth", "depth"),
+            Limit::Calls => (format!("call depth limit of {}", self.calls), "max-depth", "depth"),
+            Limit::Time => (format!("time limit of {:?}", self.timeout.unwrap_or_default()), "timeout", "timeout"),
+        };
+        format!("the {what} was exceeded; raise it with --{flag} or Limits::{method}")
+    }
+}

@@ -1,0 +1,105 @@
+//! Numbers: doubles, and the 64-bit integers that a double would round.
+
+use std::cmp::Ordering;
+use std::fmt;
+
+/// Every integer up to this size is a double.
+const EXACT: u64 = 1 << 53;
+
+/// A number. Build integers with `From`, which keeps the small ones as doubles.
+#[derive(Clone, Copy, Debug)]
+pub enum Number {
+    /// Nearly every number.
+    Float(f64),
+    /// An integer below -2^53.
+    Signed(i64),
+    /// An integer above 2^53.
+    Unsigned(u64),
+}
+
+impl Number {
+    /// The nearest double.
+    #[inline]
+    pub fn to_f64(self) -> f64 {
+        match self {
+            Number::Float(float) => float,
+            Number::Signed(integer) => integer as f64,
+            Number::Unsigned(integer) => integer as f64,
+        }
+    }
+
+    /// The number as an integer, if it is a double that stands for exactly one.
+    #[inline]
+    pub fn to_integer(self) -> Option<i64> {
+        let Number::Float(float) = self else { return None };
+        let integer = float as i64;
+        (integer as f64 == float && integer.unsigned_abs() <= EXACT).then_some(integer)
+    }
+
+    /// Appends the number as ECMAScript writes it, `NaN` and `Infinity` included.
+    #[inline]
+    pub fn write(self, out: &mut String) {
+        self.spelled(|digits| out.push_str(digits));
+    }
+
+    #[inline]
+    fn spelled<T>(self, take: impl FnOnce(&str) -> T) -> T {
+        match (self.to_integer(), self) {
+            (Some(integer), _) | (_, Number::Signed(integer)) => take(itoa::Buffer::new().format(integer)),
+            (_, Number::Unsigned(integer)) => take(itoa::Buffer::new().format(integer)),
+            (_, Number::Float(float)) => take(ryu_js::Buffer::new().format(float)),
+        }
+    }
+
+    /// The integer part, saturating far outside the range of the integers held.
+    pub(crate) fn truncated(self) -> i128 {
+        match self {
+            Number::Float(float) => float as i128,
+            Number::Signed(integer) => integer.into(),
+            Number::Unsigned(integer) => integer.into(),
+        }
+    }
+}
+
+impl From<u64> for Number {
+    #[inline]
+    fn from(integer: u64) -> Self {
+        if integer <= EXACT { Number::Float(integer as i64 as f64) } else { Number::Unsigned(integer) }
+    }
+}
+
+impl From<i64> for Number {
+    #[inline]
+    fn from(integer: i64) -> Self {
+        match u64::try_from(integer) {
+            Ok(positive) => positive.into(),
+            Err(_) if integer.unsigned_abs() <= EXACT => Number::Float(integer as f64),
+            Err(_) => Number::Signed(integer),
+        }
+    }
+}
+
+impl PartialEq for Number {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        self.partial_cmp(other) == Some(Ordering::Equal)
+    }
+}
+
+impl PartialOrd for Number {
+    #[inline]
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        let order = self.to_f64().partial_cmp(&other.to_f64())?;
+        Some(match (self, other) {
+            (Number::Float(_), Number::Float(_)) => order,
+            // Doubles that tie with a large integer are whole, so their integer parts decide.
+            _ => order.then_with(|| self.truncated().cmp(&other.truncated())),
+        })
+    }
+}
+
+impl fmt::Display for Number {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.spelled(|digits| f.write_str(digits))
+    }
+}

@@ -1,0 +1,278 @@
+//! Objects: members in insertion order, with a hash index in front of the wide ones.
+
+use std::alloc::Layout;
+use std::cell::Cell;
+use std::hash::BuildHasher;
+use std::sync::LazyLock;
+
+use crate::{Heap, Key, Name, Outcome, Stop, Value};
+
+/// Objects with more members than this have an index.
+const WIDE: usize = 32;
+
+/// A [`Header`] lies just before the members.
+const HEADED: u8 = 1;
+/// The reader left members out.
+const PARTIAL: u8 = 2;
+
+/// Chosen once a process, so that an input cannot be made to collide.
+pub(crate) static HASHER: LazyLock<foldhash::fast::RandomState> = LazyLock::new(Default::default);
+
+/// One key of an object with its value.
+#[derive(Clone, Copy)]
+#[repr(align(8))]
+pub struct Member<'a> {
+    /// The key.
+    pub key: Key<'a>,
+    /// The value.
+    pub value: Value<'a>,
+}
+
+impl<'a> Member<'a> {
+    /// A member with this key and value.
+    #[inline]
+    pub fn new(key: &'a str, value: Value<'a>) -> Self {
+        Self { key: Key::new(key), value }
+    }
+}
+
+/// Where a partly read object came from, so that it can be read in full if it is ever written.
+#[derive(Clone, Copy)]
+pub(crate) enum Origin<'a> {
+    Text(&'a str),
+    Tree(&'a serde_json::Value),
+}
+
+#[derive(Clone, Copy)]
+#[repr(align(8))]
+struct Header<'a> {
+    origin: Option<Origin<'a>>,
+    index: Option<&'a Index<'a>>,
+}
+
+/// Shared by an object and those grown from it in place. Each ignores the positions beyond its own length.
+struct Index<'a> {
+    /// Open addressing. A slot holds a position plus one, or zero when it is free.
+    slots: &'a [Cell<u32>],
+    /// How many members have been written, and how many there is room for. Only `extend` claims any, so
+    /// other objects, which threads may share, are never written to.
+    claimed: Cell<usize>,
+    capacity: usize,
+}
+
+impl Index<'_> {
+    /// The key's position among the members, or else the free slot that it would take.
+    fn probe(&self, members: &[Member<'_>], key: Key<'_>) -> Result<usize, &Cell<u32>> {
+        let mut at = HASHER.hash_one(key.as_str()) as usize;
+        loop {
+            let slot = &self.slots[at & (self.slots.len() - 1)];
+            match (slot.get() as usize).checked_sub(1) {
+                None => return Err(slot),
+                Some(position) if members.get(position).is_some_and(|m| m.key == key) => return Ok(position),
+                Some(_) => at = at.wrapping_add(1),
+            }
+        }
+    }
+}
+
+/// An object. Its keys are distinct.
+#[derive(Clone, Copy)]
+pub struct Object<'a> {
+    members: &'a [Member<'a>],
+    flags: u8,
+}
+
+impl<'a> Object<'a> {
+    /// The object without members.
+    pub const EMPTY: Self = Self { members: &[], flags: 0 };
+
+    /// # Safety
+    /// Both must come from one `Object<'a>`.
+    #[inline(always)]
+    pub(crate) unsafe fn from_parts(members: &'a [Member<'a>], flags: u8) -> Self {
+        Self { members, flags }
+    }
+
+    #[inline(always)]
+    pub(crate) fn flags(self) -> u8 {
+        self.flags
+    }
+
+    /// The members, in insertion order.
+    #[inline(always)]
+    pub fn members(self) -> &'a [Member<'a>] {
+        self.members
+    }
+
+    /// The keys and values, in insertion order.
+    pub fn iter(self) -> impl DoubleEndedIterator<Item = (&'a str, Value<'a>)> + ExactSizeIterator + Clone {
+        self.members.iter().map(|member| (member.key.as_str(), member.value))
+    }
+
+    /// Whether the object has no members, counting those that the reader left out.
+    pub fn is_empty(self) -> bool {
+        self.members.is_empty() && self.flags & PARTIAL == 0
+    }
+
+    /// The value of a key.
+    pub fn get(self, key: &str) -> Option<Value<'a>> {
+        self.position(Key::new(key)).map(|position| self.members[position].value)
+    }
+
+    /// The value of a name, looking first where the name was last found.
+    #[inline(always)]
+    pub fn find(self, name: &Name) -> Option<Value<'a>> {
+        match self.members.get(name.hint()) {
+            Some(member) if member.key.is(name.key()) => Some(member.value),
+            _ => self.search(name),
+        }
+    }
+
+    #[inline(never)]
+    fn search(self, name: &Name) -> Option<Value<'a>> {
+        let hinted = self.members.get(name.hint()).is_some_and(|member| member.key == name.key());
+        let position = if hinted { name.hint() } else { self.position(name.key())? };
+        name.found_at(position);
+        Some(self.members[position].value)
+    }
+
+    #[inline]
+    fn position(self, key: Key<'_>) -> Option<usize> {
+        match self.header().and_then(|header| header.index) {
+            Some(index) => index.probe(self.members, key).ok(),
+            None => self.members.iter().position(|member| member.key == key),
+        }
+    }
+
+    /// The address of the members, with the right to reach the header before them and the room after.
+    fn base(self) -> *mut Member<'a> {
+        std::ptr::with_exposed_provenance_mut(self.members.as_ptr().addr())
+    }
+
+    #[inline]
+    fn header(self) -> Option<Header<'a>> {
+        // SAFETY: only `Draft::new` sets the flag, having written a header there and exposed the allocation.
+        (self.flags & HEADED != 0).then(|| unsafe { self.base().cast::<Header<'a>>().sub(1).read() })
+    }
+
+    pub(crate) fn origin(self) -> Option<Origin<'a>> {
+        self.header()?.origin
+    }
+}
+
+/// An object being written. `object.members` are the first of `capacity` allocated members.
+struct Draft<'a> {
+    object: Object<'a>,
+    capacity: usize,
+    index: Option<&'a Index<'a>>,
+    /// One bit for each digest of a key that an object without an index has.
+    seen: [u64; 4],
+}
+
+impl<'a> Draft<'a> {
+    #[inline]
+    fn new(heap: &'a Heap, capacity: usize, origin: Option<Origin<'a>>) -> Result<Self, Stop> {
+        let index = if capacity > WIDE { Some(Self::index(heap, capacity)?) } else { None };
+        let headed = index.is_some() || origin.is_some();
+        let front = if headed { size_of::<Header>() } else { 0 };
+        let size = capacity.saturating_mul(size_of::<Member>()).saturating_add(front);
+        let start = heap.allocate(Layout::from_size_align(size, align_of::<Member>()).ok())?;
+        start.expose_provenance();
+        // SAFETY: the allocation has room for the header, if any, and then the members; both align to 8.
+        let members = unsafe {
+            if headed {
+                start.cast().write(Header { origin, index });
+            }
+            std::slice::from_raw_parts(start.add(front).cast().as_ptr(), 0)
+        };
+        let object = Object { members, flags: if headed { HEADED } else { 0 } };
+        Ok(Self { object, capacity, index, seen: [0; 4] })
+    }
+
+    fn index(heap: &'a Heap, capacity: usize) -> Result<&'a Index<'a>, Stop> {
+        let slots = u32::try_from(capacity).ok().and_then(|n| n.checked_mul(2)?.checked_next_power_of_two());
+        let slots = heap.filled(slots.map_or(usize::MAX, |slots| slots as usize), 0)?;
+        let slots = Cell::from_mut(slots).as_slice_of_cells();
+        heap.place(Index { slots, claimed: Cell::new(usize::MAX), capacity })
+    }
+
+    /// Adds a member, or replaces the value of its key.
+    ///
+    /// # Safety
+    /// If the key is there already, no finished object may share its member.
+    #[inline(always)]
+    unsafe fn insert(&mut self, member: Member<'a>) {
+        let (members, base) = (self.object.members, self.object.base());
+        assert!(members.len() < self.capacity);
+        let earlier = match self.index {
+            Some(index) => index.probe(members, member.key).map_err(|slot| slot.set(members.len() as u32 + 1)).ok(),
+            None => {
+                let digest = member.key.digest();
+                let (word, bit) = (&mut self.seen[usize::from(digest >> 6)], 1 << (digest & 63));
+                let possible = std::mem::replace(word, *word | bit) & bit != 0;
+                if possible { members.iter().position(|other| other.key == member.key) } else { None }
+            }
+        };
+        // SAFETY: the position is within the capacity, and by the caller's promise nobody else sees it.
+        unsafe {
+            base.add(earlier.unwrap_or(members.len())).write(member);
+            self.object.members = std::slice::from_raw_parts(base, members.len() + usize::from(earlier.is_none()));
+        }
+    }
+
+    #[inline]
+    fn finish(self, flags: u8) -> Value<'a> {
+        Value::object(Object { flags: self.object.flags | flags, ..self.object })
+    }
+}
+
+impl Heap {
+    /// An object of these members. A repeated key keeps its first place and its last value.
+    #[inline]
+    pub fn object<'a>(&'a self, members: &[Member<'a>]) -> Outcome<'a> {
+        self.partial_object(members, false, None)
+    }
+
+    /// An object that may lack some members of the one it was read from.
+    pub(crate) fn partial_object<'a>(
+        &'a self,
+        members: &[Member<'a>],
+        partial: bool,
+        origin: Option<Origin<'a>>,
+    ) -> Outcome<'a> {
+        let mut draft = Draft::new(self, members.len(), origin)?;
+        for &member in members {
+            // SAFETY: the draft is new.
+            unsafe { draft.insert(member) };
+        }
+        Ok(draft.finish(if partial { PARTIAL } else { 0 }))
+    }
+
+    /// An object of members in the heap whose keys the caller knows to be distinct.
+    #[inline]
+    pub fn distinct_object<'a>(&'a self, members: &'a [Member<'a>]) -> Outcome<'a> {
+        if members.len() > WIDE { self.object(members) } else { Ok(Value::object(Object { members, flags: 0 })) }
+    }
+
+    /// `object` with `more` added or replacing. Adding keys to a wide object again and again extends it in place.
+    pub fn extend<'a>(&'a self, object: Object<'a>, more: &[Member<'a>]) -> Outcome<'a> {
+        self.charge(more.len())?;
+        let len = object.members.len() + more.len();
+        let adds = more.iter().all(|member| object.position(member.key).is_none());
+        let (mut draft, copied) = match object.header().and_then(|header| header.index) {
+            Some(index) if adds && index.claimed.get() == object.members.len() && len <= index.capacity => {
+                (Draft { object, capacity: index.capacity, index: Some(index), seen: [0; 4] }, &[][..])
+            }
+            Some(_) if adds => (Draft::new(self, len + object.members.len(), None)?, object.members),
+            _ => (Draft::new(self, len, None)?, object.members),
+        };
+        for &member in copied.iter().chain(more) {
+            // SAFETY: either the draft is new, or no key is one of the finished object's.
+            unsafe { draft.insert(member) };
+        }
+        if let Some(index) = draft.index {
+            index.claimed.set(draft.object.members.len());
+        }
+        Ok(draft.finish(0))
+    }
+}

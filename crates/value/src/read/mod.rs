@@ -1,0 +1,268 @@
+//! Reading JSON text in one pass: what is demanded is built, and the rest is validated.
+
+mod flaw;
+pub mod scan;
+mod skip;
+pub mod token;
+
+use std::mem::transmute;
+use std::ops::Range;
+
+pub use flaw::{Expected, Flaw};
+use token::{byte, punctuation, space, word};
+
+use crate::object::Origin;
+use crate::{Demand, Extent, Heap, Limit, Member, Outcome, Stop, Value};
+
+/// The items and members of the containers that are being read, the innermost last.
+pub(crate) struct Stacks<'a> {
+    pub items: Vec<Value<'a>>,
+    pub members: Vec<Member<'a>>,
+}
+
+impl Heap {
+    /// Reads a text that is one JSON value. Strings without escapes borrow from it.
+    #[inline]
+    pub fn read<'a>(&'a self, text: &'a str, demand: &Demand) -> Outcome<'a> {
+        let (value, end) = self.read_first(text, demand)?;
+        match space(text.as_bytes(), end).0 {
+            end if end == text.len() => Ok(value),
+            end => Err(Expected::End.at(end).stop(text, self)),
+        }
+    }
+
+    /// Reads the first JSON value of a text, and says where it ends.
+    pub fn read_first<'a>(&'a self, text: &'a str, demand: &Demand) -> Result<(Value<'a>, usize), Stop> {
+        self.with_stacks(|stacks| {
+            let mut reader = Reader { text, at: 0, heap: self, stacks };
+            let value = if demand.is_whole() { reader.whole(0) } else { reader.part(demand, false, 0) }?;
+            Ok((value, reader.at))
+        })
+    }
+
+    /// Reads the string whose opening quote is at `at`, and says where it ends.
+    #[inline(always)]
+    pub fn read_string<'a>(&'a self, text: &'a str, at: usize) -> Result<(&'a str, usize), Stop> {
+        let (end, escaped) = token::string(text.as_bytes(), at + 1).map_err(|flaw| flaw.stop(text, self))?;
+        let raw = &text[at + 1..end - 1];
+        Ok((if escaped { self.unescape(raw)? } else { raw }, end))
+    }
+
+    /// The text that the valid contents of a JSON string stand for.
+    #[inline(never)]
+    fn unescape(&self, raw: &str) -> Result<&str, Stop> {
+        let (bytes, mut at) = (raw.as_bytes(), 0);
+        let mut plain = self.list(raw.len())?;
+        while at < bytes.len() {
+            let end = scan::special(bytes, at);
+            plain.extend(&bytes[at..end])?;
+            let Ok((next, escaped)) = token::escape(bytes, end) else { break };
+            plain.extend(escaped.encode_utf8(&mut [0; 4]).as_bytes())?;
+            at = next;
+        }
+        // SAFETY: these are pieces of a `str` cut at ASCII bytes, and encoded characters.
+        Ok(unsafe { str::from_utf8_unchecked(plain.finish()) })
+    }
+
+    #[inline]
+    pub(crate) fn with_stacks<'a, T>(&'a self, work: impl FnOnce(&mut Stacks<'a>) -> T) -> T {
+        let (items, members) = self.scratch.take();
+        let mut stacks = Stacks { items, members };
+        let result = work(&mut stacks);
+        let Stacks { mut items, mut members } = stacks;
+        items.clear();
+        members.clear();
+        if items.capacity().max(members.capacity()) <= 1 << 16 {
+            // SAFETY: the vectors are empty, so they borrow nothing.
+            self.scratch.set(unsafe {
+                transmute::<(Vec<Value<'a>>, Vec<Member<'a>>), (Vec<Value<'static>>, Vec<Member<'static>>)>((items, members))
+            });
+        }
+        result
+    }
+
+    /// Pushes onto one of the stacks, which must not outgrow a memory limit before its container is built.
+    #[inline(always)]
+    pub(crate) fn stack<T>(&self, stack: &mut Vec<T>, entry: T) -> Result<(), Stop> {
+        if stack.len() == stack.capacity() {
+            self.check_stack(size_of_val(&stack[..]))?;
+        }
+        stack.push(entry);
+        Ok(())
+    }
+
+    #[cold]
+    fn check_stack(&self, bytes: usize) -> Result<(), Stop> {
+        if self.limits().memory.is_some_and(|limit| bytes > limit) { Err(self.exceed(Limit::Memory)) } else { Ok(()) }
+    }
+
+    /// The whole of an object that was read in part and kept.
+    pub(crate) fn complete<'a>(&'a self, origin: Origin<'a>) -> Outcome<'a> {
+        match origin {
+            Origin::Text(text) => self.read(text, &Demand::whole()),
+            Origin::Tree(tree) => self.import(tree, &Demand::whole()),
+        }
+    }
+}
+
+struct Reader<'a, 's> {
+    text: &'a str,
+    at: usize,
+    heap: &'a Heap,
+    stacks: &'s mut Stacks<'a>,
+}
+
+impl<'a> Reader<'a, '_> {
+    #[inline(always)]
+    fn check<T>(&self, token: Result<T, Flaw>) -> Result<T, Stop> {
+        token.map_err(|flaw| flaw.stop(self.text, self.heap))
+    }
+
+    /// Reads all of a value.
+    #[inline(always)]
+    fn whole(&mut self, depth: usize) -> Outcome<'a> {
+        self.value(depth, Self::whole_array, Self::whole_object)
+    }
+
+    /// Reads what is demanded of a value. It is `kept` if it is an item of an array that may be written.
+    #[inline(never)]
+    fn part(&mut self, demand: &Demand, kept: bool, depth: usize) -> Outcome<'a> {
+        if demand.is_whole() {
+            return self.whole(depth);
+        }
+        let kept = kept || demand.extent == Extent::Kept;
+        self.value(
+            depth,
+            |reader, depth| reader.partial_array(demand, kept, depth),
+            |reader, depth| reader.partial_object(demand, kept, depth),
+        )
+    }
+
+    #[inline(always)]
+    fn value(
+        &mut self,
+        depth: usize,
+        array: impl FnOnce(&mut Self, usize) -> Outcome<'a>,
+        object: impl FnOnce(&mut Self, usize) -> Outcome<'a>,
+    ) -> Outcome<'a> {
+        let (bytes, heap) = (self.text.as_bytes(), self.heap);
+        let (at, first) = space(bytes, self.at);
+        let value;
+        (self.at, value) = match first {
+            b'"' => heap.read_string(self.text, at).map(|(text, end)| (end, Value::text(text)))?,
+            b'0'..=b'9' | b'-' => self.check(token::number(bytes, at)).map(|(end, n)| (end, Value::number(n)))?,
+            b'{' | b'[' => {
+                self.at = at;
+                if depth >= heap.max_depth() {
+                    return self.check(Err(Expected::Shallower.at(at)));
+                }
+                return heap.nest(depth, |depth| if first == b'[' { array(self, depth) } else { object(self, depth) });
+            }
+            b'n' => (self.check(word(bytes, at, b"null"))?, Value::NULL),
+            b't' => (self.check(word(bytes, at, b"true"))?, Value::bool(true)),
+            _ => (self.check(word(bytes, at, b"false"))?, Value::bool(false)),
+        };
+        Ok(value)
+    }
+
+    /// Calls `entry` at each item or member of the container that opens here, and passes its end.
+    /// `entry` is given the position to read from, and gives the position that it has read up to.
+    #[inline(always)]
+    fn entries(&mut self, closer: u8, mut entry: impl FnMut(&mut Self, usize) -> Result<usize, Stop>) -> Result<(), Stop> {
+        let bytes = self.text.as_bytes();
+        let (mut at, mut next) = space(bytes, self.at + 1);
+        if next != closer {
+            loop {
+                (at, next) = space(bytes, entry(self, at)?);
+                if next != b',' {
+                    break;
+                }
+                at += 1;
+            }
+        }
+        self.at = at + 1;
+        let expected = if closer == b'}' { Expected::CommaOrBrace } else { Expected::CommaOrBracket };
+        self.check(if next == closer { Ok(()) } else { Err(expected.at(at)) })
+    }
+
+    /// Reads an array, with `item` for the item at each position.
+    #[inline(always)]
+    fn array(&mut self, mut item: impl FnMut(&mut Self, usize) -> Outcome<'a>) -> Outcome<'a> {
+        let base = self.stacks.items.len();
+        self.entries(b']', |reader, at| {
+            reader.at = at;
+            let value = item(reader, reader.stacks.items.len() - base)?;
+            reader.heap.stack(&mut reader.stacks.items, value)?;
+            Ok(reader.at)
+        })?;
+        let array = self.heap.array(&self.stacks.items[base..]);
+        self.stacks.items.truncate(base);
+        array
+    }
+
+    #[inline(never)]
+    fn whole_array(&mut self, depth: usize) -> Outcome<'a> {
+        self.array(|reader, _| reader.whole(depth))
+    }
+
+    /// An item that is not demanded is null, so that the length and the positions stay right.
+    #[inline(never)]
+    fn partial_array(&mut self, demand: &Demand, kept: bool, depth: usize) -> Outcome<'a> {
+        let levels = self.heap.max_depth() - depth;
+        self.array(|reader, position| match demand.for_position(position, kept) {
+            Some(item) => reader.part(item, kept, depth),
+            None => {
+                reader.at = reader.check(skip::value(reader.text.as_bytes(), reader.at, levels))?;
+                Ok(Value::NULL)
+            }
+        })
+    }
+
+    #[inline(never)]
+    fn whole_object(&mut self, depth: usize) -> Outcome<'a> {
+        let (bytes, base) = (self.text.as_bytes(), self.stacks.members.len());
+        self.entries(b'}', |reader, at| {
+            let start = reader.check(punctuation(bytes, at, b'"', Expected::Key))?;
+            let (key, end) = reader.heap.read_string(reader.text, start - 1)?;
+            reader.at = reader.check(punctuation(bytes, end, b':', Expected::Colon))?;
+            let member = Member::new(key, reader.whole(depth)?);
+            reader.heap.stack(&mut reader.stacks.members, member)?;
+            Ok(reader.at)
+        })?;
+        let object = self.heap.object(&self.stacks.members[base..]);
+        self.stacks.members.truncate(base);
+        object
+    }
+
+    #[inline(never)]
+    fn partial_object(&mut self, demand: &Demand, kept: bool, depth: usize) -> Outcome<'a> {
+        let (bytes, base, opening) = (self.text.as_bytes(), self.stacks.members.len(), self.at);
+        let levels = self.heap.max_depth() - depth;
+        self.entries(b'}', |reader, at| {
+            let start = reader.check(punctuation(bytes, at, b'"', Expected::Key))?;
+            let (end, escaped) = reader.check(token::string(bytes, start))?;
+            let at = reader.check(punctuation(bytes, end, b':', Expected::Colon))?;
+            if (escaped || demand.may_name(&bytes[start..end - 1]))
+                && reader.member(start..end - 1, escaped, at, demand, depth)?
+            {
+                return Ok(reader.at);
+            }
+            reader.check(skip::value(bytes, at, levels))
+        })?;
+        let partial = byte(bytes, space(bytes, opening + 1).0) != b'}';
+        let origin = (kept && partial).then(|| Origin::Text(&self.text[opening..self.at]));
+        let object = self.heap.partial_object(&self.stacks.members[base..], partial, origin);
+        self.stacks.members.truncate(base);
+        object
+    }
+
+    /// Reads the value at `at` if its key is demanded, and says whether it was.
+    #[inline(never)]
+    fn member(&mut self, key: Range<usize>, escaped: bool, at: usize, demand: &Demand, depth: usize) -> Result<bool, Stop> {
+        let key = if escaped { self.heap.unescape(&self.text[key])? } else { &self.text[key] };
+        let Some(demand) = demand.for_key(key) else { return Ok(false) };
+        self.at = at;
+        let member = Member::new(key, self.part(demand, false, depth)?);
+        self.heap.stack(&mut self.stacks.members, member).map(|()| true)
+    }
+}

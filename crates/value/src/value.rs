@@ -1,0 +1,374 @@
+//! The value type: two machine words, so that it travels in registers.
+
+use std::any::Any;
+use std::fmt;
+use std::marker::PhantomData;
+use std::num::NonZeroU64;
+use std::ptr::with_exposed_provenance;
+use std::sync::Arc;
+
+use crate::{Number, Object};
+
+/// A JSON value, no value, or a function. It borrows its contents from a heap, an input or a program.
+#[derive(Clone, Copy)]
+pub struct Value<'a> {
+    /// From the low bits up: 8 of tag, 8 of marks, 48 of length.
+    head: NonZeroU64,
+    /// A scalar's bits, or the address of the contents.
+    body: u64,
+    /// The raw pointer keeps values on their thread, where containers may grow in place.
+    borrow: PhantomData<(&'a (), *const ())>,
+}
+
+const ABSENT: u8 = 1;
+const NULL: u8 = 2;
+const BOOL: u8 = 3;
+const FLOAT: u8 = 4;
+const SIGNED: u8 = 5;
+const UNSIGNED: u8 = 6;
+const TEXT: u8 = 7;
+const ARRAY: u8 = 8;
+const OBJECT: u8 = 9;
+const FUNCTION: u8 = 10;
+
+/// A value opened up for matching.
+#[derive(Clone, Copy)]
+#[allow(missing_docs)]
+pub enum View<'a> {
+    Absent,
+    Null,
+    Bool(bool),
+    Number(Number),
+    Text(&'a str),
+    Array(&'a [Value<'a>]),
+    Object(Object<'a>),
+    Function(&'a Closure<'a>),
+}
+
+/// What sort of thing a value is. It displays as a message would name it: "a number".
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[allow(missing_docs)]
+pub enum Kind {
+    Absent,
+    Null,
+    Bool,
+    Number,
+    Text,
+    Array,
+    Object,
+    Function,
+}
+
+/// How an array behaves among sequences. Arrays from JSON have no marks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Marks {
+    /// An array as stored.
+    None,
+    /// The results of a query, which flatten into other sequences and collapse when there is one.
+    Sequence,
+    /// A sequence that stays an array even with one item.
+    Kept,
+    /// An array that stays one item of a sequence and is not flattened into it.
+    Sealed,
+}
+
+/// Whatever a function value runs: compiled code, a regular expression.
+pub trait Opaque: Any + fmt::Display + Send + Sync {}
+
+/// A shared [`Opaque`].
+pub type Code = Arc<dyn Opaque>;
+
+/// A function value.
+#[derive(Clone, Copy)]
+pub struct Closure<'a> {
+    /// What it runs.
+    pub code: &'a Code,
+    /// The values it closed over.
+    pub captures: &'a [Value<'a>],
+}
+
+impl<'a> Value<'a> {
+    /// No value, which is not null.
+    pub const ABSENT: Self = Self::pack(ABSENT, 0, 0, 0);
+    /// JSON's null.
+    pub const NULL: Self = Self::pack(NULL, 0, 0, 0);
+
+    #[inline(always)]
+    const fn pack(tag: u8, marks: u8, len: usize, body: u64) -> Self {
+        let head = match NonZeroU64::new(tag as u64 | (marks as u64) << 8 | (len as u64) << 16) {
+            Some(head) => head,
+            None => NonZeroU64::MIN,
+        };
+        Self { head, body, borrow: PhantomData }
+    }
+
+    #[inline(always)]
+    fn tag(self) -> u8 {
+        self.head.get() as u8
+    }
+
+    #[inline(always)]
+    fn flags(self) -> u8 {
+        (self.head.get() >> 8) as u8
+    }
+
+    #[inline(always)]
+    fn size(self) -> usize {
+        (self.head.get() >> 16) as usize
+    }
+
+    #[inline(always)]
+    fn address<T>(self) -> *const T {
+        with_exposed_provenance(self.body as usize)
+    }
+
+    /// True or false.
+    #[inline(always)]
+    pub const fn bool(truth: bool) -> Self {
+        Self::pack(BOOL, 0, 0, truth as u64)
+    }
+
+    /// A double.
+    #[inline(always)]
+    pub const fn float(number: f64) -> Self {
+        Self::pack(FLOAT, 0, 0, number.to_bits())
+    }
+
+    /// A count or a position.
+    #[inline(always)]
+    pub const fn count(count: usize) -> Self {
+        Self::float(count as f64)
+    }
+
+    /// Any number.
+    #[inline(always)]
+    pub fn number(number: Number) -> Self {
+        match number {
+            Number::Float(float) => Self::float(float),
+            Number::Signed(integer) => Self::pack(SIGNED, 0, 0, integer as u64),
+            Number::Unsigned(integer) => Self::pack(UNSIGNED, 0, 0, integer),
+        }
+    }
+
+    /// A string that lives elsewhere.
+    #[inline(always)]
+    pub fn text(text: &'a str) -> Self {
+        Self::pack(TEXT, 0, text.len(), text.as_ptr().expose_provenance() as u64)
+    }
+
+    /// An array whose items live elsewhere.
+    #[inline(always)]
+    pub fn array(items: &'a [Value<'a>]) -> Self {
+        Self::marked(items, Marks::None)
+    }
+
+    /// An array with marks.
+    #[inline(always)]
+    pub fn marked(items: &'a [Value<'a>], marks: Marks) -> Self {
+        Self::pack(ARRAY, marks as u8, items.len(), items.as_ptr().expose_provenance() as u64)
+    }
+
+    /// An object.
+    #[inline(always)]
+    pub fn object(object: Object<'a>) -> Self {
+        let members = object.members();
+        Self::pack(OBJECT, object.flags(), members.len(), members.as_ptr().expose_provenance() as u64)
+    }
+
+    /// A function.
+    pub fn function(closure: &'a Closure<'a>) -> Self {
+        Self::pack(FUNCTION, 0, 0, std::ptr::from_ref(closure).expose_provenance() as u64)
+    }
+
+    /// Opens the value for matching.
+    #[inline(always)]
+    pub fn view(self) -> View<'a> {
+        match self.tag() {
+            NULL => View::Null,
+            BOOL => View::Bool(self.body != 0),
+            FLOAT => View::Number(Number::Float(f64::from_bits(self.body))),
+            SIGNED => View::Number(Number::Signed(self.body as i64)),
+            UNSIGNED => View::Number(Number::Unsigned(self.body)),
+            TEXT => self.as_str().map_or(View::Absent, View::Text),
+            ARRAY => self.as_array().map_or(View::Absent, View::Array),
+            OBJECT => self.as_object().map_or(View::Absent, View::Object),
+            FUNCTION => self.as_function().map_or(View::Absent, View::Function),
+            _ => View::Absent,
+        }
+    }
+
+    /// What sort of thing the value is.
+    #[inline]
+    pub fn kind(self) -> Kind {
+        match self.tag() {
+            NULL => Kind::Null,
+            BOOL => Kind::Bool,
+            FLOAT | SIGNED | UNSIGNED => Kind::Number,
+            TEXT => Kind::Text,
+            ARRAY => Kind::Array,
+            OBJECT => Kind::Object,
+            FUNCTION => Kind::Function,
+            _ => Kind::Absent,
+        }
+    }
+
+    /// Whether this is no value.
+    #[inline(always)]
+    pub fn is_absent(self) -> bool {
+        self.tag() == ABSENT
+    }
+
+    /// Whether this is null or no value.
+    #[inline(always)]
+    pub fn is_nullish(self) -> bool {
+        self.tag() <= NULL
+    }
+
+    /// The value, or `other` in place of no value.
+    #[inline(always)]
+    pub fn or(self, other: Self) -> Self {
+        if self.is_absent() { other } else { self }
+    }
+
+    /// The boolean, if it is one.
+    #[inline(always)]
+    pub fn as_bool(self) -> Option<bool> {
+        (self.tag() == BOOL).then_some(self.body != 0)
+    }
+
+    /// The number, if it is held as a double, as all are but integers beyond 2^53.
+    #[inline(always)]
+    pub fn as_float(self) -> Option<f64> {
+        (self.tag() == FLOAT).then_some(f64::from_bits(self.body))
+    }
+
+    /// The number, if it is one.
+    #[inline]
+    pub fn as_number(self) -> Option<Number> {
+        match self.view() {
+            View::Number(number) => Some(number),
+            _ => None,
+        }
+    }
+
+    /// The nearest double, if the value is a number.
+    #[inline]
+    pub fn as_f64(self) -> Option<f64> {
+        self.as_float().or_else(|| self.as_number().map(Number::to_f64))
+    }
+
+    /// The string, if it is one.
+    #[inline(always)]
+    pub fn as_str(self) -> Option<&'a str> {
+        // SAFETY: only `text` sets this tag, from the address and length of a `&'a str`.
+        (self.tag() == TEXT).then(|| unsafe {
+            std::str::from_utf8_unchecked(std::slice::from_raw_parts(self.address(), self.size()))
+        })
+    }
+
+    /// The items, if it is an array.
+    #[inline(always)]
+    pub fn as_array(self) -> Option<&'a [Value<'a>]> {
+        // SAFETY: only `marked` sets this tag, from the address and length of a `&'a [Value]`.
+        (self.tag() == ARRAY).then(|| unsafe { std::slice::from_raw_parts(self.address(), self.size()) })
+    }
+
+    /// The object, if it is one.
+    #[inline(always)]
+    pub fn as_object(self) -> Option<Object<'a>> {
+        // SAFETY: only `object` sets this tag, from the members and flags of an `Object<'a>`.
+        (self.tag() == OBJECT).then(|| unsafe {
+            Object::from_parts(std::slice::from_raw_parts(self.address(), self.size()), self.flags())
+        })
+    }
+
+    /// The function, if it is one.
+    #[inline]
+    pub fn as_function(self) -> Option<&'a Closure<'a>> {
+        // SAFETY: only `function` sets this tag, from a `&'a Closure`.
+        (self.tag() == FUNCTION).then(|| unsafe { &*self.address() })
+    }
+
+    /// What a function runs, if it is a `T`.
+    #[inline]
+    pub fn as_opaque<T: Opaque>(self) -> Option<&'a T> {
+        (&**self.as_function()?.code as &dyn Any).downcast_ref()
+    }
+
+    /// An array's marks. Other values have none.
+    #[inline(always)]
+    pub fn marks(self) -> Marks {
+        match (self.tag(), self.flags()) {
+            (ARRAY, flags) if flags == Marks::Sequence as u8 => Marks::Sequence,
+            (ARRAY, flags) if flags == Marks::Kept as u8 => Marks::Kept,
+            (ARRAY, flags) if flags == Marks::Sealed as u8 => Marks::Sealed,
+            _ => Marks::None,
+        }
+    }
+
+    /// Whether this is an array with any marks.
+    #[inline(always)]
+    pub fn is_marked(self) -> bool {
+        self.tag() == ARRAY && self.flags() != 0
+    }
+
+    /// Whether the two are the same scalar or the very same string, container or function in memory.
+    #[inline]
+    pub fn is(self, other: Value<'_>) -> bool {
+        self.head == other.head && self.body == other.body
+    }
+}
+
+impl From<bool> for Value<'_> {
+    fn from(truth: bool) -> Self {
+        Self::bool(truth)
+    }
+}
+
+impl From<f64> for Value<'_> {
+    fn from(number: f64) -> Self {
+        Self::float(number)
+    }
+}
+
+impl<'a> From<&'a str> for Value<'a> {
+    fn from(text: &'a str) -> Self {
+        Self::text(text)
+    }
+}
+
+impl fmt::Display for Kind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Kind::Absent => "no value",
+            Kind::Null => "null",
+            Kind::Bool => "a boolean",
+            Kind::Number => "a number",
+            Kind::Text => "a string",
+            Kind::Array => "an array",
+            Kind::Object => "an object",
+            Kind::Function => "a function",
+        })
+    }
+}
+
+/// The value as a message names it: a scalar in brief, a container by its kind, since it may be half read.
+impl fmt::Display for Value<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.view() {
+            View::Bool(truth) => truth.fmt(f),
+            View::Number(number) => number.fmt(f),
+            View::Text(text) => match text.char_indices().nth(40) {
+                Some((end, _)) => write!(f, "{:?}…", &text[..end]),
+                None => write!(f, "{text:?}"),
+            },
+            _ => self.kind().fmt(f),
+        }
+    }
+}
+
+impl fmt::Debug for Value<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}

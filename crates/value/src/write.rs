@@ -1,0 +1,185 @@
+//! Writing values as JSON text.
+
+use std::fmt::Write;
+
+use crate::read::scan::special;
+use crate::{Heap, Limit, Member, Object, Stop, Value, View};
+
+pub(crate) const NOT_JSON: &str = "a function cannot be written as JSON";
+
+/// Writes a number or a function in some other way than JSON's.
+pub type Spelling = fn(Value<'_>, &mut String, &Heap) -> Result<(), Stop>;
+
+/// How to write JSON.
+#[derive(Clone, Copy)]
+pub struct Style {
+    /// Spaces for each level. With none, everything is on one line.
+    pub indent: usize,
+    /// Whether keys are in byte order, not insertion order.
+    pub sorted: bool,
+    /// Takes over numbers and functions. Otherwise a function is an error, and NaN and infinity are null.
+    pub spelling: Option<Spelling>,
+}
+
+impl Style {
+    /// One line without spaces.
+    pub const COMPACT: Self = Self { indent: 0, sorted: false, spelling: None };
+    /// Indented by two spaces.
+    pub const PRETTY: Self = Self { indent: 2, ..Self::COMPACT };
+}
+
+impl Heap {
+    /// Appends a value as JSON, within the memory limit. No value is written as null.
+    pub fn write(&self, value: Value<'_>, style: &Style, out: &mut String) -> Result<(), Stop> {
+        let start = out.len();
+        let mut writer = Writer { heap: self, style, full: start.saturating_add(self.room() / 2), out, scratch: None };
+        writer.value(value, 0).inspect_err(|_| out.truncate(start))
+    }
+
+    /// A value as JSON.
+    pub fn json(&self, value: Value<'_>, style: &Style) -> Result<String, Stop> {
+        let mut out = String::new();
+        self.write(value, style, &mut out).map(|()| out)
+    }
+}
+
+struct Writer<'w> {
+    heap: &'w Heap,
+    style: &'w Style,
+    out: &'w mut String,
+    /// The length at which `out`, which doubles as it grows, has taken all the memory left.
+    full: usize,
+    /// Where kept objects are read in full, one at a time.
+    scratch: Option<Box<Heap>>,
+}
+
+impl Writer<'_> {
+    #[inline]
+    fn value(&mut self, value: Value<'_>, depth: usize) -> Result<(), Stop> {
+        match (value.view(), self.style.spelling) {
+            (View::Number(_) | View::Function(_), Some(spell)) => return spell(value, self.out, self.heap),
+            (View::Function(_), None) => return Err(self.heap.fail(NOT_JSON)),
+            (View::Number(number), None) if number.to_f64().is_finite() => number.write(self.out),
+            (View::Absent | View::Null | View::Number(_), _) => self.out.push_str("null"),
+            (View::Bool(true), _) => self.out.push_str("true"),
+            (View::Bool(false), _) => self.out.push_str("false"),
+            (View::Text(text), _) => return self.text(text),
+            (View::Array(items), _) => return self.array(items, depth),
+            (View::Object(object), _) => return self.object(object, depth),
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn text(&mut self, text: &str) -> Result<(), Stop> {
+        if text.len() > 4096 {
+            // An escape takes up to six bytes.
+            let size = text.len() + 5 * text.bytes().filter(|&byte| byte < 0x20).count();
+            if size > self.full.saturating_sub(self.out.len()) {
+                return Err(self.heap.exceed(Limit::Memory));
+            }
+        }
+        quote(text, self.out);
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn array(&mut self, items: &[Value<'_>], depth: usize) -> Result<(), Stop> {
+        self.container(['[', ']'], items, depth, |writer, &item, depth| writer.value(item, depth))
+    }
+
+    #[inline(never)]
+    fn object(&mut self, object: Object<'_>, depth: usize) -> Result<(), Stop> {
+        if let Some(origin) = object.origin() {
+            let mut scratch = self.scratch.take().unwrap_or_default();
+            scratch.start(self.heap.limits());
+            let whole = scratch.complete(origin).map_err(|stop| self.heap.stop(scratch.fault(stop)))?;
+            self.value(whole, depth)?;
+            self.scratch = Some(scratch);
+            return Ok(());
+        }
+        let mut sorted: Vec<Member<'_>>;
+        let mut members = object.members();
+        if self.style.sorted {
+            sorted = members.to_vec();
+            sorted.sort_by(|a, b| a.key.as_str().cmp(b.key.as_str()));
+            members = &sorted;
+        }
+        self.container(['{', '}'], members, depth, |writer, member, depth| {
+            writer.text(member.key.as_str())?;
+            writer.out.push(':');
+            if writer.style.indent > 0 {
+                writer.out.push(' ');
+            }
+            writer.value(member.value, depth)
+        })
+    }
+
+    #[inline]
+    fn container<T>(
+        &mut self,
+        [open, close]: [char; 2],
+        entries: &[T],
+        depth: usize,
+        entry: impl Fn(&mut Self, &T, usize) -> Result<(), Stop>,
+    ) -> Result<(), Stop> {
+        self.heap.charge(4 * entries.len())?;
+        self.out.push(open);
+        self.heap.nest(depth, |inner| {
+            for (position, each) in entries.iter().enumerate() {
+                if self.out.len() > self.full {
+                    return Err(self.heap.exceed(Limit::Memory));
+                }
+                if position > 0 {
+                    self.out.push(',');
+                }
+                self.new_line(inner);
+                entry(self, each, inner)?;
+            }
+            Ok(())
+        })?;
+        if !entries.is_empty() {
+            self.new_line(depth);
+        }
+        self.out.push(close);
+        Ok(())
+    }
+
+    #[inline]
+    fn new_line(&mut self, depth: usize) {
+        if self.style.indent > 0 {
+            self.out.push('\n');
+            self.out.extend(std::iter::repeat_n(' ', depth * self.style.indent));
+        }
+    }
+}
+
+/// Appends a text as a JSON string.
+#[inline]
+pub fn quote(text: &str, out: &mut String) {
+    out.reserve(text.len() + 2);
+    out.push('"');
+    let mut at = 0;
+    loop {
+        let end = special(text.as_bytes(), at);
+        out.push_str(&text[at..end]);
+        match text.as_bytes().get(end) {
+            None => return out.push('"'),
+            Some(&byte) => escape(byte, out),
+        }
+        at = end + 1;
+    }
+}
+
+fn escape(byte: u8, out: &mut String) {
+    out.push_str(match byte {
+        b'"' => "\\\"",
+        b'\\' => "\\\\",
+        b'\n' => "\\n",
+        b'\r' => "\\r",
+        b'\t' => "\\t",
+        8 => "\\b",
+        12 => "\\f",
+        _ => return write!(out, "\\u{byte:04x}").unwrap_or_default(),
+    });
+}
