@@ -7,8 +7,8 @@ use std::sync::Arc;
 use jsonglot_value::{Constant, Heap, Outcome};
 
 use crate::{
-    Each, Error, Expr, Fold, Gather, Junction, Leaf, Library, Local, Logic, Lookup, Loop, Missing, Node, Op, Order,
-    Over, Policy, Sort, SortBy, SortKey, Span, Step, Syntax, Truth, Walk,
+    Each, Error, Expr, Fold, Gather, Junction, Leaf, Library, Local, Logic, Lookup, Loop, Missing, Node, Op,
+    Order, Over, Policy, Sort, SortBy, SortKey, Span, Step, Syntax, Truth, Walk,
 };
 
 /// About what the nodes for one expression of the source take, lowered and compiled.
@@ -203,8 +203,16 @@ impl<'s> IrBuilder<'s> {
     }
 
     /// [`Node::Logic`] that gives a boolean.
-    pub fn logic(&self, junction: Junction, truth: &'static Truth, operands: impl IntoIterator<Item = Expr>) -> Expr {
-        self.node(Node::Logic(Logic { junction, truth, gives_operand: false }, operands.into_iter().collect()))
+    pub fn logic(
+        &self,
+        junction: Junction,
+        truth: &'static Truth,
+        operands: impl IntoIterator<Item = Expr>,
+    ) -> Expr {
+        self.node(Node::Logic(
+            Logic { junction, truth, gives_operand: false },
+            operands.into_iter().collect(),
+        ))
     }
 
     /// Whether a value is true.
@@ -215,6 +223,35 @@ impl<'s> IrBuilder<'s> {
     /// Whether a value is not true.
     pub fn not(&self, truth: &'static Truth, operand: Expr) -> Expr {
         self.logic(Junction::None, truth, [operand])
+    }
+
+    /// Whether `link` holds of each operand and the next, as in `a < b < c`. Each operand is evaluated once, and
+    /// none after a link that does not hold.
+    pub fn chain(
+        &self,
+        truth: &'static Truth,
+        operands: Vec<Expr>,
+        link: impl Fn(Expr, Expr) -> Expr,
+    ) -> Expr {
+        let operands = match <[Expr; 2]>::try_from(operands) {
+            Ok([a, b]) => return link(a, b),
+            Err(operands) => operands,
+        };
+        let locals: Vec<_> = operands.iter().map(|_| self.local()).collect();
+        let links = operands.into_iter().enumerate().rev().fold(None, |rest, (at, operand)| {
+            let here = at.checked_sub(1).map(|before| link(self.get(locals[before]), self.get(locals[at])));
+            Some(self.define(
+                locals[at],
+                operand,
+                self.logic(Junction::All, truth, here.into_iter().chain(rest)),
+            ))
+        });
+        links.unwrap_or_else(|| self.constant(true))
+    }
+
+    /// `result`, after some expressions have been evaluated for their faults and effects.
+    pub fn after(&self, effects: Vec<Expr>, result: Expr) -> Expr {
+        if effects.is_empty() { result } else { self.define(self.local(), self.array(effects), result) }
     }
 
     /// [`Node::Coalesce`].

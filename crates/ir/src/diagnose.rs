@@ -13,7 +13,9 @@ const MOST_WARNINGS: usize = 1000;
 pub fn nearest<'n>(name: &str, names: impl IntoIterator<Item = &'n str>) -> Option<&'n str> {
     let (typed, len) = (name.to_lowercase(), name.chars().count());
     let within = len.div_ceil(3).min(3).min(len.saturating_sub(1));
-    let names = names.into_iter().filter(|&other| other != name && len <= 100 && other.len().abs_diff(name.len()) <= 12);
+    let names = names
+        .into_iter()
+        .filter(|&other| other != name && len <= 100 && other.len().abs_diff(name.len()) <= 12);
     let distances = names.map(|other| (strsim::osa_distance(&typed, &other.to_lowercase()), other));
     let near = distances.filter(|&(distance, _)| distance <= within);
     near.min_by_key(|&(distance, other)| (distance, other.len().abs_diff(name.len()))).map(|(_, other)| other)
@@ -69,7 +71,8 @@ impl<'s> IrBuilder<'s> {
     /// The error for a fault in the heap: at its offset if it has one, or else at the current span.
     pub fn error_for(&self, stop: Stop) -> Error {
         let fault = self.heap().fault(stop);
-        let span = fault.offset.map_or(self.span(), |at| Span::new(at, self.text().ceil_char_boundary(at + 1)));
+        let span =
+            fault.offset.map_or(self.span(), |at| Span::new(at, self.text().ceil_char_boundary(at + 1)));
         Error::of(fault, ErrorKind::Syntax).at(self.source(), span)
     }
 
@@ -96,10 +99,13 @@ impl<'s> IrBuilder<'s> {
 
     /// The fault of a name that is no `what` ("operator", "function"), with the nearest of the language's
     /// `names` and the host's functions.
-    pub fn unknown<'n>(&self, code: Option<&'static str>, what: &str, name: &str, names: impl IntoIterator<Item = &'n str>) -> Expr
-    where
-        's: 'n,
-    {
+    pub fn unknown<'n>(
+        &self,
+        code: Option<&'static str>,
+        what: &str,
+        name: &str,
+        names: impl IntoIterator<Item = &'n str>,
+    ) -> Expr {
         let library = self.library();
         if library.excludes(name) {
             return self.fault(code, format!("the {what} `{name}` is excluded"));
@@ -107,12 +113,33 @@ impl<'s> IrBuilder<'s> {
         let mut message = format!("unknown {what} `{}`", &name[..name.floor_char_boundary(100)]);
         self.warn(|| {
             let custom = library.functions.iter().map(|function| function.name());
-            let names = names.into_iter().filter(|name| !library.excludes(name)).chain(custom);
+            let mut names: Vec<&str> = names.into_iter().filter(|name| !library.excludes(name)).collect();
+            names.extend(custom);
             let warning = self.error(ErrorKind::Program, code, &message).suggesting(name, names);
             message.extend(warning.help().map(|help| format!("; {help}")));
             warning
         });
         self.node(Node::Fail(code, message))
+    }
+
+    /// The host's variable of this name, with a warning if the host has not declared it.
+    pub fn declared(&self, name: &str) -> Expr {
+        self.declared_among(name, [])
+    }
+
+    /// Likewise, where the program's own `names` might have been meant.
+    pub fn declared_among<'n>(&self, name: &str, names: impl IntoIterator<Item = &'n str>) -> Expr {
+        if self.library().variable(name).is_none() {
+            self.warn(|| {
+                let declared = self.library().variables.iter().map(|(name, _)| name.as_str());
+                let warning =
+                    self.error(ErrorKind::Program, None, format!("the variable `{name}` is not bound"));
+                let mut names: Vec<&str> = names.into_iter().collect();
+                names.extend(declared);
+                warning.suggesting(name, names)
+            });
+        }
+        self.variable(name)
     }
 
     /// Stands in for what could not be built. A limit rejects the program; any other fault waits to be reached.

@@ -88,7 +88,14 @@ impl Error {
 #[doc(hidden)]
 impl Error {
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self(Box::new(Details { kind, code: None, message: message.into(), help: None, place: None, input: None }))
+        Self(Box::new(Details {
+            kind,
+            code: None,
+            message: message.into(),
+            help: None,
+            place: None,
+            input: None,
+        }))
     }
 
     /// The error for a fault. A text that is not JSON is an error of the kind `malformed`.

@@ -31,8 +31,8 @@ pub use build::{IrBuilder, Unit};
 pub use diagnose::{Arity, nearest};
 pub use error::{Error, ErrorKind};
 pub use expr::{
-    Each, Expr, Fold, Gather, Junction, Lambda, Local, Logic, Loop, Missing, Node, Sort, SortBy, SortKey, Step,
-    Walk,
+    Each, Expr, Fold, Gather, Junction, Lambda, Local, Logic, Loop, Missing, Node, Sort, SortBy, SortKey,
+    Step, Walk,
 };
 pub use leaf::{Host, Leaf, Library, Reads};
 pub use op::{Op, TextUnit, Tie};

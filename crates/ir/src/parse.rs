@@ -93,7 +93,9 @@ impl<'s> Parser<'s, '_> {
             b'[' => (heap.with_stack(|| self.list(depth + 1))?, self.at),
             b'{' => (heap.with_stack(|| self.map(depth + 1))?, self.at),
             b'"' => heap.read_string(self.text, start).map(|(text, end)| (Shape::Text(text), end))?,
-            b'0'..=b'9' | b'-' => self.check(token::number(bytes, start)).map(|(end, n)| (Shape::Number(n), end))?,
+            b'0'..=b'9' | b'-' => {
+                self.check(token::number(bytes, start)).map(|(end, n)| (Shape::Number(n), end))?
+            }
             b'n' => (Shape::Null, self.check(token::word(bytes, start, b"null"))?),
             b't' => (Shape::Bool(true), self.check(token::word(bytes, start, b"true"))?),
             _ => (Shape::Bool(false), self.check(token::word(bytes, start, b"false"))?),

@@ -19,7 +19,10 @@ pub struct Policy {
 
 impl Policy {
     /// A policy that may look at all of its operands.
-    pub const fn new(name: &'static str, apply: for<'a> fn(Op, &[Value<'a>], &'a Heap) -> Outcome<'a>) -> Self {
+    pub const fn new(
+        name: &'static str,
+        apply: for<'a> fn(Op, &[Value<'a>], &'a Heap) -> Outcome<'a>,
+    ) -> Self {
         Self { name, reads: Reads::Whole, apply }
     }
 

@@ -40,7 +40,12 @@ impl Display for Node {
                     Junction::Any => "or",
                     Junction::None => "not",
                 };
-                write!(f, "{name} <{}{}>", logic.truth.name, if logic.gives_operand { ", operand" } else { "" })
+                write!(
+                    f,
+                    "{name} <{}{}>",
+                    logic.truth.name,
+                    if logic.gives_operand { ", operand" } else { "" }
+                )
             }
             Node::Coalesce(Missing::Absent, _) => f.write_str("coalesce <absent>"),
             Node::Coalesce(Missing::Nullish, _) => f.write_str("coalesce <nullish>"),
@@ -122,7 +127,8 @@ impl Display for Steps<'_> {
 /// `.name`, `["two words"]` or `[2]`.
 impl Display for Step {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let plain = |key: &str| !key.is_empty() && key.chars().all(|c| c.is_alphanumeric() || "_$-".contains(c));
+        let plain =
+            |key: &str| !key.is_empty() && key.chars().all(|c| c.is_alphanumeric() || "_$-".contains(c));
         match (self.index, self.name.as_ref().map_or("", |name| name.as_str())) {
             (Some(index), _) => write!(f, "[{index}]"),
             (None, key) if plain(key) => write!(f, ".{key}"),

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
 use crate::Error;
 
@@ -23,7 +23,12 @@ pub fn printable(text: &str) -> Cow<'_, str> {
 impl Error {
     /// The error on several lines, with the part of the program at fault underlined.
     pub fn report(&self) -> String {
-        self.render("error", "program", self.input_position().map(|at| format!("input {at}")).as_deref(), false)
+        self.render(
+            "error",
+            "program",
+            self.input_position().map(|at| format!("input {at}")).as_deref(),
+            false,
+        )
     }
 
     /// [`Error::report`] under another heading, for a program from `origin`, with a closing note.
@@ -35,16 +40,20 @@ impl Error {
             title = title.id(printable(code));
         }
         let mut group = Group::with_title(title);
+        // The renderer counts the column within the excerpt, so the true one is put in afterwards.
+        let mut places = None;
         if let Some(((source, span), start)) = self.source_text().zip(self.span()).zip(self.position()) {
-            let (excerpt, span) = excerpt(source, span);
-            let place = Origin::path(printable(origin)).line(start.line()).char_column(start.column());
-            let snippet = Snippet::source(excerpt).line_start(start.line()).fold(true);
-            group = group.element(place).element(snippet.annotation(AnnotationKind::Primary.span(span)));
+            let ((excerpt, span), origin) = (excerpt(source, span), printable(origin));
+            let columns = [excerpt[..span.start].chars().count() + 1, start.column()];
+            places = Some(columns.map(|column| format!("{origin}:{}:{column}\n", start.line())));
+            let snippet = Snippet::source(excerpt).path(origin).line_start(start.line()).fold(true);
+            group = group.element(snippet.annotation(AnnotationKind::Primary.span(span)));
         }
         let remarks = [(Level::HELP, self.help()), (Level::NOTE, note)];
         let remarks = remarks.into_iter().filter_map(|(level, text)| Some(level.message(printable(text?))));
         let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
-        renderer.render(&[group.elements(remarks)])
+        let text = renderer.render(&[group.elements(remarks)]);
+        places.iter().fold(text, |text, [shown, true_place]| text.replacen(shown, true_place, 1))
     }
 }
 
@@ -61,7 +70,8 @@ fn excerpt(source: &str, span: Range<usize>) -> (String, Range<usize>) {
         text.split('\n').map(printable).collect::<Vec<_>>().join("\n")
     };
     let cut = |is_cut| if is_cut { "…" } else { "" };
-    let (before, within) = (format!("{}{}", cut(from > line_start), clean(&source[from..start])), clean(&source[start..end]));
+    let (before, within) =
+        (format!("{}{}", cut(from > line_start), clean(&source[from..start])), clean(&source[start..end]));
     let span = before.len()..before.len() + within.len();
     (format!("{before}{within}{}{}", clean(&source[end..to]), cut(to < line_end)), span)
 }

@@ -63,13 +63,18 @@ impl Position {
     pub fn after(self, bytes: &[u8]) -> Self {
         // Sums of bytes in short runs are what the compiler turns into vector code.
         let count = |bytes: &[u8], counts: fn(u8) -> bool| -> usize {
-            bytes.chunks(224).map(|run| usize::from(run.iter().map(|&b| u8::from(counts(b))).sum::<u8>())).sum()
+            bytes
+                .chunks(224)
+                .map(|run| usize::from(run.iter().map(|&b| u8::from(counts(b))).sum::<u8>()))
+                .sum()
         };
         let mut lines = count(bytes, |byte| byte == b'\n');
         if bytes.contains(&b'\r') {
-            lines += count(bytes, |byte| byte == b'\r') - bytes.windows(2).filter(|pair| pair == b"\r\n").count();
+            lines +=
+                count(bytes, |byte| byte == b'\r') - bytes.windows(2).filter(|pair| pair == b"\r\n").count();
         }
-        let start = if lines == 0 { None } else { bytes.iter().rposition(|byte| matches!(byte, b'\n' | b'\r')) };
+        let start =
+            if lines == 0 { None } else { bytes.iter().rposition(|byte| matches!(byte, b'\n' | b'\r')) };
         let columns = count(&bytes[start.map_or(0, |start| start + 1)..], |byte| byte & 0xc0 != 0x80);
         Self { line: self.line + lines, column: columns + if lines == 0 { self.column } else { 1 } }
     }

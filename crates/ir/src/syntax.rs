@@ -79,7 +79,9 @@ impl<'s> Syntax<'s> {
             Shape::Bool(truth) => Ok(Value::bool(truth)),
             Shape::Number(number) => Ok(Value::number(number)),
             Shape::Text(text) => Ok(Value::text(text)),
-            Shape::List(items) => heap.nest(depth, |depth| heap.collect(items.iter().map(|item| item.value_at(heap, depth)))),
+            Shape::List(items) => {
+                heap.nest(depth, |depth| heap.collect(items.iter().map(|item| item.value_at(heap, depth))))
+            }
             Shape::Map(entries) => heap.nest(depth, |depth| {
                 let mut members = heap.list(entries.len())?;
                 for entry in entries {

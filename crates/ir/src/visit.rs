@@ -105,7 +105,8 @@ impl Expr {
 impl Node {
     /// The locals that the node binds.
     pub fn binders(&self) -> Vec<Local> {
-        let of_walk = |walk: &Walk, more| [Some(walk.item), walk.index, walk.key, more].into_iter().flatten().collect();
+        let of_walk =
+            |walk: &Walk, more| [Some(walk.item), walk.index, walk.key, more].into_iter().flatten().collect();
         match self {
             Node::Let(local, _) | Node::Try(local, _) => vec![*local],
             Node::Loop(node) => of_walk(&node.walk, None),

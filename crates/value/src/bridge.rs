@@ -18,6 +18,15 @@ impl Heap {
     pub fn export(&self, value: Value<'_>) -> Result<Tree, Stop> {
         export(value, self, 0)
     }
+
+    /// Lends trees for some values. Their memory counts only while `borrow` runs, and making them costs steps.
+    pub fn lend<T>(&self, values: &[Value<'_>], borrow: impl FnOnce(&[Tree]) -> T) -> Result<T, Stop> {
+        let before = self.outside();
+        let trees = values.iter().map(|&value| self.export(value)).collect::<Result<Vec<_>, _>>()?;
+        self.charge((self.outside() - before) / 8)?;
+        self.set_outside(before);
+        Ok(borrow(&trees))
+    }
 }
 
 struct Importer<'a, 's> {
@@ -46,13 +55,17 @@ impl<'a> Importer<'a, '_> {
         let integer = number.as_u64().map(Number::from).or_else(|| number.as_i64().map(Number::from));
         // With serde_json's `arbitrary_precision`, a number may be beyond a double.
         let number = integer.or_else(|| number.as_f64().map(Number::Float));
-        number.map(Value::number).ok_or_else(|| self.heap.fail("a number in the input is too large for a double"))
+        number
+            .map(Value::number)
+            .ok_or_else(|| self.heap.fail("a number in the input is too large for a double"))
     }
 
     fn array(&mut self, items: &'a [Tree], demand: &Demand, kept: bool, depth: usize) -> Outcome<'a> {
         let values = self.heap.filled(items.len(), Value::NULL)?;
         for (position, (item, value)) in items.iter().zip(&mut *values).enumerate() {
-            if let Some(demand) = if demand.is_whole() { Some(demand) } else { demand.for_position(position, kept) } {
+            if let Some(demand) =
+                if demand.is_whole() { Some(demand) } else { demand.for_position(position, kept) }
+            {
                 *value = self.value(item, demand, kept, depth)?;
             }
         }

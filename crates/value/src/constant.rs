@@ -100,6 +100,13 @@ impl Constant {
     }
 }
 
+impl Heap {
+    /// A deep copy of a value that does not live long enough.
+    pub fn adopt(&self, value: Value<'_>) -> Outcome<'_> {
+        copy(value, self, 0)
+    }
+}
+
 fn copy<'a>(value: Value<'_>, heap: &'a Heap, depth: usize) -> Outcome<'a> {
     let copy_all = |values: &[Value<'_>]| {
         heap.nest(depth, |depth| heap.collect(values.iter().map(|&value| copy(value, heap, depth))))

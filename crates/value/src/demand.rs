@@ -5,6 +5,9 @@ use std::ops::Range;
 
 use crate::Name;
 
+/// An object of which more members than this are named is read whole.
+const MOST_FIELDS: usize = 2048;
+
 /// What is needed of a value. The least, and the default, is its surface: its kind, a scalar's value, an
 /// array's length, whether an object is empty. Reading more than is demanded is always right.
 #[derive(Clone, Debug, Default)]
@@ -19,7 +22,8 @@ pub struct Demand {
     pub members: Option<Box<Demand>>,
     /// What is needed of the items of an array at `positions`.
     pub items: Option<Box<Demand>>,
-    /// A bit for each of the first 63 positions, and the last for all the rest.
+    /// A bit for each of the first 63 positions, and the last for all the rest. A demand that spreads holds
+    /// for every item, and has these set only if the program treats the value as a list.
     pub positions: u64,
     /// Arrays are transparent: this same demand holds for each item.
     pub spreads: bool,
@@ -70,7 +74,15 @@ impl Demand {
 
     /// A demand of this extent that names no parts.
     pub const fn of(extent: Extent) -> Self {
-        Self { extent, fields: Vec::new(), filter: 0, members: None, items: None, positions: 0, spreads: false }
+        Self {
+            extent,
+            fields: Vec::new(),
+            filter: 0,
+            members: None,
+            items: None,
+            positions: 0,
+            spreads: false,
+        }
     }
 
     /// All of a value.
@@ -119,13 +131,17 @@ impl Demand {
     }
 
     fn parts(&self) -> impl Iterator<Item = &Self> {
-        self.fields.iter().map(|field| &field.demand).chain(self.members.as_deref()).chain(self.items.as_deref())
+        self.fields
+            .iter()
+            .map(|field| &field.demand)
+            .chain(self.members.as_deref())
+            .chain(self.items.as_deref())
     }
 
     /// Adds what `other` needs.
     pub fn merge(&mut self, other: Self) {
         self.extent = self.extent.max(other.extent);
-        if self.extent == Extent::Whole {
+        if self.extent == Extent::Whole || self.fields.len() + other.fields.len() > MOST_FIELDS {
             return *self = Self::whole();
         }
         self.filter |= other.filter;
@@ -176,7 +192,7 @@ impl Demand {
         while let Some(items) = self.items.take() {
             self.merge(*items);
         }
-        Self { spreads: true, positions: 0, ..self }
+        Self { spreads: true, ..self }
     }
 
     /// The demand for a value that will probably be dropped before this one applies.

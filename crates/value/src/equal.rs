@@ -18,6 +18,23 @@ impl Heap {
     }
 }
 
+impl Value<'_> {
+    /// [`Heap::hash`] of null, a boolean, a number or a string.
+    #[inline]
+    pub fn scalar_hash(self) -> Option<u64> {
+        Some(match self.view() {
+            View::Null => 1,
+            View::Bool(truth) => HASHER.hash_one(truth),
+            // Adding zero makes the two zeros one. The low bits tell apart integers that round to one double.
+            View::Number(number) => {
+                HASHER.hash_one(((number.to_f64() + 0.0).to_bits(), number.truncated() as u16))
+            }
+            View::Text(text) => HASHER.hash_one(text),
+            _ => return None,
+        })
+    }
+}
+
 fn equal(a: Value<'_>, b: Value<'_>, heap: &Heap, depth: usize) -> Result<bool, Stop> {
     match (a.view(), b.view()) {
         (View::Number(a), View::Number(b)) => Ok(a == b),
@@ -31,16 +48,18 @@ fn equal(a: Value<'_>, b: Value<'_>, heap: &Heap, depth: usize) -> Result<bool, 
             }
             Ok(true)
         }),
-        (View::Object(a), View::Object(b)) if a.members().len() == b.members().len() => heap.nest(depth, |depth| {
-            for (a, beside) in a.members().iter().zip(b.members()) {
-                heap.charge(4 + a.key.as_str().len() / 16)?;
-                let other = if a.key == beside.key { Some(beside.value) } else { b.get(a.key.as_str()) };
-                if !other.map_or(Ok(false), |other| equal(a.value, other, heap, depth))? {
-                    return Ok(false);
+        (View::Object(a), View::Object(b)) if a.members().len() == b.members().len() => {
+            heap.nest(depth, |depth| {
+                for (a, beside) in a.members().iter().zip(b.members()) {
+                    heap.charge(4 + a.key.as_str().len() / 16)?;
+                    let other = if a.key == beside.key { Some(beside.value) } else { b.get(a.key.as_str()) };
+                    if !other.map_or(Ok(false), |other| equal(a.value, other, heap, depth))? {
+                        return Ok(false);
+                    }
                 }
-            }
-            Ok(true)
-        }),
+                Ok(true)
+            })
+        }
         _ => Ok(a.is(b)),
     }
 }
@@ -49,10 +68,7 @@ fn hash(value: Value<'_>, heap: &Heap, depth: usize) -> Result<u64, Stop> {
     heap.charge(2)?;
     let text = |text: &str| heap.charge_scan(text).map(|()| HASHER.hash_one(text));
     match value.view() {
-        // Adding zero makes the two zeros one. The remainder tells apart integers that round to one double.
-        View::Number(number) => Ok(HASHER.hash_one(((number.to_f64() + 0.0).to_bits(), number.truncated() as u16))),
         View::Text(string) => text(string),
-        View::Bool(truth) => Ok(HASHER.hash_one(truth)),
         View::Array(items) => heap.nest(depth, |depth| {
             items.iter().try_fold(1, |sum: u64, &item| Ok(HASHER.hash_one((sum, hash(item, heap, depth)?))))
         }),
@@ -62,6 +78,6 @@ fn hash(value: Value<'_>, heap: &Heap, depth: usize) -> Result<u64, Stop> {
             })
         }),
         View::Function(closure) => Ok(HASHER.hash_one(std::ptr::from_ref(closure))),
-        View::Absent | View::Null => Ok(0),
+        _ => Ok(value.scalar_hash().unwrap_or(0)),
     }
 }

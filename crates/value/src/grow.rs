@@ -26,20 +26,23 @@ pub(crate) struct Buffer {
 
 impl Heap {
     /// The texts one after another.
-    pub fn concat<'a>(&'a self, texts: impl Iterator<Item = &'a str> + Clone) -> Outcome<'a> {
+    pub fn concat<'p>(&self, texts: impl Iterator<Item = &'p str> + Clone) -> Outcome<'_> {
         let bytes = self.splice(texts.map(str::as_bytes))?;
         // SAFETY: whole UTF-8 texts one after another are UTF-8.
         Ok(Value::text(unsafe { std::str::from_utf8_unchecked(bytes) }))
     }
 
     /// The items of the arrays one after another.
-    pub fn append<'a>(&'a self, arrays: impl Iterator<Item = &'a [Value<'a>]> + Clone) -> Outcome<'a> {
+    pub fn append<'a: 'p, 'p>(
+        &'a self,
+        arrays: impl Iterator<Item = &'p [Value<'a>]> + Clone,
+    ) -> Outcome<'a> {
         self.splice(arrays).map(Value::array)
     }
 
     /// The parts must be the same each time they are iterated, or this panics.
     #[inline]
-    fn splice<'a, T: Copy + 'a>(&'a self, parts: impl Iterator<Item = &'a [T]> + Clone) -> Result<&'a [T], Stop> {
+    fn splice<'p, T: Copy + 'p>(&self, parts: impl Iterator<Item = &'p [T]> + Clone) -> Result<&[T], Stop> {
         let len = parts.clone().fold(0, |len: usize, part| len.saturating_add(part.len()));
         let start = if len < SHORT / size_of::<T>() {
             self.allocate(Layout::array::<T>(len).ok())?.cast::<T>().as_ptr()
@@ -64,7 +67,11 @@ impl Heap {
 
     /// Where to put `len` items so that, if possible, the longest part need not move.
     #[inline(never)]
-    fn buffer_for<'a, T: 'a>(&self, parts: impl Iterator<Item = &'a [T]>, len: usize) -> Result<*mut T, Stop> {
+    fn buffer_for<'a, T: 'a>(
+        &self,
+        parts: impl Iterator<Item = &'a [T]>,
+        len: usize,
+    ) -> Result<*mut T, Stop> {
         let (mut longest, mut before, mut offset) = (&[][..], 0usize, 0usize);
         for part in parts {
             if part.len() > longest.len() {
@@ -74,10 +81,13 @@ impl Heap {
         }
         let size = len.saturating_mul(size_of::<T>());
         let held = longest.as_ptr().addr()..longest.as_ptr_range().end.addr();
-        let wanted = held.start.saturating_sub(before)..held.start.saturating_sub(before).saturating_add(size);
+        let wanted =
+            held.start.saturating_sub(before)..held.start.saturating_sub(before).saturating_add(size);
         let mut buffers = self.buffers.borrow_mut();
         let mut room = 0;
-        if let Some((&start, buffer)) = buffers.range_mut(..=held.start).next_back().filter(|(_, b)| held.end <= b.end) {
+        if let Some((&start, buffer)) =
+            buffers.range_mut(..=held.start).next_back().filter(|(_, b)| held.end <= b.end)
+        {
             let written = &mut buffer.written;
             let front = before == 0 || (held.start == written.start && wanted.start >= start);
             let back = wanted.end == held.end || (held.end == written.end && wanted.end <= buffer.end);
@@ -91,7 +101,10 @@ impl Heap {
         let start = self.allocate(layout)?.as_ptr().expose_provenance();
         let first = start + room * size_of::<T>();
         self.littered.set(true);
-        buffers.insert(start, Buffer { written: first..first + size, end: first + size + room * size_of::<T>() });
+        buffers.insert(
+            start,
+            Buffer { written: first..first + size, end: first + size + room * size_of::<T>() },
+        );
         self.charge(size / 64)?;
         Ok(ptr::with_exposed_provenance_mut(first))
     }

@@ -26,6 +26,10 @@ pub fn with_stack<T>(work: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(STACK_MARGIN, STACK_SEGMENT, work)
 }
 
+// SAFETY: the arena and the stacks are `Send` but for their element type, and the stacks are empty between reads.
+// A heap cannot move while a value borrows from it.
+unsafe impl Send for Heap {}
+
 /// The memory, the budget and the pending fault of one run at a time. Nothing is freed until the next starts.
 #[derive(Default)]
 pub struct Heap {
@@ -60,16 +64,26 @@ impl Heap {
     /// Frees the last run's values and starts a new budget. Call [`Heap::admit`] once the input is read.
     #[inline]
     pub fn start(&mut self, limits: &Limits) {
-        if self.littered.get() || self.bump.allocated_bytes() > limits.memory.unwrap_or(RETAINED).min(RETAINED) {
+        if self.littered.get()
+            || self.bump.allocated_bytes() > limits.memory.unwrap_or(RETAINED).min(RETAINED)
+        {
             *self = Self::default();
         }
         self.bump.reset();
         self.bump.set_allocation_limit(limits.memory);
         self.limits = *limits;
         self.deadline = limits.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
-        self.fuel.set(0);
-        self.granted.set(0);
+        self.granted.set(limits.steps.unwrap_or(SLICE).min(SLICE));
+        self.fuel.set(self.granted.get() as i64);
         self.outside.set(0);
+    }
+
+    /// Gives back an arena that has grown large, without waiting for the next run.
+    #[inline]
+    pub fn shrink(&mut self) {
+        if self.bump.allocated_bytes() > RETAINED {
+            *self = Self::default();
+        }
     }
 
     /// Sets the default limits for an input of this many bytes, which has been read.
@@ -158,7 +172,9 @@ impl Heap {
         self.granted.set(spent + slice);
         match left {
             None => Err(self.exceed(Limit::Steps)),
-            Some(_) if self.deadline.is_some_and(|end| Instant::now() >= end) => Err(self.exceed(Limit::Time)),
+            Some(_) if self.deadline.is_some_and(|end| Instant::now() >= end) => {
+                Err(self.exceed(Limit::Time))
+            }
             Some(_) => Ok(()),
         }
     }
@@ -178,7 +194,11 @@ impl Heap {
     /// Like [`with_stack`], and the run pays for the further stack.
     #[inline]
     pub fn with_stack<T>(&self, work: impl FnOnce() -> Result<T, Stop>) -> Result<T, Stop> {
-        if stacker::remaining_stack().is_some_and(|left| left >= STACK_MARGIN) { work() } else { self.on_new_stack(work) }
+        if stacker::remaining_stack().is_some_and(|left| left >= STACK_MARGIN) {
+            work()
+        } else {
+            self.on_new_stack(work)
+        }
     }
 
     #[cold]
@@ -217,7 +237,11 @@ impl Heap {
         Ok(())
     }
 
-    fn set_outside(&self, bytes: usize) {
+    pub(crate) fn outside(&self) -> usize {
+        self.outside.get()
+    }
+
+    pub(crate) fn set_outside(&self, bytes: usize) {
         self.outside.set(bytes);
         self.bump.set_allocation_limit(Some(self.limits.memory_for(self.input.get()).saturating_sub(bytes)));
     }
@@ -225,7 +249,9 @@ impl Heap {
     /// Uninitialised memory. `None` stands for a size too large to have a layout.
     #[inline]
     pub(crate) fn allocate(&self, layout: Option<Layout>) -> Result<NonNull<u8>, Stop> {
-        layout.and_then(|layout| self.bump.try_alloc_layout(layout).ok()).ok_or_else(|| self.exceed(Limit::Memory))
+        layout
+            .and_then(|layout| self.bump.try_alloc_layout(layout).ok())
+            .ok_or_else(|| self.exceed(Limit::Memory))
     }
 
     /// Moves something into the arena. It is never dropped.

@@ -31,7 +31,8 @@ impl<'a> Key<'a> {
         } else if let (Some(&head), Some(&tail)) = (bytes.first_chunk(), bytes.last_chunk()) {
             u128::from(u64::from_le_bytes(head)) | u128::from(u64::from_le_bytes(tail)) << (8 * (len - 8))
         } else if let (Some(&head), Some(&tail)) = (bytes.first_chunk(), bytes.last_chunk()) {
-            (u64::from(u32::from_le_bytes(head)) | u64::from(u32::from_le_bytes(tail)) << (8 * (len - 4))).into()
+            (u64::from(u32::from_le_bytes(head)) | u64::from(u32::from_le_bytes(tail)) << (8 * (len - 4)))
+                .into()
         } else {
             bytes.iter().rev().fold(0, |bits, &byte| bits << 8 | u64::from(byte)).into()
         };
@@ -89,7 +90,9 @@ impl<'a> Key<'a> {
 impl PartialEq for Key<'_> {
     #[inline]
     fn eq(&self, other: &Self) -> bool {
-        self.is(*other) || (self.words[1] == other.words[1] && self.elsewhere().is_some_and(|text| other.elsewhere() == Some(text)))
+        self.is(*other)
+            || (self.words[1] == other.words[1]
+                && self.elsewhere().is_some_and(|text| other.elsewhere() == Some(text)))
     }
 }
 

@@ -73,6 +73,13 @@ impl Limits {
         Self { timeout: Some(timeout), ..self }
     }
 
+    /// These limits, lowered where they allow more steps or memory than this.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn at_most(self, steps: u64, bytes: usize) -> Self {
+        self.steps(self.steps_for(0).min(steps)).memory(self.memory_for(0).min(bytes))
+    }
+
     pub(crate) fn steps_for(&self, input: usize) -> u64 {
         self.steps.unwrap_or(400_000_000 + 16 * input as u64)
     }
@@ -85,10 +92,14 @@ impl Limits {
     pub(crate) fn message(&self, limit: Limit, input: usize) -> String {
         let (what, flag, method) = match limit {
             Limit::Steps => (format!("step limit of {}", self.steps_for(input)), "max-steps", "steps"),
-            Limit::Memory => (format!("memory limit of {} bytes", self.memory_for(input)), "max-memory", "memory"),
+            Limit::Memory => {
+                (format!("memory limit of {} bytes", self.memory_for(input)), "max-memory", "memory")
+            }
             Limit::Depth => (format!("nesting depth limit of {}", self.depth), "max-depth", "depth"),
             Limit::Calls => (format!("call depth limit of {}", self.calls), "max-depth", "depth"),
-            Limit::Time => (format!("time limit of {:?}", self.timeout.unwrap_or_default()), "timeout", "timeout"),
+            Limit::Time => {
+                (format!("time limit of {:?}", self.timeout.unwrap_or_default()), "timeout", "timeout")
+            }
         };
         format!("the {what} was exceeded; raise it with --{flag} or Limits::{method}")
     }

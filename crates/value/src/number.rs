@@ -3,6 +3,8 @@
 use std::cmp::Ordering;
 use std::fmt;
 
+use crate::{Heap, Stop};
+
 /// Every integer up to this size is a double.
 const EXACT: u64 = 1 << 53;
 
@@ -58,6 +60,14 @@ impl Number {
             Number::Signed(integer) => integer.into(),
             Number::Unsigned(integer) => integer.into(),
         }
+    }
+}
+
+impl Heap {
+    /// A number as ECMAScript writes it.
+    pub fn digits(&self, number: Number) -> Result<&str, Stop> {
+        self.charge(8)?;
+        number.spelled(|digits| self.str(digits))
     }
 }
 

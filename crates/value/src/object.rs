@@ -205,7 +205,9 @@ impl<'a> Draft<'a> {
         let (members, base) = (self.object.members, self.object.base());
         assert!(members.len() < self.capacity);
         let earlier = match self.index {
-            Some(index) => index.probe(members, member.key).map_err(|slot| slot.set(members.len() as u32 + 1)).ok(),
+            Some(index) => {
+                index.probe(members, member.key).map_err(|slot| slot.set(members.len() as u32 + 1)).ok()
+            }
             None => {
                 let digest = member.key.digest();
                 let (word, bit) = (&mut self.seen[usize::from(digest >> 6)], 1 << (digest & 63));
@@ -216,7 +218,8 @@ impl<'a> Draft<'a> {
         // SAFETY: the position is within the capacity, and by the caller's promise nobody else sees it.
         unsafe {
             base.add(earlier.unwrap_or(members.len())).write(member);
-            self.object.members = std::slice::from_raw_parts(base, members.len() + usize::from(earlier.is_none()));
+            self.object.members =
+                std::slice::from_raw_parts(base, members.len() + usize::from(earlier.is_none()));
         }
     }
 
@@ -251,7 +254,11 @@ impl Heap {
     /// An object of members in the heap whose keys the caller knows to be distinct.
     #[inline]
     pub fn distinct_object<'a>(&'a self, members: &'a [Member<'a>]) -> Outcome<'a> {
-        if members.len() > WIDE { self.object(members) } else { Ok(Value::object(Object { members, flags: 0 })) }
+        if members.len() > WIDE {
+            self.object(members)
+        } else {
+            Ok(Value::object(Object { members, flags: 0 }))
+        }
     }
 
     /// `object` with `more` added or replacing. Adding keys to a wide object again and again extends it in place.

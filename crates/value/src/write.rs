@@ -32,8 +32,20 @@ impl Heap {
     /// Appends a value as JSON, within the memory limit. No value is written as null.
     pub fn write(&self, value: Value<'_>, style: &Style, out: &mut String) -> Result<(), Stop> {
         let start = out.len();
-        let mut writer = Writer { heap: self, style, full: start.saturating_add(self.room() / 2), out, scratch: None };
+        let mut writer =
+            Writer { heap: self, style, full: start.saturating_add(self.room() / 2), out, scratch: None };
         writer.value(value, 0).inspect_err(|_| out.truncate(start))
+    }
+
+    /// A string as it is, and any other value as JSON.
+    pub fn stringify<'a>(&'a self, value: Value<'a>, style: &Style) -> Result<&'a str, Stop> {
+        match value.view() {
+            View::Text(text) => Ok(text),
+            View::Number(number) if style.spelling.is_none() && number.to_f64().is_finite() => {
+                self.digits(number)
+            }
+            _ => self.str(&self.json(value, style)?),
+        }
     }
 
     /// A value as JSON.

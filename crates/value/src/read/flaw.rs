@@ -68,18 +68,28 @@ impl Flaw {
         let Self { at, expected } = self;
         let (before, rest) = text.split_at_checked(at).unwrap_or((text, ""));
         let before = before.trim_ascii_end();
-        let cut_word = expected == Expected::Value && ["true", "false", "null"].iter().any(|word| word.starts_with(rest));
+        let cut_word = expected == Expected::Value
+            && ["true", "false", "null"].iter().any(|word| word.starts_with(rest));
         let Some(found) = rest.chars().next().filter(|_| !cut_word) else {
             return match text.trim_ascii() {
                 "" => (text.len(), "the text is empty: expected a value".into()),
-                _ => (text.len(), format!("the text ends early, as if truncated: expected {}", expected.words())),
+                _ => (
+                    text.len(),
+                    format!("the text ends early, as if truncated: expected {}", expected.words()),
+                ),
             };
         };
         let starts = |words: &[&str]| words.iter().any(|word| rest.starts_with(word));
         let cause = match (expected, found) {
             (Expected::StringEnd, '\n' | '\r') => "a string is not closed before the end of its line",
             (Expected::StringEnd, _) => {
-                return (at, format!("a string holds the control character U+{:04X}, which must be escaped", found as u32));
+                return (
+                    at,
+                    format!(
+                        "a string holds the control character U+{:04X}, which must be escaped",
+                        found as u32
+                    ),
+                );
             }
             (Expected::Escape, _) => "a string holds an invalid escape; a backslash itself is written `\\\\`",
             (Expected::SurrogatePair, _) => "a string holds a lone surrogate, which is half of a character",
@@ -89,7 +99,9 @@ impl Flaw {
                 return (before.len() - 1, "JSON does not allow a trailing comma".into());
             }
             (_, '\'') => "JSON strings take double quotes, not single quotes",
-            (_, '“' | '”' | '„' | '‘' | '’') => "JSON strings take straight double quotes, not curly quotes",
+            (_, '“' | '”' | '„' | '‘' | '’') => {
+                "JSON strings take straight double quotes, not curly quotes"
+            }
             (_, '\u{feff}') => "a byte-order mark stands in the text",
             (_, '\0') => "a stray NUL byte: this is binary data, or UTF-16 without a byte-order mark",
             _ if starts(&["//", "/*", "#"]) => "JSON data cannot have comments",
@@ -97,10 +109,16 @@ impl Flaw {
             (Expected::Value | Expected::Digit, _) if starts(&["NaN", "nan", "Infinity", "inf"]) => {
                 "NaN and Infinity are not JSON numbers; write null or a string"
             }
-            (Expected::Value, _) if starts(&["True", "False", "None"]) => "JSON spells these true, false and null",
+            (Expected::Value, _) if starts(&["True", "False", "None"]) => {
+                "JSON spells these true, false and null"
+            }
             _ => {
                 let word: String = rest.chars().take_while(|c| c.is_alphanumeric()).take(20).collect();
-                let found = if word.is_empty() { found.escape_debug().to_string().replace("\\\"", "\"") } else { word };
+                let found = if word.is_empty() {
+                    found.escape_debug().to_string().replace("\\\"", "\"")
+                } else {
+                    word
+                };
                 return (at, format!("expected {}, found `{found}`", expected.words()));
             }
         };

@@ -75,7 +75,9 @@ impl Heap {
         if items.capacity().max(members.capacity()) <= 1 << 16 {
             // SAFETY: the vectors are empty, so they borrow nothing.
             self.scratch.set(unsafe {
-                transmute::<(Vec<Value<'a>>, Vec<Member<'a>>), (Vec<Value<'static>>, Vec<Member<'static>>)>((items, members))
+                transmute::<(Vec<Value<'a>>, Vec<Member<'a>>), (Vec<Value<'static>>, Vec<Member<'static>>)>((
+                    items, members,
+                ))
             });
         }
         result
@@ -93,7 +95,11 @@ impl Heap {
 
     #[cold]
     fn check_stack(&self, bytes: usize) -> Result<(), Stop> {
-        if self.limits().memory.is_some_and(|limit| bytes > limit) { Err(self.exceed(Limit::Memory)) } else { Ok(()) }
+        if self.limits().memory.is_some_and(|limit| bytes > limit) {
+            Err(self.exceed(Limit::Memory))
+        } else {
+            Ok(())
+        }
     }
 
     /// The whole of an object that was read in part and kept.
@@ -150,13 +156,17 @@ impl<'a> Reader<'a, '_> {
         let value;
         (self.at, value) = match first {
             b'"' => heap.read_string(self.text, at).map(|(text, end)| (end, Value::text(text)))?,
-            b'0'..=b'9' | b'-' => self.check(token::number(bytes, at)).map(|(end, n)| (end, Value::number(n)))?,
+            b'0'..=b'9' | b'-' => {
+                self.check(token::number(bytes, at)).map(|(end, n)| (end, Value::number(n)))?
+            }
             b'{' | b'[' => {
                 self.at = at;
                 if depth >= heap.max_depth() {
                     return self.check(Err(Expected::Shallower.at(at)));
                 }
-                return heap.nest(depth, |depth| if first == b'[' { array(self, depth) } else { object(self, depth) });
+                return heap.nest(depth, |depth| {
+                    if first == b'[' { array(self, depth) } else { object(self, depth) }
+                });
             }
             b'n' => (self.check(word(bytes, at, b"null"))?, Value::NULL),
             b't' => (self.check(word(bytes, at, b"true"))?, Value::bool(true)),
@@ -168,7 +178,11 @@ impl<'a> Reader<'a, '_> {
     /// Calls `entry` at each item or member of the container that opens here, and passes its end.
     /// `entry` is given the position to read from, and gives the position that it has read up to.
     #[inline(always)]
-    fn entries(&mut self, closer: u8, mut entry: impl FnMut(&mut Self, usize) -> Result<usize, Stop>) -> Result<(), Stop> {
+    fn entries(
+        &mut self,
+        closer: u8,
+        mut entry: impl FnMut(&mut Self, usize) -> Result<usize, Stop>,
+    ) -> Result<(), Stop> {
         let bytes = self.text.as_bytes();
         let (mut at, mut next) = space(bytes, self.at + 1);
         if next != closer {
@@ -258,7 +272,14 @@ impl<'a> Reader<'a, '_> {
 
     /// Reads the value at `at` if its key is demanded, and says whether it was.
     #[inline(never)]
-    fn member(&mut self, key: Range<usize>, escaped: bool, at: usize, demand: &Demand, depth: usize) -> Result<bool, Stop> {
+    fn member(
+        &mut self,
+        key: Range<usize>,
+        escaped: bool,
+        at: usize,
+        demand: &Demand,
+        depth: usize,
+    ) -> Result<bool, Stop> {
         let key = if escaped { self.heap.unescape(&self.text[key])? } else { &self.text[key] };
         let Some(demand) = demand.for_key(key) else { return Ok(false) };
         self.at = at;

@@ -72,7 +72,8 @@ mod x86 {
             let block = unsafe { _mm256_loadu_si256(chunk.as_ptr().cast()) };
             let flipped = _mm256_xor_si256(block, _mm256_set1_epi8(2));
             let low = _mm256_cmpeq_epi8(_mm256_min_epu8(flipped, _mm256_set1_epi8(0x20)), flipped);
-            let found = _mm256_movemask_epi8(_mm256_or_si256(low, _mm256_cmpeq_epi8(block, _mm256_set1_epi8(0x5c))));
+            let found =
+                _mm256_movemask_epi8(_mm256_or_si256(low, _mm256_cmpeq_epi8(block, _mm256_set1_epi8(0x5c))));
             if found != 0 {
                 return at + found.trailing_zeros() as usize;
             }

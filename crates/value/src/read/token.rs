@@ -19,7 +19,8 @@ pub fn space(bytes: &[u8], mut at: usize) -> (usize, u8) {
         if next == b'\n'
             && let Some(&indent) = bytes.get(at..).and_then(<[u8]>::first_chunk)
         {
-            at += (u128::from_le_bytes(indent) ^ u128::from_le_bytes([b' '; 16])).trailing_zeros() as usize / 8;
+            at +=
+                (u128::from_le_bytes(indent) ^ u128::from_le_bytes([b' '; 16])).trailing_zeros() as usize / 8;
         }
         next = byte(bytes, at);
     }
@@ -41,7 +42,11 @@ pub fn punctuation(bytes: &[u8], at: usize, wanted: u8, expected: Expected) -> R
 /// Passes `true`, `false` or `null`.
 #[inline(always)]
 pub fn word<const N: usize>(bytes: &[u8], at: usize, word: &[u8; N]) -> Result<usize, Flaw> {
-    if bytes.get(at..).and_then(<[u8]>::first_chunk) == Some(word) { Ok(at + N) } else { Err(Expected::Value.at(at)) }
+    if bytes.get(at..).and_then(<[u8]>::first_chunk) == Some(word) {
+        Ok(at + N)
+    } else {
+        Err(Expected::Value.at(at))
+    }
 }
 
 /// Passes the rest of a string from just after its opening quote, and says whether it has escapes.
@@ -81,7 +86,9 @@ pub fn escape(bytes: &[u8], at: usize) -> Result<(usize, char), Flaw> {
 fn unicode_escape(bytes: &[u8], at: usize) -> Result<(usize, char), Flaw> {
     let unit = |from: usize| {
         (from + 2..from + 6).try_fold(0, |unit, digit| match bytes.get(digit) {
-            Some(&digit) => char::from(digit).to_digit(16).map(|digit| unit << 4 | digit).ok_or(Expected::Escape.at(from)),
+            Some(&digit) => {
+                char::from(digit).to_digit(16).map(|digit| unit << 4 | digit).ok_or(Expected::Escape.at(from))
+            }
             None => Err(Expected::Escape.at(bytes.len())),
         })
     };
@@ -118,13 +125,18 @@ pub fn skip_number(bytes: &[u8], start: usize) -> Result<usize, Flaw> {
     if byte(bytes, at) == b'.' {
         at = digits(bytes, at + 1)?;
     }
-    if byte(bytes, at) | 0x20 == b'e' || at - start > 300 { Ok(unusual_number(bytes, start, at)?.0) } else { Ok(at) }
+    if byte(bytes, at) | 0x20 == b'e' || at - start > 300 {
+        Ok(unusual_number(bytes, start, at)?.0)
+    } else {
+        Ok(at)
+    }
 }
 
 /// Reads a number.
 #[inline(always)]
 pub fn number(bytes: &[u8], start: usize) -> Result<(usize, Number), Flaw> {
-    const POWERS: [f64; 16] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
+    const POWERS: [f64; 16] =
+        [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
     let negative = byte(bytes, start) == b'-';
     let first = start + usize::from(negative);
     let (mut at, mut mantissa) = (first, 0i64);
@@ -159,7 +171,8 @@ fn unusual_number(bytes: &[u8], start: usize, mut at: usize) -> Result<(usize, N
         at = digits(bytes, at + 1 + usize::from(matches!(byte(bytes, at + 1), b'+' | b'-')))?;
     }
     let text = str::from_utf8(&bytes[start..at]).unwrap_or_default();
-    let integer = || text.parse::<u64>().map(Number::from).or_else(|_| text.parse::<i64>().map(Number::from)).ok();
+    let integer =
+        || text.parse::<u64>().map(Number::from).or_else(|_| text.parse::<i64>().map(Number::from)).ok();
     let float = || text.parse().ok().filter(|float: &f64| float.is_finite()).map(Number::Float);
     integer().or_else(float).map(|number| (at, number)).ok_or(Expected::Finite.at(start))
 }

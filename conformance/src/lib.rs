@@ -1,0 +1,12 @@
+//! Holds jsonglot to case files, and writes the parts of the manual that come from real runs.
+
+pub mod docs;
+pub mod suite;
+
+use std::path::{Path, PathBuf};
+
+/// A path within the repository.
+pub fn repository(path: &str) -> PathBuf {
+    let conformance = Path::new(env!("CARGO_MANIFEST_DIR"));
+    conformance.parent().unwrap_or(conformance).join(path)
+}

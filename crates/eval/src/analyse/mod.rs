@@ -1,0 +1,4 @@
+//! What can be known of a program without running it.
+
+pub mod demand;
+pub mod reads;

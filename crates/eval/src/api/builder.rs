@@ -1,0 +1,189 @@
+//! Compiling with options.
+
+use std::fmt;
+use std::sync::Arc;
+use std::time::SystemTime;
+
+use jsonglot_ir::{Error, ErrorKind, IrBuilder, Leaf, Library, Unit};
+use jsonglot_value::{Constant, Demand, Heap, Limits, Style};
+use serde_json::Value;
+
+use super::Program;
+use super::session::with_session;
+use crate::run::Services;
+use crate::{Frontend, Options};
+
+/// Why a custom function failed. Any error converts to it with `?`, and so does a string with `into`.
+pub type FunctionError = Box<dyn std::error::Error + Send + Sync>;
+
+/// Compiles programs of one dialect with options, limits, variables and custom functions.
+#[derive(Clone)]
+#[must_use]
+pub struct Builder {
+    pub(crate) frontend: &'static dyn Frontend,
+    pub(crate) options: Options,
+    pub(crate) limits: Limits,
+    pub(crate) library: Library,
+    pub(crate) services: Services,
+    pub(crate) optimises: bool,
+    strict: bool,
+    /// Why a setting was refused, for `compile` to report.
+    refusal: Option<Error>,
+}
+
+impl Builder {
+    #[doc(hidden)]
+    pub fn new(frontend: &'static dyn Frontend) -> Self {
+        let (options, limits, library, services) = Default::default();
+        Self { frontend, options, limits, library, services, optimises: true, strict: false, refusal: None }
+    }
+
+    /// Sets one of the dialect's options, as `-O` does: `option("classic", true)`, `option("mode", "evaluate")`.
+    /// Compiling fails if the dialect has no such option.
+    pub fn option(mut self, name: &str, value: impl ToString) -> Self {
+        self.options.set(name, &value.to_string());
+        self
+    }
+
+    /// Sets the limits on compiling and on each run.
+    pub fn limits(self, limits: Limits) -> Self {
+        Self { limits, ..self }
+    }
+
+    /// Makes the first of a program's [warnings](Program::warnings) a reason not to compile it.
+    pub fn strict(self, strict: bool) -> Self {
+        Self { strict, ..self }
+    }
+
+    /// Declares a variable, with the value that it has unless a [`Session`](super::Session) binds another.
+    pub fn variable(mut self, name: &str, value: &Value) -> Self {
+        match Constant::import(value, &self.limits) {
+            Ok((value, _)) => self.library.variables.push((name.into(), value)),
+            Err(fault) => self.refusal = Some(Error::of(fault, ErrorKind::Input)),
+        }
+        self
+    }
+
+    /// Adds a function, which programs call as they do the dialect's own and which replaces one of that name.
+    /// It is called each time that it is reached. An operand without a value arrives as null.
+    pub fn function(
+        self,
+        name: &str,
+        function: impl Fn(&[Value]) -> Result<Value, FunctionError> + Send + Sync + 'static,
+    ) -> Self {
+        self.custom(name, false, function)
+    }
+
+    /// Adds a function whose result depends on its operands alone, so that it may be called when compiling.
+    pub fn pure_function(
+        self,
+        name: &str,
+        function: impl Fn(&[Value]) -> Result<Value, FunctionError> + Send + Sync + 'static,
+    ) -> Self {
+        self.custom(name, true, function)
+    }
+
+    fn custom(
+        mut self,
+        name: &str,
+        pure: bool,
+        function: impl Fn(&[Value]) -> Result<Value, FunctionError> + Send + Sync + 'static,
+    ) -> Self {
+        self.library.functions.push(Leaf::closure(name.to_owned(), pure, move |operands, host| {
+            let heap = host.heap();
+            heap.charge(32)?;
+            let result = heap.lend(operands, &function)?.map_err(|error| heap.fail(error.to_string()))?;
+            heap.adopt(heap.import(&result, &Demand::whole())?)
+        }));
+        self
+    }
+
+    /// Makes one of the dialect's operators or functions unknown to programs.
+    pub fn exclude(mut self, name: &str) -> Self {
+        self.library.excluded.push(name.into());
+        self
+    }
+
+    /// Receives the values that programs log. By default they go nowhere.
+    pub fn log(mut self, log: impl Fn(&Value) + Send + Sync + 'static) -> Self {
+        self.services.log = Some(Arc::new(log));
+        self
+    }
+
+    /// Supplies the time in place of the system's clock. It is asked at most once in a run.
+    pub fn clock(mut self, clock: impl Fn() -> SystemTime + Send + Sync + 'static) -> Self {
+        self.services.clock = Some(Arc::new(clock));
+        self
+    }
+
+    /// Supplies random numbers, from 0 up to but not including 1.
+    pub fn random(mut self, random: impl Fn() -> f64 + Send + Sync + 'static) -> Self {
+        self.services.random = Some(Arc::new(random));
+        self
+    }
+
+    /// Runs the IR as it was lowered, on fully read input: the yardstick that tests hold the optimiser to.
+    #[doc(hidden)]
+    pub fn unoptimised(self) -> Self {
+        Self { optimises: false, ..self }
+    }
+
+    /// Compiles a program from its text.
+    pub fn compile(&self, source: &str) -> Result<Program, Error> {
+        let Lowered { unit, warnings, source } = self.lower(source)?;
+        match warnings.first() {
+            Some(first) if self.strict => Err(first.clone()),
+            _ => Ok(Program::new(self.clone(), source, unit, warnings)),
+        }
+    }
+
+    /// Compiles a program that is already parsed as JSON. Places in errors refer to its compact text.
+    /// For a dialect whose programs are not JSON, the value is a string that holds one.
+    pub fn compile_value(&self, program: &Value) -> Result<Program, Error> {
+        if let Some(source) = program.as_str().filter(|_| !self.frontend.is_json()) {
+            return self.compile(source);
+        }
+        // The depth that counts is that of the program's operators, which compiling checks.
+        let heap = Heap::new(&self.limits.depth(usize::MAX));
+        let source =
+            heap.import(program, &Demand::whole()).and_then(|program| heap.json(program, &Style::COMPACT));
+        self.compile(&source.map_err(|stop| Error::of(heap.fault(stop), ErrorKind::Syntax))?)
+    }
+
+    /// Parses and lowers a program.
+    #[doc(hidden)]
+    pub fn lower(&self, source: &str) -> Result<Lowered, Error> {
+        self.with_ir_builder(source, |b| {
+            let (body, source) = (self.frontend.lower(&b, &self.options)?, b.source().clone());
+            b.finish(body).map(|(unit, warnings)| Lowered { unit, warnings, source })
+        })
+    }
+
+    pub(crate) fn with_ir_builder<T>(
+        &self,
+        source: &str,
+        mut work: impl FnMut(IrBuilder<'_>) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        self.refusal.clone().map_or(Ok(()), Err)?;
+        self.options.check(self.frontend)?;
+        with_session(|session| {
+            let heap = session.restart(&self.limits);
+            heap.admit(0);
+            work(IrBuilder::new(source.strip_prefix('\u{feff}').unwrap_or(source), heap, &self.library))
+        })
+    }
+}
+
+/// A program before it is optimised.
+pub struct Lowered {
+    pub unit: Unit,
+    pub warnings: Vec<Error>,
+    pub source: Arc<str>,
+}
+
+impl fmt::Debug for Builder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("Builder");
+        fields.field("dialect", &self.frontend.name()).field("options", &self.options).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,114 @@
+//! What a program runs on.
+
+use jsonglot_ir::{Error, ErrorKind};
+use jsonglot_value::{Constant, Heap, Limits, Value};
+
+use super::Program;
+
+/// What a [`Session`](super::Session) runs a program on.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Input<'a> {
+    /// No input.
+    None,
+    /// A JSON text. Only what the program reads is built, and the rest is validated.
+    Text(&'a str),
+    /// A parsed value. Only what the program reads is looked at.
+    Value(&'a serde_json::Value),
+    /// A document that was parsed beforehand.
+    Document(&'a Document),
+    /// Several inputs, for a dialect that can read them all. Any other reads the first.
+    Several(&'a [Input<'a>]),
+}
+
+impl<'a> From<&'a serde_json::Value> for Input<'a> {
+    fn from(value: &'a serde_json::Value) -> Self {
+        Input::Value(value)
+    }
+}
+
+impl<'a> From<&'a Document> for Input<'a> {
+    fn from(document: &'a Document) -> Self {
+        Input::Document(document)
+    }
+}
+
+impl<'a> Input<'a> {
+    /// What the program needs of the input, and the input's size if that is known. Several give an array.
+    #[inline(always)]
+    pub(crate) fn load(self, program: &Program, heap: &'a Heap) -> Result<(Value<'a>, usize), Error> {
+        match self {
+            Input::Document(document) => Ok((document.value.get(), document.size)),
+            _ => self.read(program, heap),
+        }
+    }
+
+    fn read(self, program: &Program, heap: &'a Heap) -> Result<(Value<'a>, usize), Error> {
+        let refuse = |stop| Error::of(heap.fault(stop), ErrorKind::Input);
+        match self {
+            Input::None => Ok((Value::ABSENT, 0)),
+            Input::Text(text) => {
+                let text = without_mark(text);
+                let value = heap
+                    .read(text, program.demand())
+                    .map_err(|stop| Error::in_input(heap.fault(stop), text))?;
+                Ok((value, text.len()))
+            }
+            Input::Value(tree) => Ok((heap.import(tree, program.demand()).map_err(refuse)?, 0)),
+            Input::Document(_) => self.load(program, heap),
+            Input::Several(inputs) => {
+                let (mut values, mut total) = (heap.list(inputs.len()).map_err(refuse)?, 0);
+                for input in inputs.iter().filter(|input| !matches!(input, Input::None)) {
+                    if let Input::Several(_) = input {
+                        return Err(Error::new(
+                            ErrorKind::Usage,
+                            "several inputs cannot be one of several inputs",
+                        ));
+                    }
+                    let (value, size) = input.load(program, heap)?;
+                    values.push(value).map_err(refuse)?;
+                    total += size;
+                }
+                Ok((Value::array(values.finish()), total))
+            }
+        }
+    }
+}
+
+/// The text without a byte-order mark.
+#[inline]
+fn without_mark(text: &str) -> &str {
+    text.strip_prefix('\u{feff}').unwrap_or(text)
+}
+
+/// A JSON document parsed once, for many programs to run on. Cloning it is cheap, and threads may share it.
+#[derive(Clone, Debug)]
+pub struct Document {
+    value: Constant,
+    size: usize,
+}
+
+impl Document {
+    /// Parses a JSON text under the default limits.
+    pub fn parse(text: &str) -> Result<Self, Error> {
+        Self::parse_within(text, &Limits::default())
+    }
+
+    /// Parses a JSON text under these limits on depth and memory.
+    pub fn parse_within(text: &str, limits: &Limits) -> Result<Self, Error> {
+        let text = without_mark(text);
+        let (value, size) = Constant::read(text, limits).map_err(|fault| Error::in_input(fault, text))?;
+        Ok(Self { value, size })
+    }
+
+    /// Copies a parsed value.
+    pub fn from_value(value: &serde_json::Value) -> Result<Self, Error> {
+        let (value, size) = Constant::import(value, &Limits::default())
+            .map_err(|fault| Error::of(fault, ErrorKind::Input))?;
+        Ok(Self { value, size })
+    }
+
+    pub(crate) fn constant(&self) -> &Constant {
+        &self.value
+    }
+}

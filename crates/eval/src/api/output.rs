@@ -1,0 +1,96 @@
+//! The result of a run.
+
+use std::fmt;
+
+use jsonglot_ir::Error;
+use jsonglot_value::{Heap, Stop, Style, Value};
+
+use super::Program;
+
+/// The result of a run. It borrows from the session, the program and the input, so nothing is copied until asked.
+///
+/// Turning it into JSON fails if it holds a function, or if it is too large or too deep for the limits.
+#[derive(Clone, Copy)]
+pub struct Output<'a> {
+    pub(crate) value: Value<'a>,
+    pub(crate) heap: &'a Heap,
+    pub(crate) program: &'a Program,
+}
+
+impl<'a> Output<'a> {
+    /// Whether there is no value, which some dialects tell apart from null.
+    #[inline]
+    pub fn is_absent(&self) -> bool {
+        self.value.is_absent()
+    }
+
+    /// Whether the result is null.
+    #[inline]
+    pub fn is_null(&self) -> bool {
+        self.value.is(Value::NULL)
+    }
+
+    /// The result, if it is a boolean.
+    #[inline]
+    pub fn as_bool(&self) -> Option<bool> {
+        self.value.as_bool()
+    }
+
+    /// The result, if it is a number. An integer beyond 2^53 is rounded.
+    #[inline]
+    pub fn as_f64(&self) -> Option<f64> {
+        self.value.as_f64()
+    }
+
+    /// The result, if it is a string.
+    #[inline]
+    pub fn as_str(&self) -> Option<&'a str> {
+        self.value.as_str()
+    }
+
+    /// Whether the program's dialect counts the result as true.
+    #[inline]
+    pub fn is_truthy(&self) -> Result<bool, Error> {
+        self.checked(self.program.0.builder.frontend.truth().test(self.value, self.heap))
+    }
+
+    /// The result as a value of its own. No value gives null.
+    #[inline]
+    pub fn to_value(&self) -> Result<serde_json::Value, Error> {
+        self.checked(self.heap.export(self.value))
+    }
+
+    /// The result as compact JSON. No value gives `null`.
+    #[inline]
+    pub fn to_json(&self) -> Result<String, Error> {
+        self.checked(self.heap.json(self.value, &Style::COMPACT))
+    }
+
+    /// Appends the result as compact JSON. No value gives `null`.
+    #[inline]
+    pub fn write_json(&self, out: &mut String) -> Result<(), Error> {
+        self.checked(self.heap.write(self.value, &Style::COMPACT, out))
+    }
+
+    /// Appends the result as indented JSON.
+    pub fn write_pretty(&self, out: &mut String) -> Result<(), Error> {
+        self.checked(self.heap.write(self.value, &Style::PRETTY, out))
+    }
+
+    /// What `take` makes of the result as it is held.
+    #[doc(hidden)]
+    pub fn convert<T>(&self, take: impl FnOnce(Value<'a>, &'a Heap) -> Result<T, Stop>) -> Result<T, Error> {
+        self.checked(take(self.value, self.heap))
+    }
+
+    #[inline]
+    fn checked<T>(&self, result: Result<T, Stop>) -> Result<T, Error> {
+        result.map_err(|stop| self.program.error(self.heap.fault(stop), None))
+    }
+}
+
+impl fmt::Debug for Output<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Output").field(&self.value).finish()
+    }
+}

@@ -1,0 +1,128 @@
+//! A compiled program.
+
+use std::fmt;
+use std::sync::{Arc, OnceLock};
+
+use jsonglot_ir::{Error, ErrorKind, Local, Span, Unit};
+use jsonglot_value::{Cause, Constant, Demand, Extent, Fault};
+use serde_json::Value;
+
+use super::session::with_session;
+use super::{Builder, Input};
+use crate::analyse::{demand, reads};
+use crate::compile::{Root, compile};
+use crate::optimise::optimise;
+
+/// A compiled program. Cloning it is cheap, and threads may share it.
+#[derive(Clone)]
+pub struct Program(pub(crate) Arc<Parts>);
+
+pub(crate) struct Parts {
+    pub builder: Builder,
+    pub source: Arc<str>,
+    pub unit: Unit,
+    /// Its first slots are the input, all the inputs, and the unit's variables.
+    pub root: Root,
+    /// What each of the unit's variables is unless a session binds it.
+    pub defaults: Vec<Constant>,
+    pub reads_inputs: bool,
+    warnings: Vec<Error>,
+    /// Worked out when an input is first read, which a program run on documents never does.
+    demand: OnceLock<Demand>,
+}
+
+impl Program {
+    pub(crate) fn new(builder: Builder, source: Arc<str>, mut unit: Unit, warnings: Vec<Error>) -> Self {
+        if builder.optimises {
+            optimise(&mut unit, &builder.limits);
+        }
+        let root = compile(&unit.body, given(&unit));
+        let default =
+            |(name, _): &(String, _)| builder.library.variable(name).cloned().unwrap_or(Constant::ABSENT);
+        let (defaults, reads_inputs) =
+            (unit.variables.iter().map(default).collect(), unit.body.uses(Local::INPUTS));
+        Self(Arc::new(Parts {
+            builder,
+            source,
+            unit,
+            root,
+            defaults,
+            reads_inputs,
+            warnings,
+            demand: OnceLock::new(),
+        }))
+    }
+
+    /// Runs the program on a value. No value gives null; a [`Session`](super::Session) tells them apart.
+    pub fn eval(&self, input: &Value) -> Result<Value, Error> {
+        with_session(|session| session.run(self, input)?.to_value())
+    }
+
+    /// Runs the program on a JSON text, and gives compact JSON. No value gives `null`.
+    ///
+    /// This is the quickest way from text: only the parts that the program reads are built.
+    pub fn eval_str(&self, input: &str) -> Result<String, Error> {
+        with_session(|session| session.run(self, Input::Text(input))?.to_json())
+    }
+
+    /// The faults that the language raises only if they are reached, such as an unknown operator, and likely
+    /// mistakes, such as a variable that nothing binds. They are in source order.
+    pub fn warnings(&self) -> &[Error] {
+        &self.0.warnings
+    }
+
+    /// The parts of its input that the program can read, such as `orders[*].price`, sorted.
+    ///
+    /// A path stands for all that is below it, and `*` for the whole input. Fetching only these parts does not
+    /// change the result.
+    pub fn reads(&self) -> Vec<String> {
+        reads::paths(self.demand())
+    }
+
+    /// The text that it was compiled from.
+    pub fn source(&self) -> &str {
+        &self.0.source
+    }
+
+    /// The IR that runs, as text.
+    #[doc(hidden)]
+    pub fn ir(&self) -> String {
+        self.0.unit.body.to_string()
+    }
+
+    /// What must be read of an input.
+    #[doc(hidden)]
+    #[inline]
+    pub fn demand(&self) -> &Demand {
+        let Parts { builder, unit, demand, .. } = &*self.0;
+        demand.get_or_init(|| {
+            if builder.optimises { demand::of_input(&unit.body, Extent::Written) } else { Demand::whole() }
+        })
+    }
+
+    /// The error for a fault of a run.
+    #[cold]
+    pub(crate) fn error(&self, fault: Fault, span: Option<Span>) -> Error {
+        let code = if let Cause::Limit(limit) = fault.cause {
+            self.0.builder.frontend.limit_code(limit)
+        } else {
+            None
+        };
+        let error = Error::of(Fault { code: fault.code.or(code.map(Into::into)), ..fault }, ErrorKind::Run);
+        error.at(&self.0.source, span.unwrap_or(self.0.unit.body.span))
+    }
+}
+
+/// The locals that a run binds before it starts, in the order of their slots.
+pub(crate) fn given(unit: &Unit) -> impl Iterator<Item = Local> {
+    [Local::INPUT, Local::INPUTS].into_iter().chain(unit.variables.iter().map(|&(_, local)| local))
+}
+
+impl fmt::Debug for Program {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Program")
+            .field("dialect", &self.0.builder.frontend.name())
+            .field("source", &self.source())
+            .finish()
+    }
+}

@@ -1,0 +1,144 @@
+//! Running programs again and again in the same memory.
+
+use std::cell::RefCell;
+use std::fmt;
+
+use jsonglot_ir::{Error, Span};
+use jsonglot_value::{Heap, Limits, Stop, Value};
+
+use super::{Document, Input, Output, Program};
+use crate::compile::Root;
+use crate::run::Run;
+
+/// Memory that runs reuse, and the variables that they see. A warm run allocates nothing of its own.
+///
+/// A session serves any number of programs, one run at a time. Give each thread its own.
+#[derive(Default)]
+pub struct Session {
+    heap: Heap,
+    variables: Vec<(String, Document)>,
+}
+
+impl Session {
+    /// A session without variables.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Binds a variable for the runs that follow, in place of the value that it was
+    /// [declared](super::Builder::variable) or last bound with.
+    pub fn bind(&mut self, name: &str, value: Document) -> &mut Self {
+        self.unbind(name).variables.push((name.into(), value));
+        self
+    }
+
+    /// Takes a binding back.
+    pub fn unbind(&mut self, name: &str) -> &mut Self {
+        self.variables.retain(|(bound, _)| bound != name);
+        self
+    }
+
+    /// Runs a program on an [`Input`], a `&serde_json::Value` or a `&Document`.
+    #[inline]
+    pub fn run<'a>(
+        &'a mut self,
+        program: &'a Program,
+        input: impl Into<Input<'a>>,
+    ) -> Result<Output<'a>, Error> {
+        self.run_input(program, input.into())
+    }
+
+    fn run_input<'a>(&'a mut self, program: &'a Program, input: Input<'a>) -> Result<Output<'a>, Error> {
+        self.heap.start(&program.0.builder.limits);
+        let (value, size) = input.load(program, &self.heap)?;
+        self.evaluate(program, value, size, matches!(input, Input::Several(_)))
+    }
+
+    /// Runs a program on what `load` builds in the session's heap. It also gives the input's size in bytes.
+    #[doc(hidden)]
+    #[inline]
+    pub fn run_loaded<'a, E: From<Error>>(
+        &'a mut self,
+        program: &'a Program,
+        load: impl FnOnce(&'a Heap) -> Result<(Value<'a>, usize), E>,
+    ) -> Result<Output<'a>, E> {
+        self.heap.start(&program.0.builder.limits);
+        let (value, size) = load(&self.heap)?;
+        Ok(self.evaluate(program, value, size, false)?)
+    }
+
+    pub(crate) fn restart(&mut self, limits: &Limits) -> &Heap {
+        self.heap.start(limits);
+        &self.heap
+    }
+
+    #[inline]
+    fn evaluate<'a>(
+        &'a self,
+        program: &'a Program,
+        input: Value<'a>,
+        size: usize,
+        several: bool,
+    ) -> Result<Output<'a>, Error> {
+        let (heap, root) = (&self.heap, &program.0.root);
+        heap.admit(size);
+        let failed = |stop, span: Option<Span>| program.error(heap.fault(stop), span);
+        let mut run =
+            Run::new(heap, root.slots, &program.0.builder.services).map_err(|stop| failed(stop, None))?;
+        match self.begin(program, root, input, several, &mut run).and_then(|()| root.code.eval(&mut run)) {
+            Ok(value) => Ok(Output { value, heap, program }),
+            Err(stop) => Err(failed(stop, run.blamed)),
+        }
+    }
+
+    /// Fills the slots that a program is given.
+    #[inline(always)]
+    fn begin<'a>(
+        &'a self,
+        program: &'a Program,
+        root: &Root,
+        input: Value<'a>,
+        several: bool,
+        run: &mut Run<'a>,
+    ) -> Result<(), Stop> {
+        let parts = &*program.0;
+        let first = if several {
+            input.as_array().and_then(<[_]>::first).copied().unwrap_or(Value::ABSENT)
+        } else {
+            input
+        };
+        run.set(0, if first.is_absent() { parts.builder.frontend.no_input() } else { first });
+        if parts.reads_inputs {
+            let alone = [input];
+            run.set(
+                1,
+                if several { input } else { run.heap.array(&alone[..usize::from(!input.is_absent())])? },
+            );
+        }
+        for (slot, ((name, _), default)) in parts.unit.variables.iter().zip(&parts.defaults).enumerate() {
+            let bound = self.variables.iter().find(|(bound, _)| bound == name);
+            run.set(2 + slot, bound.map_or(default, |(_, value)| value.constant()).get());
+        }
+        run.heap.charge(root.weight)
+    }
+}
+
+/// Does `work` in this thread's spare session, or in a new one if that is in use further up the stack.
+#[inline]
+pub(crate) fn with_session<T>(mut work: impl FnMut(&mut Session) -> T) -> T {
+    thread_local!(static SPARE: RefCell<Session> = RefCell::default());
+    let in_spare = SPARE.try_with(|spare| {
+        spare.try_borrow_mut().ok().map(|mut session| {
+            let result = work(&mut session);
+            session.heap.shrink();
+            result
+        })
+    });
+    in_spare.ok().flatten().unwrap_or_else(|| work(&mut Session::new()))
+}
+
+impl fmt::Debug for Session {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Session").field("variables", &self.variables).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,285 @@
+//! Loops and folds.
+
+use std::ops::ControlFlow::{self, Break, Continue};
+
+use foldhash::HashMap;
+use jsonglot_ir::{Each, Fold, Gather, Loop, Over, Reach, Span, Truth, Walk};
+use jsonglot_value::{List, Member, Outcome, Stop, Value, View};
+
+use super::{Compiled, Compiler, node};
+use crate::ops;
+use crate::policy::sequence::{Splicer, gathered};
+use crate::run::Run;
+
+/// A compiled [`Walk`].
+pub(super) struct Walker {
+    source: Compiled,
+    over: &'static Over,
+    pub item: usize,
+    index: Option<usize>,
+    key: Option<usize>,
+    /// Whether there is an index or a key to bind.
+    placed: bool,
+    /// The steps that each item takes.
+    pub weight: usize,
+}
+
+/// What a walk goes through.
+#[derive(Clone, Copy)]
+pub(super) struct Items<'a> {
+    pub values: &'a [Value<'a>],
+    /// The members that the values are of, if the source is an object.
+    members: Option<&'a [Member<'a>]>,
+}
+
+impl Walker {
+    /// The items, or else the result of the whole loop.
+    #[inline]
+    pub fn items<'a>(&'a self, run: &mut Run<'a>) -> Result<ControlFlow<Value<'a>, Items<'a>>, Stop> {
+        let source = self.source.eval(run)?;
+        match source.as_array() {
+            Some(values) => Ok(Continue(Items { values, members: None })),
+            None => self.other_items(source, run),
+        }
+    }
+
+    fn other_items<'a>(
+        &self,
+        source: Value<'a>,
+        run: &Run<'a>,
+    ) -> Result<ControlFlow<Value<'a>, Items<'a>>, Stop> {
+        let (array, members) = match (source.view(), self.over.reach) {
+            (View::Object(object), Reach::Members) => {
+                (ops::values(object, run.heap)?, Some(object.members()))
+            }
+            (View::Absent, _) | (_, Reach::Items | Reach::Members) => {
+                ((self.over.otherwise)(source, run.heap)?, None)
+            }
+            (_, Reach::Single) => (run.heap.array(&[source])?, None),
+        };
+        Ok(array.as_array().map_or(Break(array), |values| Continue(Items { values, members })))
+    }
+
+    /// Pays for one item and binds it.
+    #[inline(always)]
+    pub fn enter<'a>(
+        &self,
+        run: &mut Run<'a>,
+        items: Items<'a>,
+        position: usize,
+        item: Value<'a>,
+    ) -> Result<(), Stop> {
+        run.set(self.item, item);
+        if self.placed {
+            self.place(run, items, position);
+        }
+        run.heap.charge(self.weight)
+    }
+
+    fn place<'a>(&self, run: &mut Run<'a>, items: Items<'a>, position: usize) {
+        if let Some(slot) = self.index {
+            run.set(slot, Value::count(position));
+        }
+        if let Some(slot) = self.key {
+            run.set(
+                slot,
+                items.members.map_or(Value::ABSENT, |members| members[position].key.as_str().into()),
+            );
+        }
+    }
+}
+
+/// A compiled [`Loop`], and how its results are gathered.
+struct Looper {
+    walker: Walker,
+    body: Compiled,
+    gather: Gather,
+}
+
+impl Looper {
+    /// Gives `take` the position, the item and the body's value for each item, until it says true.
+    #[inline(always)]
+    fn until<'a>(
+        &'a self,
+        run: &mut Run<'a>,
+        items: Items<'a>,
+        mut take: impl FnMut(usize, Value<'a>, Value<'a>) -> Result<bool, Stop>,
+    ) -> Result<Option<Value<'a>>, Stop> {
+        for (position, &item) in items.values.iter().enumerate() {
+            self.walker.enter(run, items, position, item)?;
+            if take(position, item, self.body.eval(run)?)? {
+                return Ok(Some(item));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Likewise, to the end.
+    #[inline(always)]
+    fn all<'a>(
+        &'a self,
+        run: &mut Run<'a>,
+        items: Items<'a>,
+        mut take: impl FnMut(usize, Value<'a>, Value<'a>) -> Result<(), Stop>,
+    ) -> Result<(), Stop> {
+        self.until(run, items, |position, item, value| take(position, item, value).map(|()| false))
+            .map(|_| ())
+    }
+
+    fn map<'a>(&'a self, run: &mut Run<'a>, items: Items<'a>) -> Outcome<'a> {
+        let mut values = run.heap.list(items.values.len())?;
+        self.all(run, items, |_, _, value| if value.is_absent() { Ok(()) } else { values.push(value) })?;
+        Ok(gathered(values.finish(), self.gather))
+    }
+
+    fn flat_map<'a>(&'a self, run: &mut Run<'a>, items: Items<'a>) -> Outcome<'a> {
+        let mut splicer = Splicer::new(run.heap, self.gather, items.values.len())?;
+        self.all(run, items, |_, _, value| splicer.add(value))?;
+        splicer.finish()
+    }
+
+    /// An object of what `choose` makes of each item and its value, under the item's key or position.
+    fn members<'a>(
+        &'a self,
+        run: &mut Run<'a>,
+        items: Items<'a>,
+        choose: impl Fn(Value<'a>, Value<'a>) -> Outcome<'a>,
+    ) -> Outcome<'a> {
+        let heap = run.heap;
+        let mut members = heap.list(items.values.len())?;
+        self.all(run, items, |position, item, value| match (choose(item, value)?, items.members) {
+            (value, _) if value.is_absent() => Ok(()),
+            (value, Some(source)) => members.push(Member { value, ..source[position] }),
+            (value, None) => members.push(Member::new(heap.str(&position.to_string())?, value)),
+        })?;
+        heap.distinct_object(members.finish())
+    }
+
+    fn filter<'a>(&'a self, run: &mut Run<'a>, items: Items<'a>, truth: &Truth) -> Outcome<'a> {
+        let heap = run.heap;
+        if items.members.is_some() {
+            return self.members(run, items, |item, value| {
+                Ok(if truth.test(value, heap)? { item } else { Value::ABSENT })
+            });
+        }
+        let mut kept = heap.list(items.values.len().min(8))?;
+        self.all(
+            run,
+            items,
+            |_, item, value| if truth.test(value, heap)? { kept.push(item) } else { Ok(()) },
+        )?;
+        Ok(gathered(kept.finish(), self.gather))
+    }
+
+    /// The first item whose value's truth is `wanted`.
+    fn find<'a>(
+        &'a self,
+        run: &mut Run<'a>,
+        items: Items<'a>,
+        truth: &Truth,
+        wanted: bool,
+    ) -> Result<Option<Value<'a>>, Stop> {
+        let heap = run.heap;
+        self.until(run, items, |_, _, value| Ok(truth.test(value, heap)? == wanted))
+    }
+
+    fn group<'a>(&'a self, run: &mut Run<'a>, items: Items<'a>) -> Outcome<'a> {
+        let heap = run.heap;
+        heap.afford(items.values.len().saturating_mul(32))?;
+        let (mut places, mut groups) = (HashMap::default(), Vec::<(&str, List<_>)>::new());
+        self.all(run, items, |_, item, key| {
+            if key.is_absent() {
+                return Ok(());
+            }
+            let key = ops::key(key, heap)?;
+            let place = *places.entry(key).or_insert(groups.len());
+            if place == groups.len() {
+                groups.push((key, heap.list(1)?));
+            }
+            groups[place].1.push(item)
+        })?;
+        let mut members = heap.list(groups.len())?;
+        groups
+            .into_iter()
+            .try_for_each(|(key, group)| members.push(Member::new(key, Value::array(group.finish()))))?;
+        heap.distinct_object(members.finish())
+    }
+
+    fn unique<'a>(&'a self, run: &mut Run<'a>, items: Items<'a>) -> Outcome<'a> {
+        let heap = run.heap;
+        heap.afford(items.values.len().saturating_mul(16))?;
+        let (mut seen, mut kept) = (ops::ValueSet::default(), heap.list(0)?);
+        self.all(run, items, |_, item, key| if seen.insert(key, heap)? { kept.push(item) } else { Ok(()) })?;
+        Ok(gathered(kept.finish(), self.gather))
+    }
+}
+
+/// The node for a loop that makes its result of the items with `make`.
+fn looping(
+    span: Span,
+    looper: Looper,
+    make: impl for<'a> Fn(&'a Looper, &mut Run<'a>, Items<'a>) -> Outcome<'a> + Send + Sync + 'static,
+) -> Compiled {
+    node(span, looper, move |looper, run| match looper.walker.items(run)? {
+        Continue(items) => make(looper, run, items),
+        Break(result) => Ok(result),
+    })
+}
+
+impl Compiler {
+    /// Compiles a walk, and with `inside` whatever is evaluated for each item.
+    pub(super) fn walker<T>(&mut self, walk: &Walk, inside: impl FnOnce(&mut Self) -> T) -> (Walker, T) {
+        let source = self.value(&walk.source);
+        let item = self.scopes.bind(walk.item);
+        let [index, key] = [walk.index, walk.key].map(|local| local.map(|local| self.scopes.bind(local)));
+        let (inside, weight) = self.weighed(inside);
+        (
+            Walker { source, over: walk.over, item, index, key, placed: index.or(key).is_some(), weight },
+            inside,
+        )
+    }
+
+    pub(super) fn each(&mut self, span: Span, each: &Loop) -> Compiled {
+        let (walker, body) = self.walker(&each.walk, |compiler| compiler.value(&each.body));
+        let looper = Looper { walker, body, gather: each.gather };
+        match each.each {
+            Each::Map => looping(span, looper, Looper::map),
+            Each::FlatMap => looping(span, looper, Looper::flat_map),
+            Each::MapValues => {
+                looping(span, looper, |looper, run, items| looper.members(run, items, |_, value| Ok(value)))
+            }
+            Each::Filter(truth) => {
+                looping(span, looper, |looper, run, items| looper.filter(run, items, truth))
+            }
+            Each::Find(truth) => looping(span, looper, |looper, run, items| {
+                Ok(looper.find(run, items, truth, true)?.unwrap_or(Value::ABSENT))
+            }),
+            Each::Any(truth) => looping(span, looper, |looper, run, items| {
+                Ok(looper.find(run, items, truth, true)?.is_some().into())
+            }),
+            Each::All(truth) => looping(span, looper, |looper, run, items| {
+                Ok(looper.find(run, items, truth, false)?.is_none().into())
+            }),
+            Each::GroupBy => looping(span, looper, Looper::group),
+            Each::Unique => looping(span, looper, Looper::unique),
+        }
+    }
+
+    pub(super) fn fold(&mut self, span: Span, fold: &Fold) -> Compiled {
+        let accumulator = self.scopes.bind(fold.accumulator);
+        let (walker, body) = self.walker(&fold.walk, |compiler| compiler.value(&fold.body));
+        node(span, (walker, self.value(&fold.start), body), move |(walker, start, body), run| {
+            let items = match walker.items(run)? {
+                Continue(items) => items,
+                Break(result) => return Ok(result),
+            };
+            let mut value = start.eval(run)?;
+            for (position, &item) in items.values.iter().enumerate() {
+                walker.enter(run, items, position, item)?;
+                run.set(accumulator, value);
+                value = body.eval(run)?;
+            }
+            Ok(value)
+        })
+    }
+}

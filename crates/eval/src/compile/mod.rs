@@ -1,0 +1,182 @@
+//! From the IR to a tree of closures that runs without looking up a name.
+
+pub mod call;
+mod construct;
+mod control;
+mod loops;
+mod prims;
+mod scope;
+mod sort;
+
+use jsonglot_ir::{Expr, Local, Lookup, Node, Span, Step};
+use jsonglot_value::{Constant, Outcome, Value, with_stack};
+
+use crate::run::Run;
+use scope::Scopes;
+
+/// The stack is checked once in this many levels of the tree.
+const LEVELS_PER_CHECK: usize = 24;
+
+/// A compiled expression. The cheapest kinds are evaluated in place by their parents, without a call.
+pub enum Compiled {
+    Const(Constant),
+    Slot(usize),
+    /// A path from a slot.
+    Path(usize, Box<[Step]>, &'static Lookup, Span),
+    Other(Box<dyn Eval>),
+}
+
+pub trait Eval: Send + Sync {
+    fn eval<'a>(&'a self, run: &mut Run<'a>) -> Outcome<'a>;
+}
+
+impl Compiled {
+    #[inline(always)]
+    pub fn eval<'a>(&'a self, run: &mut Run<'a>) -> Outcome<'a> {
+        // A chain of tests predicts better here than the jump table that one `match` would become.
+        if let Compiled::Other(node) = self {
+            return node.eval(run);
+        }
+        if let Compiled::Path(slot, steps, lookup, span) = self {
+            return lookup.follow(run.get(*slot), steps, run.heap).map_err(|stop| run.blame(*span, stop));
+        }
+        Ok(match self {
+            Compiled::Slot(slot) => run.get(*slot),
+            Compiled::Const(constant) => constant.get(),
+            _ => Value::ABSENT,
+        })
+    }
+}
+
+/// A closure and its state. The state is kept apart so that results may borrow from it.
+struct Closure<S, F> {
+    state: S,
+    span: Span,
+    eval: F,
+}
+
+impl<S: Send + Sync, F: for<'a> Fn(&'a S, &mut Run<'a>) -> Outcome<'a> + Send + Sync> Eval for Closure<S, F> {
+    fn eval<'a>(&'a self, run: &mut Run<'a>) -> Outcome<'a> {
+        (self.eval)(&self.state, run).map_err(|stop| run.blame(self.span, stop))
+    }
+}
+
+/// A node that evaluates its state with a closure, and takes the blame for faults that no child has.
+fn node<S: Send + Sync + 'static>(
+    span: Span,
+    state: S,
+    eval: impl for<'a> Fn(&'a S, &mut Run<'a>) -> Outcome<'a> + Send + Sync + 'static,
+) -> Compiled {
+    Compiled::Other(Box::new(Closure { state, span, eval }))
+}
+
+/// A subtree that is evaluated and dropped with room on the stack.
+struct Deep(Compiled);
+
+impl Drop for Deep {
+    fn drop(&mut self) {
+        with_stack(|| self.0 = Compiled::Slot(0));
+    }
+}
+
+/// A compiled program.
+pub struct Root {
+    pub code: Compiled,
+    /// How many slots it needs. The first are those of the locals that it was given.
+    pub slots: usize,
+    /// The steps that it takes outside loops and calls.
+    pub weight: usize,
+}
+
+/// Compiles an expression whose free locals are `given`.
+pub fn compile(expr: &Expr, given: impl IntoIterator<Item = Local>) -> Root {
+    let mut compiler = Compiler { scopes: Scopes::default(), depth: 0, weight: 0 };
+    for local in given {
+        compiler.scopes.bind(local);
+    }
+    let code = compiler.value(expr);
+    Root { code, slots: compiler.scopes.slots(), weight: compiler.weight }
+}
+
+/// Whether an expression's value is that of the enclosing lambda.
+#[derive(Clone, Copy, PartialEq)]
+enum Place {
+    Tail,
+    Inner,
+}
+
+struct Compiler {
+    scopes: Scopes,
+    depth: usize,
+    /// The steps compiled so far that nothing charges for yet.
+    weight: usize,
+}
+
+impl Compiler {
+    fn value(&mut self, expr: &Expr) -> Compiled {
+        self.expr(expr, Place::Inner)
+    }
+
+    fn values(&mut self, exprs: &[Expr]) -> Box<[Compiled]> {
+        exprs.iter().map(|expr| self.value(expr)).collect()
+    }
+
+    /// What `compile` gives, and the steps that one evaluation of it takes, for the caller to charge.
+    fn weighed<T>(&mut self, compile: impl FnOnce(&mut Self) -> T) -> (T, usize) {
+        let outer = std::mem::replace(&mut self.weight, 1);
+        let compiled = compile(self);
+        (compiled, std::mem::replace(&mut self.weight, outer))
+    }
+
+    fn expr(&mut self, expr: &Expr, place: Place) -> Compiled {
+        self.weight += 1;
+        self.depth += 1;
+        let compiled = if self.depth.is_multiple_of(LEVELS_PER_CHECK) && !expr.is_atom() {
+            let deep = Deep(with_stack(|| self.kind(expr, place)));
+            node(expr.span, deep, |deep, run| run.heap.with_stack(|| deep.0.eval(run)))
+        } else {
+            self.kind(expr, place)
+        };
+        self.depth -= 1;
+        compiled
+    }
+
+    fn kind(&mut self, expr: &Expr, place: Place) -> Compiled {
+        let span = expr.span;
+        match &expr.node {
+            Node::Const(constant) => Compiled::Const(constant.clone()),
+            Node::Local(local) => {
+                self.scopes.slot(*local).map_or(Compiled::Const(Constant::ABSENT), Compiled::Slot)
+            }
+            Node::Let(local, pair) => self.binding(span, *local, pair, place),
+            Node::Path(base, steps, lookup) => self.path(span, base, steps, lookup),
+            Node::If(truth, arms, otherwise) => self.ladder(span, truth, arms, otherwise, place),
+            Node::Logic(logic, operands) => self.logic(span, *logic, operands),
+            Node::Coalesce(missing, operands) => self.coalesce(span, *missing, operands, place),
+            Node::Try(local, pair) => self.attempt(span, *local, pair),
+            Node::Fail(code, message) => control::fail(span, *code, message),
+            Node::Array(items) => self.array(span, items),
+            Node::Object(members) => self.object(span, members),
+            Node::Loop(each) => self.each(span, each),
+            Node::Fold(fold) => self.fold(span, fold),
+            Node::Sort(sort) => self.sort(span, sort),
+            Node::Lambda(lambda) => self.lambda(span, lambda),
+            Node::Call(otherwise, operands) => self.call(span, otherwise, operands, place),
+            Node::Prim(op, policy, operands) => self.prim(span, *op, policy, operands),
+            Node::Leaf(leaf, operands) => self.leaf(span, leaf, operands),
+        }
+    }
+
+    fn path(&mut self, span: Span, base: &Expr, steps: &[Step], lookup: &'static Lookup) -> Compiled {
+        self.weight += steps
+            .iter()
+            .map(|step| 1 + step.name.as_ref().map_or(0, |name| name.as_str().len() / 16))
+            .sum::<usize>();
+        match self.value(base) {
+            Compiled::Slot(slot) => Compiled::Path(slot, steps.into(), lookup, span),
+            base => node(span, (base, steps.to_vec()), |(base, steps), run| {
+                lookup.follow(base.eval(run)?, steps, run.heap)
+            }),
+        }
+    }
+}

@@ -1,0 +1,149 @@
+//! Printing a program tidily, in the notation that it came in or in its dialect's other one.
+
+mod json;
+
+use jsonglot_ir::{Error, ErrorKind, IrBuilder, Span, Syntax};
+
+use crate::api::Builder;
+use crate::{Options, TextSyntax};
+
+/// One of the two ways in which some dialects can be written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Notation {
+    /// `["gt", ["get", "age"], 18]`
+    Json,
+    /// `.age > 18`
+    Text,
+}
+
+/// How to print a program. By default it keeps its notation, indents by two spaces and fills 80 columns.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Layout {
+    notation: Option<Notation>,
+    indentation: String,
+    width: usize,
+}
+
+impl Default for Layout {
+    fn default() -> Self {
+        Self { notation: None, indentation: "  ".into(), width: 80 }
+    }
+}
+
+impl Layout {
+    /// Converts the program to this notation.
+    pub fn with_notation(self, notation: Notation) -> Self {
+        Self { notation: Some(notation), ..self }
+    }
+
+    /// Indents each level with this white space.
+    pub fn with_indentation(self, indentation: &str) -> Self {
+        Self { indentation: indentation.into(), ..self }
+    }
+
+    /// Breaks what would be longer than this over several lines.
+    pub fn with_width(self, width: usize) -> Self {
+        Self { width, ..self }
+    }
+
+    /// What each level is indented with.
+    pub fn indentation(&self) -> &str {
+        &self.indentation
+    }
+
+    /// The length beyond which lines are broken.
+    pub fn width(&self) -> usize {
+        self.width
+    }
+}
+
+/// A program, printed tidily.
+#[derive(Clone, Debug)]
+pub struct Formatted {
+    text: String,
+    warnings: Vec<Error>,
+}
+
+impl Formatted {
+    /// The program, without a final newline.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// The comments that could not be carried over. Only a change to or within a text notation drops any.
+    pub fn warnings(&self) -> &[Error] {
+        &self.warnings
+    }
+}
+
+impl Builder {
+    /// Prints a program tidily, and converts it if the layout names the dialect's other notation.
+    pub fn format(&self, source: &str, layout: &Layout) -> Result<Formatted, Error> {
+        let frontend = self.frontend;
+        let lacks =
+            |what| Err(Error::new(ErrorKind::Usage, format!("{} has no {what} notation", frontend.name())));
+        self.with_ir_builder(source, |b| {
+            if !frontend.is_json() {
+                let tidy = if layout.notation == Some(Notation::Json) {
+                    lacks("JSON")
+                } else {
+                    frontend.tidy(&b, layout)
+                };
+                return tidy.map(|text| Formatted { text, warnings: Vec::new() });
+            }
+            let mut comments = Vec::new();
+            let (program, written) = parse(frontend.text_syntax(), &b, &self.options, &mut comments)?;
+            let text = match (layout.notation.unwrap_or(written), frontend.text_syntax()) {
+                (Notation::Json, _) if written == Notation::Json => {
+                    json::print(&b, program, &std::mem::take(&mut comments), true, layout)
+                }
+                (Notation::Json, _) => json::print(&b, program, &[], false, layout),
+                (Notation::Text, Some(syntax)) => syntax.print(&b, program, layout),
+                (Notation::Text, None) => lacks("text"),
+            }?;
+            let dropped =
+                |&span| b.at(span, || b.error(ErrorKind::Program, None, "this comment is left out"));
+            Ok(Formatted { text, warnings: comments.iter().map(dropped).collect() })
+        })
+    }
+}
+
+/// The program in the notation that the options name, or else as JSON if it is that, and which notation it was.
+pub(crate) fn parse<'s>(
+    text_syntax: Option<&dyn TextSyntax>,
+    b: &IrBuilder<'s>,
+    options: &Options,
+    comments: &mut Vec<Span>,
+) -> Result<(Syntax<'s>, Notation), Error> {
+    let mut as_json = None;
+    if options.get("syntax") != Some("text") {
+        match Syntax::parse(b.text(), b.heap(), &mut |span| comments.push(span))
+            .map_err(|stop| b.error_for(stop))
+        {
+            Ok(program) => return Ok((program, Notation::Json)),
+            Err(error) => as_json = Some(error),
+        }
+    }
+    comments.clear();
+    match (text_syntax, as_json) {
+        (Some(syntax), as_json)
+            if options.get("syntax") != Some("json")
+                && as_json.as_ref().is_none_or(|error| error.kind() == ErrorKind::Syntax) =>
+        {
+            // If it is neither, it was probably meant as the one that it follows for longer.
+            let reach = |error: &Error| error.span().map(|span| span.start);
+            let looks_like_json = |json: &Error, text: &Error| {
+                reach(json) >= reach(text) && b.text().trim_start().starts_with(['[', '{'])
+            };
+            let parsed = syntax.parse(b, &mut |span| comments.push(span));
+            parsed
+                .map(|program| (program, Notation::Text))
+                .map_err(|text| as_json.filter(|json| looks_like_json(json, &text)).unwrap_or(text))
+        }
+        (_, as_json) => {
+            Err(as_json.unwrap_or_else(|| Error::new(ErrorKind::Usage, "the dialect has no text notation")))
+        }
+    }
+}

@@ -1,0 +1,14 @@
+//! Rewrites that make a program quicker, one a file. None changes a result or which error is raised.
+
+mod fold_constants;
+mod inline_lets;
+mod take_first;
+
+use jsonglot_ir::Unit;
+use jsonglot_value::Limits;
+
+pub fn optimise(unit: &mut Unit, limits: &Limits) {
+    inline_lets::apply(unit);
+    fold_constants::apply(unit, limits);
+    take_first::apply(&mut unit.body);
+}

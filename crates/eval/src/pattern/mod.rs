@@ -1,0 +1,186 @@
+//! ECMAScript regular expressions as values.
+//!
+//! A pattern runs on the `regex` crate, in time linear in the text, unless it has lookaround or a back-reference.
+//! Those run on a backtracking engine that gives up after a fixed number of steps.
+
+mod translate;
+
+use std::fmt;
+use std::ops::Range;
+use std::sync::Arc;
+use std::time::Instant;
+
+use jsonglot_value::{Heap, Limit, Opaque, Outcome, Stop};
+
+/// The most memory that one compiled pattern may take, and the most backtracking in one search.
+const SIZE_LIMIT: usize = 4 << 20;
+const BACKTRACKS: usize = 2_000_000;
+
+/// A compiled regular expression.
+pub struct Pattern {
+    source: String,
+    flags: String,
+    engine: Engine,
+    /// The name of each group, from the first.
+    names: Vec<Option<String>>,
+    /// About how many states it has.
+    size: usize,
+}
+
+enum Engine {
+    Linear(regex::Regex),
+    Backtracking(Box<fancy_regex::Regex>),
+}
+
+/// Where a pattern matched.
+pub struct Match {
+    /// The bytes of the whole match.
+    pub range: Range<usize>,
+    /// The bytes of each group, from the first, if it took part.
+    pub groups: Vec<Option<Range<usize>>>,
+}
+
+/// The function value of a pattern. It is compiled once a run, and is a failure without a code if it is invalid.
+/// The flags `i`, `m`, `s`, `u` and `y` have their effect; `d` and `g` have none.
+pub fn compile<'a>(source: &str, flags: &str, heap: &'a Heap) -> Outcome<'a> {
+    heap.charge(16)?;
+    let code = heap.remember(format!("/{}/{flags}/{source}", flags.len()), || {
+        heap.charge(source.len())?;
+        let invalid = |why| heap.fail(format!("invalid regular expression: {why}"));
+        let translation = translate::translate(source, flags).map_err(invalid)?;
+        let size = translation.size.min(SIZE_LIMIT / 64);
+        heap.charge(10_000 + 400 * size)?;
+        heap.hold(32_768 + 256 * size)?;
+        let engine = heap.with_stack(|| Engine::new(&translation).map_err(invalid))?;
+        Ok(Arc::new(Pattern {
+            source: source.into(),
+            flags: flags.into(),
+            engine,
+            names: translation.names,
+            size,
+        }))
+    })?;
+    heap.function(code, &[])
+}
+
+impl Engine {
+    fn new(translation: &translate::Translation) -> Result<Self, String> {
+        // The translation is valid, so what is left to go wrong is size, or lookbehind of varying length.
+        if translation.backtracks {
+            let mut builder = fancy_regex::RegexBuilder::new(&translation.pattern);
+            let built = builder.backtrack_limit(BACKTRACKS).delegate_size_limit(SIZE_LIMIT).build();
+            built.map(|regex| Self::Backtracking(Box::new(regex))).map_err(|error| last_line(&error))
+        } else {
+            let built = regex::RegexBuilder::new(&translation.pattern).size_limit(SIZE_LIMIT).build();
+            built.map(Self::Linear).map_err(|error| last_line(&error))
+        }
+    }
+}
+
+fn last_line(error: &dyn fmt::Display) -> String {
+    error.to_string().lines().last().unwrap_or_default().trim_start_matches("error: ").into()
+}
+
+impl Pattern {
+    /// The name of each group, from the first.
+    pub fn names(&self) -> &[Option<String>] {
+        &self.names
+    }
+
+    /// Whether the pattern matches anywhere in a text.
+    pub fn is_match(&self, text: &str, heap: &Heap) -> Result<bool, Stop> {
+        match &self.engine {
+            Engine::Linear(regex) if !self.is_sticky() => {
+                self.search(text, 0, heap, || Ok(regex.is_match(text)))
+            }
+            _ => Ok(self.find(text, 0, heap)?.is_some()),
+        }
+    }
+
+    /// The first match that starts at or after a byte.
+    pub fn find(&self, text: &str, start: usize, heap: &Heap) -> Result<Option<Match>, Stop> {
+        if !text.is_char_boundary(start) {
+            return Ok(None);
+        }
+        let ranges: Option<Vec<_>> = self.search(text, start, heap, || match &self.engine {
+            Engine::Linear(regex) if self.names.is_empty() => {
+                Ok(regex.find_at(text, start).map(|m| vec![Some(m.range())]))
+            }
+            Engine::Linear(regex) => Ok(regex
+                .captures_at(text, start)
+                .map(|found| found.iter().map(|group| group.map(|g| g.range())).collect())),
+            Engine::Backtracking(regex) => match regex.captures_from_pos(text, start) {
+                Ok(found) => {
+                    Ok(found.map(|found| found.iter().map(|group| group.map(|g| g.range())).collect()))
+                }
+                Err(_) => Err(gave_up(heap)),
+            },
+        })?;
+        let found = ranges.and_then(|mut groups| Some(Match { range: groups.remove(0)?, groups }));
+        Ok(found.filter(|found| !self.is_sticky() || found.range.start == start))
+    }
+
+    /// The matches in turn. After an empty one, the search goes on a character later.
+    pub fn find_all<'t>(
+        &'t self,
+        text: &'t str,
+        heap: &'t Heap,
+    ) -> impl Iterator<Item = Result<Match, Stop>> + 't {
+        let mut next = Some(0);
+        std::iter::from_fn(move || {
+            let found = self.find(text, next.take()?, heap).transpose()?;
+            next = found.as_ref().ok().map(|found| match found.range.end {
+                end if found.range.is_empty() => end + text[end..].chars().next().map_or(1, char::len_utf8),
+                end => end,
+            });
+            Some(found)
+        })
+    }
+
+    fn is_sticky(&self) -> bool {
+        self.flags.contains('y')
+    }
+
+    /// Does a search and pays for it. The engines do not count their work, so one pass over the text is paid in
+    /// advance, and a search that may take much more is also charged for its time, up to its worst case.
+    fn search<T>(
+        &self,
+        text: &str,
+        start: usize,
+        heap: &Heap,
+        search: impl FnOnce() -> Result<T, Stop>,
+    ) -> Result<T, Stop> {
+        let worst = (text.len() - start).saturating_mul(self.size + 1);
+        heap.charge(32 + self.names.len() + if start == 0 { worst / 16 } else { 0 })?;
+        let worst = if let Engine::Linear(_) = self.engine {
+            worst
+        } else {
+            worst.saturating_mul(text.len()).saturating_add(4 * BACKTRACKS)
+        };
+        if worst < 4096 {
+            return search();
+        }
+        let began = Instant::now();
+        let found = search()?;
+        heap.charge(usize::try_from(began.elapsed().as_nanos() / 8).unwrap_or(worst).min(worst))
+            .map(|()| found)
+    }
+}
+
+fn gave_up(heap: &Heap) -> Stop {
+    let mut fault = heap.fault(heap.exceed(Limit::Steps));
+    fault.message = format!(
+        "a regular expression exceeded the step limit of {BACKTRACKS} backtracks; \
+         one without lookaround or back-references has no such limit"
+    )
+    .into();
+    heap.stop(fault)
+}
+
+impl Opaque for Pattern {}
+
+impl fmt::Display for Pattern {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "/{}/{}", self.source, self.flags)
+    }
+}

@@ -1,0 +1,207 @@
+//! ECMAScript's conversions, which show through in every language that was first written in JavaScript.
+
+use std::cmp::Ordering;
+
+use jsonglot_ir::{Lookup, Op, Policy, Step, TextUnit, Truth};
+use jsonglot_value::{Heap, Outcome, Stop, Value, View};
+
+use crate::ops::{self, text};
+
+/// False: no value, null, 0, NaN and "".
+pub static TRUTH: Truth = Truth::new("ecma", |value, _| Ok(is_truthy(value)));
+
+/// JavaScript's operators and `Math` functions: `==` is loose, `+` joins strings, NaN and infinity are values.
+/// The text operations convert their operands with `String`.
+pub static COERCE: Policy = Policy::new("ecma", coerce);
+
+/// A step may also take a string's unit, or the `length` of a string or an array. A miss gives no value.
+pub static PROPERTY: Lookup = Lookup { name: "property", spreads: false, otherwise: properties };
+
+/// Likewise, and a miss gives null.
+pub static PROPERTY_OR_NULL: Lookup = Lookup {
+    name: "property-or-null",
+    spreads: false,
+    otherwise: |value, steps, heap| Ok(properties(value, steps, heap)?.or(Value::NULL)),
+};
+
+fn properties<'a>(value: Value<'a>, steps: &[Step], heap: &'a Heap) -> Outcome<'a> {
+    steps.iter().try_fold(value, |value, step| {
+        let is_length = step.name.as_ref().is_some_and(|name| name.as_str() == "length");
+        match (value.view(), step.index.and_then(|index| usize::try_from(index).ok())) {
+            (View::Array(items), _) if is_length => Ok(Value::count(items.len())),
+            (View::Text(_), _) if is_length => ops::strictly(Op::Length(TextUnit::Utf16), &[value], heap),
+            (View::Text(whole), Some(at)) => {
+                let unit = text::slice(whole, TextUnit::Utf16, at..at.saturating_add(1), heap)?;
+                Ok(if unit.is_empty() { Value::ABSENT } else { unit.into() })
+            }
+            _ => Ok(step.follow(value).unwrap_or(Value::ABSENT)),
+        }
+    })
+}
+
+/// What [`COERCE`] gives.
+pub fn coerce<'a>(op: Op, operands: &[Value<'a>], heap: &'a Heap) -> Outcome<'a> {
+    use Op::*;
+    let number = |value| to_number(value, heap);
+    match (op, operands) {
+        (Equal | NotEqual, &[a, b]) => Ok(Value::bool(loosely_equal(a, b, heap)? == (op == Equal))),
+        (Less | LessOrEqual | Greater | GreaterOrEqual, &[a, b]) => {
+            Ok(ops::holds(op, compare(a, b, heap)?).into())
+        }
+        (Add, &[a, b]) => match (to_primitive(a, heap)?, to_primitive(b, heap)?) {
+            (a, b) if a.as_str().or(b.as_str()).is_some() => {
+                heap.concat([to_text(a, heap)?, to_text(b, heap)?].into_iter())
+            }
+            (a, b) => Ok(Value::float(number(a)? + number(b)?)),
+        },
+        (Subtract | Multiply | Divide | Remainder | Power, &[a, b]) => {
+            Ok(ops::compute(op, number(a)?, number(b)?).into())
+        }
+        (Negate | Abs | Ceil | Floor | Sqrt, &[a]) => Ok(ops::compute(op, number(a)?, 0.0).into()),
+        (ToNumber, &[a]) => number(a).map(Value::float),
+        (Join, &[list, separator]) if let Some(items) = list.as_array() => {
+            join(items, to_text(separator, heap)?, heap, 0)
+        }
+        (ToText | Concat | Upper | Lower | Trim | Contains | StartsWith | EndsWith, _) => {
+            let texts =
+                heap.collect(operands.iter().map(|&operand| to_text(operand, heap).map(Value::text)))?;
+            ops::strictly(op, texts.as_array().unwrap_or_default(), heap)
+        }
+        _ => ops::strictly(op, operands, heap),
+    }
+}
+
+/// `Boolean(value)`.
+pub fn is_truthy(value: Value<'_>) -> bool {
+    match value.view() {
+        View::Absent | View::Null => false,
+        View::Bool(truth) => truth,
+        View::Number(number) => number.to_f64().abs() > 0.0,
+        View::Text(text) => !text.is_empty(),
+        View::Array(_) | View::Object(_) | View::Function(_) => true,
+    }
+}
+
+/// A scalar as it is, and anything else as its text.
+pub fn to_primitive<'a>(value: Value<'a>, heap: &'a Heap) -> Outcome<'a> {
+    match value.view() {
+        View::Array(_) | View::Object(_) | View::Function(_) => to_text(value, heap).map(Value::text),
+        _ => Ok(value),
+    }
+}
+
+/// `String(value)`.
+#[inline]
+pub fn to_text<'a>(value: Value<'a>, heap: &'a Heap) -> Result<&'a str, Stop> {
+    text_at(value, heap, 0)
+}
+
+fn text_at<'a>(value: Value<'a>, heap: &'a Heap, depth: usize) -> Result<&'a str, Stop> {
+    Ok(match value.view() {
+        View::Absent => "undefined",
+        View::Null => "null",
+        View::Bool(true) => "true",
+        View::Bool(false) => "false",
+        View::Number(number) => heap.digits(number)?,
+        View::Text(text) => text,
+        View::Array(items) => {
+            heap.nest(depth, |depth| join(items, ",", heap, depth))?.as_str().unwrap_or_default()
+        }
+        View::Object(_) => "[object Object]",
+        View::Function(_) => "[object Function]",
+    })
+}
+
+/// `items.join(separator)`, in which null is the empty string.
+fn join<'a>(items: &[Value<'a>], separator: &'a str, heap: &'a Heap, depth: usize) -> Outcome<'a> {
+    let text = |item: Value<'a>| if item.is_nullish() { Ok("") } else { text_at(item, heap, depth) };
+    let texts = heap.collect(items.iter().map(|&item| text(item).map(Value::text)))?;
+    ops::strictly(Op::Join, &[texts, separator.into()], heap)
+}
+
+/// `Number(value)`.
+pub fn to_number<'a>(value: Value<'a>, heap: &'a Heap) -> Result<f64, Stop> {
+    Ok(match to_primitive(value, heap)?.view() {
+        View::Null => 0.0,
+        View::Bool(truth) => f64::from(truth),
+        View::Number(number) => number.to_f64(),
+        View::Text(text) => heap.charge(8 + text.len()).map(|()| parse_number(text))?,
+        _ => f64::NAN,
+    })
+}
+
+/// `Number(value)` without its fraction, and 0 for NaN, as positions and counts are taken.
+pub fn to_integer<'a>(value: Value<'a>, heap: &'a Heap) -> Result<i64, Stop> {
+    Ok(to_number(value, heap)? as i64)
+}
+
+/// `Number(text)`.
+pub fn parse_number(text: &str) -> f64 {
+    let text = text.trim_matches(text::is_space);
+    let radix = match text.get(..2) {
+        _ if text.is_empty() => return 0.0,
+        Some("0x" | "0X") => 16,
+        Some("0o" | "0O") => 8,
+        Some("0b" | "0B") => 2,
+        _ if decimal_prefix(text).len() == text.len() => return parse_float(text),
+        _ => return f64::NAN,
+    };
+    let mut digits = text[2..].chars().map(|digit| digit.to_digit(radix).map(f64::from));
+    let number = digits.try_fold(0.0, |number, digit| Some(number * f64::from(radix) + digit?));
+    number.filter(|_| text.len() > 2).unwrap_or(f64::NAN)
+}
+
+/// `parseFloat(text)`.
+pub fn parse_float(text: &str) -> f64 {
+    decimal_prefix(text.trim_start_matches(text::is_space)).parse().unwrap_or(f64::NAN)
+}
+
+/// The longest start of the text that has the form of a decimal number or of infinity.
+fn decimal_prefix(text: &str) -> &str {
+    let sign = |at: usize| at + usize::from(text[at..].starts_with(['+', '-']));
+    let digits = |at: usize| at + text[at..].bytes().take_while(u8::is_ascii_digit).count();
+    if text[sign(0)..].starts_with("Infinity") {
+        return &text[..sign(0) + "Infinity".len()];
+    }
+    let mut end = digits(sign(0));
+    if text[end..].starts_with('.') {
+        end = digits(end + 1);
+    }
+    if text[end..].starts_with(['e', 'E']) && digits(sign(end + 1)) > sign(end + 1) {
+        end = digits(sign(end + 1));
+    }
+    &text[..end]
+}
+
+/// The order that `<` and `>` see: two strings by UTF-16 unit, and anything else as numbers.
+pub fn compare<'a>(a: Value<'a>, b: Value<'a>, heap: &'a Heap) -> Result<Option<Ordering>, Stop> {
+    let (a, b) = (to_primitive(a, heap)?, to_primitive(b, heap)?);
+    match (a.view(), b.view()) {
+        (View::Text(a), View::Text(b)) => text::compare(a, b, TextUnit::Utf16, heap).map(Some),
+        (View::Number(a), View::Number(b)) => Ok(a.partial_cmp(&b)),
+        _ => Ok(to_number(a, heap)?.partial_cmp(&to_number(b, heap)?)),
+    }
+}
+
+/// `a === b`. An array or an object equals only the very same one.
+pub fn strictly_equal(a: Value<'_>, b: Value<'_>, heap: &Heap) -> Result<bool, Stop> {
+    match a.view() {
+        // Empty containers have no address to tell them apart by.
+        View::Array([]) => Ok(false),
+        View::Object(object) if object.is_empty() => Ok(false),
+        View::Array(_) | View::Object(_) => Ok(a.is(b)),
+        _ => heap.equal(a, b),
+    }
+}
+
+/// `a == b`.
+pub fn loosely_equal<'a>(a: Value<'a>, b: Value<'a>, heap: &'a Heap) -> Result<bool, Stop> {
+    let container = |value: Value<'_>| value.as_array().is_some() || value.as_object().is_some();
+    if a.is_nullish() || b.is_nullish() {
+        Ok(a.is_nullish() && b.is_nullish())
+    } else if container(a) && container(b) {
+        strictly_equal(a, b, heap)
+    } else {
+        Ok(compare(a, b, heap)? == Some(Ordering::Equal))
+    }
+}

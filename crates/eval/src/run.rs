@@ -1,0 +1,115 @@
+//! The state of one run.
+
+use std::sync::Arc;
+use std::time::SystemTime;
+
+use jsonglot_ir::{Host, Span};
+use jsonglot_value::{Heap, List, Outcome, Stop, Value};
+
+use crate::compile::call;
+
+type Log = dyn Fn(&serde_json::Value) + Send + Sync;
+
+/// What the host supplies in place of the defaults: no log, the system's clock, a fast generator.
+#[derive(Clone, Default)]
+pub struct Services {
+    pub log: Option<Arc<Log>>,
+    pub clock: Option<Arc<dyn Fn() -> SystemTime + Send + Sync>>,
+    pub random: Option<Arc<dyn Fn() -> f64 + Send + Sync>>,
+}
+
+pub struct Run<'a> {
+    pub heap: &'a Heap,
+    /// The slots of every function in progress, the innermost last, and above them any pending arguments.
+    pub stack: List<'a, Value<'a>>,
+    /// Where the innermost function's slots start.
+    pub base: usize,
+    /// How many calls are in progress.
+    pub calls: usize,
+    /// Where on the stack a tail call has left its function and arguments for the caller to go on with.
+    pub tail_call: Option<usize>,
+    /// The innermost part of the program that the pending fault passed through.
+    pub blamed: Option<Span>,
+    /// The value that goes with the pending fault.
+    pub thrown: Option<Value<'a>>,
+    cells: Vec<Value<'a>>,
+    now: Option<SystemTime>,
+    services: &'a Services,
+}
+
+impl<'a> Run<'a> {
+    #[inline]
+    pub fn new(heap: &'a Heap, slots: usize, services: &'a Services) -> Result<Self, Stop> {
+        let mut stack = heap.list(slots)?;
+        stack.resize(slots, Value::ABSENT)?;
+        let (tail_call, blamed, thrown, now) = (None, None, None, None);
+        Ok(Self {
+            heap,
+            stack,
+            base: 0,
+            calls: 0,
+            tail_call,
+            blamed,
+            thrown,
+            cells: Vec::new(),
+            now,
+            services,
+        })
+    }
+
+    #[inline(always)]
+    pub fn get(&self, slot: usize) -> Value<'a> {
+        self.stack[self.base + slot]
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, slot: usize, value: Value<'a>) {
+        self.stack[self.base + slot] = value;
+    }
+
+    /// Notes where the pending fault arose, unless that is known. Code from another source has no spans.
+    #[cold]
+    pub fn blame(&mut self, span: Span, stop: Stop) -> Stop {
+        self.blamed = self.blamed.or(Some(span).filter(|&span| span != Span::default()));
+        stop
+    }
+}
+
+impl<'a> Host<'a> for Run<'a> {
+    fn heap(&self) -> &'a Heap {
+        self.heap
+    }
+
+    fn call(&mut self, function: Value<'a>, arguments: &[Value<'a>]) -> Outcome<'a> {
+        let start = self.stack.len();
+        self.stack.push(function)?;
+        self.stack.extend(arguments)?;
+        call::enter(self, start)
+    }
+
+    fn now(&mut self) -> SystemTime {
+        *self
+            .now
+            .get_or_insert_with(|| self.services.clock.as_ref().map_or_else(SystemTime::now, |clock| clock()))
+    }
+
+    fn random(&mut self) -> f64 {
+        self.services.random.as_ref().map_or_else(fastrand::f64, |random| random())
+    }
+
+    fn log(&mut self, value: Value<'a>) -> Result<(), Stop> {
+        self.services.log.as_ref().map_or(Ok(()), |log| {
+            self.heap.charge(200)?;
+            self.heap.lend(&[value], |trees| trees.iter().for_each(&**log))
+        })
+    }
+
+    fn throw(&mut self, value: Value<'a>, stop: Stop) -> Stop {
+        self.thrown = Some(value);
+        stop
+    }
+
+    fn cells(&mut self) -> &mut Vec<Value<'a>> {
+        &mut self.cells
+    }
+}

@@ -1,0 +1,82 @@
+//! Telling a program's dialect from its shape, by seeing what each frontend makes of it.
+
+use std::cmp::Reverse;
+
+use jsonglot_ir::{Expr, Node, Syntax};
+use jsonglot_value::{Cause, Heap, Limits};
+
+use crate::{Builder, Dialect, Error, ErrorKind};
+
+/// What a dialect makes of a program, from worst to best.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Fit {
+    /// The dialect refuses the options.
+    Refused,
+    /// It parses this far.
+    Unparsed(usize),
+    /// It has no operation that the dialect knows.
+    Inert,
+    /// It has operations, and this many warnings.
+    Runs(Reverse<usize>),
+}
+
+impl Dialect {
+    /// The dialect that a program is written in, if its shape leaves no doubt. Otherwise the error, of the kind
+    /// [`ErrorKind::Usage`], names the dialects that it could be.
+    pub fn detect(source: &str) -> Result<Self, Error> {
+        Self::detect_with(source, Self::builder)
+    }
+
+    /// Likewise, given the builder that each dialect would compile it with.
+    #[doc(hidden)]
+    pub fn detect_with(source: &str, builder: impl Fn(Self) -> Builder) -> Result<Self, Error> {
+        let source = source.trim_start_matches('\u{feff}');
+        let heap = Heap::new(&Limits::default());
+        let json = Syntax::parse(source, &heap, &mut |_| {}).map_err(|stop| heap.fault(stop));
+        // Any JSON is also a literal in a text syntax, which is never what is meant.
+        let is_json = !json.as_ref().is_err_and(|fault| fault.cause == Cause::Syntax);
+        let candidates = Self::ALL.iter().copied().filter(|dialect| dialect.frontend().is_json() || !is_json);
+        let mut fits = Vec::new();
+        for dialect in candidates {
+            fits.push(match builder(dialect).lower(source) {
+                Ok(lowered) if computes(&lowered.unit.body) => {
+                    (Fit::Runs(Reverse(lowered.warnings.len())), dialect, None)
+                }
+                Ok(_) => (Fit::Inert, dialect, None),
+                Err(error) if error.kind() == ErrorKind::Usage => (Fit::Refused, dialect, Some(error)),
+                Err(error) if matches!(error.kind(), ErrorKind::Limit(_)) => return Err(error),
+                Err(error) => {
+                    (Fit::Unparsed(error.span().map_or(0, |span| span.start)), dialect, Some(error))
+                }
+            });
+        }
+        let best = fits.iter().map(|(fit, ..)| *fit).max();
+        fits.retain(|(fit, ..)| Some(*fit) == best);
+        match &fits[..] {
+            [(_, dialect, None)] => Ok(*dialect),
+            [(Fit::Unparsed(_), dialect, Some(error)), ..] => Err(error.clone().with_help(Some(format!(
+                "no dialect parses the program; this is what {dialect} makes of it"
+            )))),
+            [(_, _, Some(error)), ..] => Err(error.clone()),
+            _ => {
+                let names = Self::names(fits.iter().map(|&(_, dialect, _)| dialect));
+                Err(Error::new(
+                    ErrorKind::Usage,
+                    format!("the program's dialect is in doubt: it could be any of {names}"),
+                ))
+            }
+        }
+    }
+}
+
+/// Whether a program does anything but build literals and fail.
+fn computes(body: &Expr) -> bool {
+    let mut computes = false;
+    body.for_each(&mut |expr| {
+        computes |= !matches!(
+            expr.node,
+            Node::Const(_) | Node::Array(_) | Node::Object(_) | Node::Let(..) | Node::Fail(..)
+        );
+    });
+    computes
+}

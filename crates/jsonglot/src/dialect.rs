@@ -1,0 +1,105 @@
+//! The dialects by name.
+
+use std::fmt;
+use std::path::Path;
+use std::str::FromStr;
+
+use jsonglot_eval::Frontend;
+
+use crate::{Builder, Error, ErrorKind, Program};
+
+/// One of the languages. It parses from, and displays as, its id.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Dialect {
+    /// `jsonlogic`: `{">": [{"var": "age"}, 18]}`
+    #[cfg(feature = "jsonlogic")]
+    JsonLogic,
+    /// `jsonquery`: `["gt", ["get", "age"], 18]` or `.age > 18`
+    #[cfg(feature = "jsonquery")]
+    JsonQuery,
+    /// `jsonexpr`: `{"$matches": {"age": {"$gt": 18}}}`
+    #[cfg(feature = "jsonexpr")]
+    JsonExpr,
+    /// `computo`: `[">", ["$input", "/age"], 18]` or `$input/age > 18`
+    #[cfg(feature = "computo")]
+    Computo,
+    /// `jsonata`: `age > 18`
+    #[cfg(feature = "jsonata")]
+    Jsonata,
+}
+
+impl Dialect {
+    /// Every dialect whose feature is on.
+    pub const ALL: &[Dialect] = &[
+        #[cfg(feature = "jsonlogic")]
+        Dialect::JsonLogic,
+        #[cfg(feature = "jsonquery")]
+        Dialect::JsonQuery,
+        #[cfg(feature = "jsonexpr")]
+        Dialect::JsonExpr,
+        #[cfg(feature = "computo")]
+        Dialect::Computo,
+        #[cfg(feature = "jsonata")]
+        Dialect::Jsonata,
+    ];
+
+    #[doc(hidden)]
+    pub fn frontend(self) -> &'static dyn Frontend {
+        match self {
+            #[cfg(feature = "jsonlogic")]
+            Dialect::JsonLogic => jsonglot_jsonlogic::FRONTEND,
+            #[cfg(feature = "jsonquery")]
+            Dialect::JsonQuery => jsonglot_jsonquery::FRONTEND,
+            #[cfg(feature = "jsonexpr")]
+            Dialect::JsonExpr => jsonglot_jsonexpr::FRONTEND,
+            #[cfg(feature = "computo")]
+            Dialect::Computo => jsonglot_computo::FRONTEND,
+            #[cfg(feature = "jsonata")]
+            Dialect::Jsonata => jsonglot_jsonata::FRONTEND,
+        }
+    }
+
+    /// Its id.
+    pub fn name(self) -> &'static str {
+        self.frontend().name()
+    }
+
+    /// The dialect whose id is a file's extension, before any `.json`: `rule.jsonata`, `rule.jsonlogic.json`.
+    pub fn from_path(path: &Path) -> Option<Self> {
+        let name = path.file_name()?.to_str()?.to_ascii_lowercase();
+        name.strip_suffix(".json").unwrap_or(&name).rsplit_once('.')?.1.parse().ok()
+    }
+
+    /// A builder for options, limits, variables and custom functions.
+    pub fn builder(self) -> Builder {
+        Builder::new(self.frontend())
+    }
+
+    /// Compiles a program from its text, with the default options and limits.
+    pub fn compile(self, source: &str) -> Result<Program, Error> {
+        self.builder().compile(source)
+    }
+
+    pub(crate) fn names(dialects: impl IntoIterator<Item = Self>) -> String {
+        dialects.into_iter().map(Self::name).collect::<Vec<_>>().join(", ")
+    }
+}
+
+impl FromStr for Dialect {
+    type Err = Error;
+
+    fn from_str(id: &str) -> Result<Self, Error> {
+        let all = Self::ALL.iter().copied();
+        all.clone().find(|dialect| dialect.name().eq_ignore_ascii_case(id)).ok_or_else(|| {
+            let message = format!("unknown dialect `{id}`: the dialects are {}", Self::names(all.clone()));
+            Error::new(ErrorKind::Usage, message).suggesting(id, all.map(Self::name))
+        })
+    }
+}
+
+impl fmt::Display for Dialect {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}

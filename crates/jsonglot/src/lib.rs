@@ -1,0 +1,22 @@
+//! One engine for five JSON expression languages: JsonLogic, JSON Query, JSON Expressions, Computo and JSONata.
+//!
+//! Use this crate to choose the dialect at run time. Each dialect is a feature, all on by default. For one
+//! dialect alone, its own crate (`jsonglot-jsonlogic` and so on) has the same [`Program`] and [`Builder`].
+//!
+//! ```
+//! use jsonglot::Dialect;
+//!
+//! let source = r#"{">": [{"var": "age"}, 18]}"#;
+//! let dialect = Dialect::detect(source)?;
+//! assert_eq!(dialect, "jsonlogic".parse()?);
+//! assert_eq!(dialect.compile(source)?.eval_str(r#"{"age": 21}"#)?, "true");
+//! # Ok::<(), jsonglot::Error>(())
+//! ```
+
+#[doc(hidden)]
+pub mod cases;
+mod detect;
+mod dialect;
+
+pub use dialect::Dialect;
+pub use jsonglot_eval::api::*;

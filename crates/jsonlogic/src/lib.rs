@@ -1,0 +1,68 @@
+//! [JsonLogic](https://jsonlogic.com): the standard operators, the community's, and those of datalogic-rs.
+//!
+//! ```
+//! use jsonglot_jsonlogic::serde_json::json;
+//!
+//! let program = jsonglot_jsonlogic::compile(r#"{">": [{"var": "age"}, 18]}"#)?;
+//! assert_eq!(program.eval(&json!({"age": 21}))?, json!(true));
+//! assert_eq!(program.eval_str(r#"{"age": 12}"#)?, "false");
+//! # Ok::<(), jsonglot_jsonlogic::Error>(())
+//! ```
+//!
+//! | option | effect |
+//! |---|---|
+//! | `templating` | An object that is not an operation is built, with its members evaluated. |
+//! | `vacuous-all` | `all` over an empty list is true. |
+//! | `classic` | The operators of json-logic-js 2.0.5 give that library's answers. |
+//!
+//! A program calls a custom function as `{"name": [operands]}` and reads a variable as `{"$var": "name"}`.
+
+mod leaves;
+mod lower;
+mod policy;
+
+pub use jsonglot_eval::api::*;
+use jsonglot_eval::{Frontend, Options, Setting};
+use jsonglot_ir::{Expr, IrBuilder, Truth};
+
+/// Compiles a program from its text, with the default options and limits.
+pub fn compile(source: &str) -> Result<Program, Error> {
+    builder().compile(source)
+}
+
+/// Compiles a program that is already parsed, with the default options and limits.
+pub fn compile_value(program: &serde_json::Value) -> Result<Program, Error> {
+    builder().compile_value(program)
+}
+
+/// A builder for options, limits, variables and custom functions.
+pub fn builder() -> Builder {
+    Builder::new(FRONTEND)
+}
+
+#[doc(hidden)]
+pub static FRONTEND: &dyn Frontend = &JsonLogic;
+
+struct JsonLogic;
+
+impl Frontend for JsonLogic {
+    fn name(&self) -> &'static str {
+        "jsonlogic"
+    }
+
+    fn settings(&self) -> &'static [Setting] {
+        const { &[Setting::flag("templating"), Setting::flag("classic"), Setting::flag("vacuous-all")] }
+    }
+
+    fn operators(&self) -> Vec<&'static str> {
+        lower::operators().collect()
+    }
+
+    fn truth(&self) -> &'static Truth {
+        &policy::TRUTH
+    }
+
+    fn lower(&self, b: &IrBuilder<'_>, options: &Options) -> Result<Expr, Error> {
+        Ok(lower::program(b, b.parse_json()?, options))
+    }
+}

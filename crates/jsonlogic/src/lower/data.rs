@@ -1,0 +1,158 @@
+//! Reading the data.
+
+use jsonglot_eval::policy::{OR_ABSENT, OR_NULL, STRICT, ecma};
+use jsonglot_ir::{Arity, Expr, Junction, Lookup, Missing, Op, Shape, Step, Syntax};
+use jsonglot_value::Kind;
+
+use super::Operands::Loose;
+use super::{ANY, Call, Operator, is_scalar};
+use crate::leaves::paths;
+use crate::policy::TRUTH;
+
+pub(super) const OPERATORS: &[Operator] = &[
+    Operator("var", ANY, var),
+    Operator("val", ANY, |call| val(call, &OR_NULL).unwrap_or_else(|found| or_null(call, found))),
+    Operator("exists", ANY, |call| {
+        call.b.not(&TRUTH, is(call, Kind::Absent, val(call, &OR_ABSENT).unwrap_or_else(|found| found)))
+    }),
+    Operator("missing", ANY, |call| missing(call, call.written)),
+    Operator("missing_some", ANY, missing_some),
+    Operator("preserve", ANY, |call| call.b.literal(call.written)),
+    Operator("$var", Loose(Arity::exactly(1)), variable),
+];
+
+fn or_null(call: &Call<'_, '_>, value: Expr) -> Expr {
+    call.b.coalesce(Missing::Absent, [value, call.b.null()])
+}
+
+fn is(call: &Call<'_, '_>, kind: Kind, value: Expr) -> Expr {
+    call.b.prim(Op::Is(kind), &STRICT, [value])
+}
+
+/// The steps of a dotted path that is written out.
+fn dotted(path: Syntax<'_>) -> Option<Vec<Step>> {
+    match path.shape {
+        Shape::Null => Some(Vec::new()),
+        Shape::Text(text) => Some(paths::dotted(text)),
+        Shape::Number(number) => Some(paths::dotted(&number.to_string())),
+        _ => None,
+    }
+}
+
+/// What a dotted path leads to, or no value.
+fn found<'s>(call: &Call<'_, 's>, path: Syntax<'s>) -> Expr {
+    let (lookup, leaf) =
+        if call.lowerer.classic { (&ecma::PROPERTY, &paths::CLASSIC_VAR) } else { (&OR_ABSENT, &paths::VAR) };
+    match dotted(path) {
+        Some(steps) => call.scope.path(call.b, steps, lookup),
+        None => call.b.leaf(leaf, [call.scope.data(call.b), call.lower(path)]),
+    }
+}
+
+fn var(call: &Call<'_, '_>) -> Expr {
+    let b = call.b;
+    call.ignore_after(2);
+    match *call.operands {
+        [] => call.scope.data(b),
+        [path] => match dotted(path) {
+            Some(steps) => call.scope.path(
+                b,
+                steps,
+                if call.lowerer.classic { &ecma::PROPERTY_OR_NULL } else { &OR_NULL },
+            ),
+            None => or_null(call, found(call, path)),
+        },
+        [path, default, ..] if call.lowerer.classic => b.bind(call.lower(default), |default| {
+            b.coalesce(Missing::Absent, [found(call, path), b.get(default)])
+        }),
+        [path, default, ..] => b.coalesce(Missing::Absent, [found(call, path), call.lower(default)]),
+    }
+}
+
+/// A path under this lookup if the segments are written out, or else what computed ones lead to, or no value.
+fn val(call: &Call<'_, '_>, lookup: &'static Lookup) -> Result<Expr, Expr> {
+    let b = call.b;
+    let (levels, segments) = match call.operands {
+        [first, rest @ ..]
+            if let Some([levels]) = first.as_list()
+                && let Some(levels) = levels.as_f64() =>
+        {
+            (levels.abs() as usize, rest)
+        }
+        [first, ..] if !is_scalar(*first) => return Err(climbing(call)),
+        segments => (0, segments),
+    };
+    let at = |levels: usize| {
+        call.scope.outwards().take((levels / 2).saturating_add(1)).last().unwrap_or(call.scope)
+    };
+    let step = |segment: &Syntax<'_>| match segment.shape {
+        Shape::Text(text) => Some(Step::segment(text)),
+        Shape::Number(number) => Some(Step::segment(&number.to_string())),
+        _ => None,
+    };
+    let Some(steps) = segments.iter().map(step).collect::<Option<Vec<_>>>() else {
+        let on_one_level =
+            || b.leaf(&paths::VAL, [b.array(call.lowerer.rules(segments, call.scope)), at(levels).data(b)]);
+        return Err(if levels % 2 == 1 { climbing(call) } else { on_one_level() });
+    };
+    if levels % 2 == 1 {
+        let Some(first) = segments.first() else { return Ok(b.null()) };
+        if let Some(place) = first.as_str().and_then(|name| at(levels).place(b, name)) {
+            return Ok(b.path(place, steps.into_iter().skip(1), lookup));
+        }
+    }
+    Ok(at(levels.saturating_add(1)).path(b, steps, lookup))
+}
+
+/// A `val` that may climb to a level that is known only when it runs, and so is given them all.
+fn climbing(call: &Call<'_, '_>) -> Expr {
+    let b = call.b;
+    let segments = if call.is_spread() { call.operand(0) } else { b.array(call.all()) };
+    let levels = call.scope.outwards().flat_map(|scope| {
+        let place = ["index", "key"].into_iter().filter_map(|name| Some((name, scope.place(b, name)?)));
+        [scope.data(b), b.object(place)]
+    });
+    b.leaf(&paths::VAL, [segments].into_iter().chain(levels))
+}
+
+/// Those of the paths that lead nowhere.
+fn missing<'s>(call: &Call<'_, 's>, paths: Syntax<'s>) -> Expr {
+    let (b, classic) = (call.b, call.lowerer.classic);
+    let written = paths.as_list().unwrap_or(std::slice::from_ref(&paths));
+    if !written.iter().all(|&path| dotted(path).is_some()) {
+        let leaf = if classic { &paths::CLASSIC_MISSING } else { &paths::MISSING };
+        return b.leaf(leaf, [call.scope.data(b)].into_iter().chain(call.lowerer.rules(written, call.scope)));
+    }
+    b.array(written.iter().map(|&path| {
+        let lacks = match b.at(path.span, || found(call, path)) {
+            value if classic => b.bind(b.coalesce(Missing::Nullish, [value, b.constant("")]), |value| {
+                let is_blank = b.not(&TRUTH, b.get(value));
+                b.logic(Junction::All, &TRUTH, [is(call, Kind::Text, b.get(value)), is_blank])
+            }),
+            value => is(call, Kind::Absent, value),
+        };
+        b.when(&TRUTH, lacks, b.literal(path), b.absent())
+    }))
+}
+
+fn missing_some(call: &Call<'_, '_>) -> Expr {
+    let b = call.b;
+    let [needed, paths, ..] = *call.operands else {
+        return call.invalid("takes a count and a list of paths");
+    };
+    let enough =
+        |paths: Expr, missing: Expr| b.leaf(&paths::UNLESS_ENOUGH, [call.lower(needed), paths, missing]);
+    if paths.as_list().is_some_and(|paths| paths.iter().all(|&path| is_scalar(path))) {
+        return enough(b.literal(paths), missing(call, paths));
+    }
+    let leaf = if call.lowerer.classic { &paths::CLASSIC_MISSING } else { &paths::MISSING };
+    b.bind(call.lower(paths), |paths| enough(b.get(paths), b.leaf(leaf, [call.scope.data(b), b.get(paths)])))
+}
+
+fn variable(call: &Call<'_, '_>) -> Expr {
+    let b = call.b;
+    let Some(name) = call.operands.first().and_then(|name| name.as_str()) else {
+        return call.invalid("takes a variable's name");
+    };
+    or_null(call, b.declared(name))
+}

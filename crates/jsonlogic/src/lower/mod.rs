@@ -1,0 +1,192 @@
+//! From a rule to the IR. Each family of operators is a table in its own file.
+
+mod arithmetic;
+mod classic;
+mod control;
+mod data;
+mod extensions;
+mod iteration;
+mod scope;
+mod sequences;
+
+use std::sync::LazyLock;
+
+use foldhash::HashMap;
+use jsonglot_eval::Options;
+use jsonglot_ir::{Arity, Entry, ErrorKind, Expr, IrBuilder, Leaf, Op, Policy, Shape, Syntax};
+
+use crate::policy::{INVALID, UNKNOWN};
+use scope::Scope;
+
+/// An operator: its name, how many operands it needs, and how it is lowered.
+struct Operator(&'static str, Operands, fn(&Call<'_, '_>) -> Expr);
+
+/// What an operator demands of its operands as written. Anything less is `Invalid Arguments`.
+#[derive(Clone, Copy)]
+enum Operands {
+    /// A list of this many, or one operand without a list.
+    Loose(Arity),
+    /// A list of this many.
+    Listed(Arity),
+}
+
+const ANY: Operands = Operands::Loose(Arity::ANY);
+
+const FAMILIES: [&[Operator]; 6] = [
+    data::OPERATORS,
+    control::OPERATORS,
+    arithmetic::OPERATORS,
+    sequences::OPERATORS,
+    iteration::OPERATORS,
+    extensions::OPERATORS,
+];
+
+pub fn operators() -> impl Iterator<Item = &'static str> {
+    FAMILIES.into_iter().flatten().map(|operator| operator.0)
+}
+
+pub fn program<'s>(b: &IrBuilder<'s>, rule: Syntax<'s>, options: &Options) -> Expr {
+    let [templating, classic, vacuous_all] =
+        ["templating", "classic", "vacuous-all"].map(|name| options.flag(name));
+    Lowerer { b, templating, classic, vacuous_all }.rule(rule, &Scope::root())
+}
+
+struct Lowerer<'l, 's> {
+    b: &'l IrBuilder<'s>,
+    templating: bool,
+    classic: bool,
+    vacuous_all: bool,
+}
+
+impl<'s> Lowerer<'_, 's> {
+    fn rule(&self, rule: Syntax<'s>, scope: &Scope<'_>) -> Expr {
+        let b = self.b;
+        b.nest(rule.span, || match rule.shape {
+            Shape::List(items) if !items.iter().all(|item| is_scalar(*item)) => {
+                b.array(self.rules(items, scope))
+            }
+            Shape::Map([entry]) => self.operation(entry, scope),
+            Shape::Map(entries @ [_, _, ..]) if self.templating => self.template(entries, scope),
+            Shape::Map(entries @ [_, _, ..]) if !self.classic => {
+                let message = format!(
+                    "an operation has one key, not {}; the option `templating` builds objects",
+                    entries.len()
+                );
+                b.fault(Some(UNKNOWN), message)
+            }
+            _ => b.literal(rule),
+        })
+    }
+
+    fn rules(&self, rules: &[Syntax<'s>], scope: &Scope<'_>) -> Vec<Expr> {
+        rules.iter().map(|&rule| self.rule(rule, scope)).collect()
+    }
+
+    fn template(&self, entries: &[Entry<'s>], scope: &Scope<'_>) -> Expr {
+        self.b.object(entries.iter().map(|entry| (entry.key, self.rule(entry.value, scope))))
+    }
+
+    fn find(&self, name: &str) -> Option<&'static Operator> {
+        static BY_NAME: LazyLock<HashMap<&str, &Operator>> =
+            LazyLock::new(|| FAMILIES.into_iter().flatten().map(|operator| (operator.0, operator)).collect());
+        let classic =
+            self.classic.then(|| classic::OPERATORS.iter().find(|operator| operator.0 == name)).flatten();
+        classic.or_else(|| BY_NAME.get(name).copied()).filter(|_| !self.b.library().excludes(name))
+    }
+
+    fn operation(&self, entry: &'s Entry<'s>, scope: &Scope<'_>) -> Expr {
+        let (b, name, written) = (self.b, entry.key, entry.value);
+        let operands = written.as_list().unwrap_or(std::slice::from_ref(&entry.value));
+        if let Some(function) = b.library().function(name) {
+            return b.leaf(function, self.rules(operands, scope));
+        }
+        let complaint = match self.find(name) {
+            None if self.templating && !b.library().excludes(name) => {
+                return self.template(std::slice::from_ref(entry), scope);
+            }
+            None => None,
+            Some(Operator(_, Operands::Listed(_), _)) if written.as_list().is_none() => {
+                Some(format!("`{name}` takes a list of operands"))
+            }
+            Some(Operator(_, Operands::Loose(arity) | Operands::Listed(arity), lower)) => {
+                match arity.complaint(name, operands.len()) {
+                    None => return lower(&Call { b, lowerer: self, scope, name, written, operands }),
+                    complaint => complaint,
+                }
+            }
+        };
+        // The operands never run. They are lowered for the faults in them.
+        self.rules(operands, scope);
+        match complaint {
+            Some(complaint) => b.fault(Some(INVALID), complaint),
+            None => b.at(entry.key_span, || b.unknown(Some(UNKNOWN), "operator", name, operators())),
+        }
+    }
+}
+
+fn is_scalar(rule: Syntax<'_>) -> bool {
+    !matches!(rule.shape, Shape::List(_) | Shape::Map(_))
+}
+
+/// One use of an operator.
+struct Call<'c, 's> {
+    b: &'c IrBuilder<'s>,
+    lowerer: &'c Lowerer<'c, 's>,
+    scope: &'c Scope<'c>,
+    name: &'s str,
+    /// What follows the operator's name.
+    written: Syntax<'s>,
+    /// Its items if it is a list, or else itself.
+    operands: &'s [Syntax<'s>],
+}
+
+impl<'s> Call<'_, 's> {
+    fn lower(&self, rule: Syntax<'s>) -> Expr {
+        self.lowerer.rule(rule, self.scope)
+    }
+
+    /// An operand, or null if there are too few.
+    fn operand(&self, position: usize) -> Expr {
+        self.operand_in(position, self.scope)
+    }
+
+    fn operand_in(&self, position: usize, scope: &Scope<'_>) -> Expr {
+        self.operands.get(position).map_or_else(|| self.b.null(), |&rule| self.lowerer.rule(rule, scope))
+    }
+
+    fn all(&self) -> Vec<Expr> {
+        self.lowerer.rules(self.operands, self.scope)
+    }
+
+    /// The first operands, with null for any that are left out. Any after them are ignored, with a warning.
+    fn first(&self, count: usize) -> impl Iterator<Item = Expr> {
+        self.ignore_after(count);
+        (0..count).map(|position| self.operand(position))
+    }
+
+    fn ignore_after(&self, count: usize) {
+        if let Some(surplus) = self.operands.get(count) {
+            let message =
+                format!("`{}` ignores this, as it takes no more than {}", self.name, Arity::exactly(count));
+            self.b.at(surplus.span, || self.b.warn(|| self.b.error(ErrorKind::Program, None, message)));
+        }
+    }
+
+    /// Whether the operand is one operation without a list, whose value is the operands if it is an array.
+    fn is_spread(&self) -> bool {
+        self.written.as_map().is_some_and(|entries| !entries.is_empty())
+    }
+
+    fn prim(&self, op: Op, policy: &'static Policy, count: usize) -> Expr {
+        self.b.prim(op, policy, self.first(count))
+    }
+
+    fn leaf(&self, leaf: &Leaf) -> Expr {
+        self.b.leaf(leaf, self.all())
+    }
+
+    fn invalid(&self, complaint: &str) -> Expr {
+        self.all();
+        self.b.fault(Some(INVALID), format!("`{}` {complaint}", self.name))
+    }
+}

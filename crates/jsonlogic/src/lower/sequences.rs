@@ -1,0 +1,59 @@
+//! Strings, arrays and objects, other than by iterating.
+
+use jsonglot_eval::policy::{ARRAY, OR_NULL};
+use jsonglot_ir::{Arity, Each, Expr, Op, Step, TextUnit};
+
+use super::Operands::Loose;
+use super::{ANY, Call, Operands, Operator};
+use crate::leaves::{self, spread};
+use crate::policy::{MEMBERSHIP, SEQUENTIAL, TEXTUAL, WRAPPING};
+
+const ONE: Operands = Loose(Arity::at_least(1));
+const TWO: Operands = Loose(Arity::at_least(2));
+
+pub(super) const OPERATORS: &[Operator] = &[
+    Operator("cat", ANY, cat),
+    Operator("substr", ANY, |call| {
+        call.prim(Op::Substring(TextUnit::CodePoints), &TEXTUAL, call.operands.len().clamp(2, 3))
+    }),
+    Operator("upper", ONE, |call| call.prim(Op::Upper, &TEXTUAL, 1)),
+    Operator("lower", ONE, |call| call.prim(Op::Lower, &TEXTUAL, 1)),
+    Operator("trim", ONE, |call| call.prim(Op::Trim, &TEXTUAL, 1)),
+    Operator("starts_with", TWO, |call| call.prim(Op::StartsWith, &TEXTUAL, 2)),
+    Operator("ends_with", TWO, |call| call.prim(Op::EndsWith, &TEXTUAL, 2)),
+    Operator("split", TWO, |call| call.prim(Op::Split, &TEXTUAL, 2)),
+    Operator("in", ANY, |call| call.prim(Op::In, &MEMBERSHIP, 2)),
+    Operator("length", Loose(Arity::exactly(1)), |call| call.prim(Op::Count, &SEQUENTIAL, 1)),
+    Operator("merge", ANY, |call| call.b.prim(Op::Append, &WRAPPING, call.all())),
+    Operator("slice", ONE, slice),
+    Operator("keys", ONE, |call| call.prim(Op::Keys, &SEQUENTIAL, 1)),
+    Operator("values", ONE, |call| call.prim(Op::Values, &SEQUENTIAL, 1)),
+    Operator("entries", ONE, entries),
+];
+
+fn cat(call: &Call<'_, '_>) -> Expr {
+    let b = call.b;
+    if call.is_spread() {
+        b.prim(Op::Join, &spread::POLICY, [call.operand(0), b.constant("")])
+    } else {
+        b.prim(Op::Concat, &TEXTUAL, call.all())
+    }
+}
+
+fn slice(call: &Call<'_, '_>) -> Expr {
+    if call.operands.len() < 4 {
+        call.prim(Op::Slice, &SEQUENTIAL, 3)
+    } else {
+        call.b.leaf(&leaves::STRIDE, call.first(4))
+    }
+}
+
+fn entries(call: &Call<'_, '_>) -> Expr {
+    let b = call.b;
+    b.each(Each::Map, b.walk(call.prim(Op::Entries, &SEQUENTIAL, 1), &ARRAY), |pair| {
+        b.object(
+            [("key", 0), ("value", 1)]
+                .map(|(name, at)| (name, b.path(b.get(pair), [Step::index(at)], &OR_NULL))),
+        )
+    })
+}
