@@ -1,6 +1,8 @@
 //! Holds jsonglot to case files, and writes the parts of the manual that come from real runs.
 
+pub mod differential;
 pub mod docs;
+pub mod node;
 pub mod suite;
 
 use std::path::{Path, PathBuf};

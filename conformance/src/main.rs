@@ -1,4 +1,4 @@
-//! The commands behind `cargo xtask conformance` and `cargo xtask docs`.
+//! The commands behind `cargo xtask conformance`, `cargo xtask differential` and `cargo xtask docs`.
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -7,7 +7,7 @@ use anyhow::{Result, ensure};
 use clap::Parser;
 use jsonglot::Dialect;
 use jsonglot_conformance::suite::{self, Report};
-use jsonglot_conformance::{docs, repository};
+use jsonglot_conformance::{differential, docs, repository};
 
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
@@ -16,6 +16,19 @@ enum Command {
     Conformance {
         /// Files or directories [default: the project's own cases]
         paths: Vec<PathBuf>,
+    },
+    /// Compare with the reference implementations on generated programs (needs node and npm)
+    Differential {
+        /// Only these dialects or engines
+        only: Vec<String>,
+        /// Programs for each reference
+        #[arg(long, default_value_t = 20_000)]
+        count: usize,
+        #[arg(long, default_value_t = 1)]
+        seed: u64,
+        /// How many unexplained differences to print
+        #[arg(long, default_value_t = 10)]
+        show: usize,
     },
     /// Rewrite the generated parts of the manual
     Docs {
@@ -33,6 +46,20 @@ fn main() -> Result<ExitCode> {
             print!("{report}");
             ensure!(report.total() > 0, "found no cases");
             report.failures.is_empty()
+        }
+        Command::Differential { only, count, seed, show } => {
+            let mut passed = true;
+            for reference in differential::references() {
+                if only.is_empty()
+                    || only.iter().any(|name| name == reference.engine || name == reference.dialect.name())
+                {
+                    let (summary, unexplained) = reference.compare(seed, count)?;
+                    unexplained.iter().take(show).for_each(|difference| println!("{difference}"));
+                    print!("{summary}");
+                    passed &= unexplained.is_empty();
+                }
+            }
+            passed
         }
         Command::Docs { dialects } => {
             for &dialect in if dialects.is_empty() { Dialect::ALL } else { &dialects } {

@@ -1,18 +1,27 @@
 //! The project's development commands: `cargo xtask COMMAND`.
 
 use std::path::Path;
-use std::process::Command;
+use std::process::{Command, ExitCode};
 
 use anyhow::{Context, Result, bail, ensure};
 
 const USAGE: &str = "usage: cargo xtask COMMAND
   conformance [PATH]...   run case files, and print a table
+  differential            compare with the npm references on generated programs
   docs                    rewrite the generated parts of the manual";
 
-fn main() -> Result<()> {
+fn main() -> ExitCode {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
+    dispatch(&arguments)
+        .inspect_err(|error| eprintln!("{error:#}"))
+        .map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
+}
+
+fn dispatch(arguments: &[String]) -> Result<()> {
     match arguments.first().map(String::as_str) {
-        Some("conformance" | "docs") => run(cargo_run("jsonglot-conformance", "checked").args(&arguments)),
+        Some("conformance" | "differential" | "docs") => {
+            run(cargo_run("jsonglot-conformance", "checked").args(arguments))
+        }
         _ => bail!(USAGE),
     }
 }

@@ -46,6 +46,13 @@ pub enum Answer {
 }
 
 impl Case {
+    /// A case without a name, options or variables, that expects no value.
+    pub fn new(dialect: Dialect, source: String, inputs: impl IntoIterator<Item = String>) -> Self {
+        let (name, line, options, variables, unordered) = Default::default();
+        let inputs = inputs.into_iter().collect();
+        Self { name, line, dialect, source, options, variables, inputs, expected: Answer::Absent, unordered }
+    }
+
     /// A builder with the case's options and variables.
     pub fn builder(&self) -> Builder {
         let builder = self

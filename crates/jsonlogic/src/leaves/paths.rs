@@ -5,6 +5,7 @@ use jsonglot_ir::{Leaf, Lookup, Step};
 use jsonglot_value::{Heap, Outcome, Stop, Value, View};
 
 use super::operand;
+use crate::policy::INVALID;
 
 /// The steps of `a.b.0`. The empty path has none.
 pub fn dotted(path: &str) -> Vec<Step> {
@@ -89,6 +90,9 @@ pub static CLASSIC_MISSING: Leaf = Leaf::pure("classic-missing", |operands, heap
 
 /// `needed, paths, missing`: the missing paths, or none if enough of the paths are present.
 pub static UNLESS_ENOUGH: Leaf = Leaf::pure("unless-enough", |operands, heap| {
+    if operand(operands, 1).is_nullish() {
+        return Err(heap.raise(INVALID, "expected an array of paths, found null"));
+    }
     let count = |at| {
         ecma::PROPERTY
             .follow(operand(operands, at), &[Step::key("length")], heap)
