@@ -1,7 +1,27 @@
-//! JSON Query.
+//! [JSON Query](https://jsonquerylang.org): release 5, as text or as JSON, and the JSON of earlier releases.
+//!
+//! ```
+//! use jsonglot_jsonquery::serde_json::json;
+//!
+//! let program = jsonglot_jsonquery::compile("filter(.age > 18) | map(.name)")?;
+//! let people = json!([{"name": "Ada", "age": 36}, {"name": "Tom", "age": 9}]);
+//! assert_eq!(program.eval(&people)?, json!(["Ada"]));
+//! assert_eq!(jsonglot_jsonquery::parse(".age > 18")?, json!(["gt", ["get", "age"], 18]));
+//! # Ok::<(), jsonglot_jsonquery::Error>(())
+//! ```
+//!
+//! The one option is `syntax`, `json` or `text`. By default, what parses as JSON is JSON.
+//!
+//! A program calls a custom function like any other, and reads a variable as `var("name")`.
+
+mod form;
+mod leaves;
+mod lower;
+mod policy;
+mod text;
 
 pub use jsonglot_eval::api::*;
-use jsonglot_eval::{Frontend, Options};
+use jsonglot_eval::{Frontend, Options, Setting, TextSyntax};
 use jsonglot_ir::{Expr, IrBuilder, Truth};
 
 /// Compiles a program from its text, with the default options and limits.
@@ -19,6 +39,25 @@ pub fn builder() -> Builder {
     Builder::new(FRONTEND)
 }
 
+/// The JSON that a query's text stands for.
+pub fn parse(text: &str) -> Result<serde_json::Value, Error> {
+    builder().text_to_value(text::SYNTAX, text)
+}
+
+/// A query as text. JSON Query's own library lays it out to a width of 40.
+///
+/// ```
+/// use jsonglot_jsonquery::{Layout, serde_json::json, stringify};
+///
+/// let query = json!(["pipe", ["get", "scores"], ["max"]]);
+/// assert_eq!(stringify(&query, &Layout::default())?, ".scores | max()");
+/// assert_eq!(stringify(&query, &Layout::default().with_width(10))?, ".scores\n  | max()");
+/// # Ok::<(), jsonglot_jsonquery::Error>(())
+/// ```
+pub fn stringify(query: &serde_json::Value, layout: &Layout) -> Result<String, Error> {
+    builder().value_to_text(query, |b, query| text::print(b, query, layout))
+}
+
 #[doc(hidden)]
 pub static FRONTEND: &dyn Frontend = &JsonQuery;
 
@@ -29,11 +68,23 @@ impl Frontend for JsonQuery {
         "jsonquery"
     }
 
-    fn truth(&self) -> &'static Truth {
-        &jsonglot_eval::policy::BOOLEAN
+    fn settings(&self) -> &'static [Setting] {
+        &[Setting::SYNTAX]
     }
 
-    fn lower(&self, _: &IrBuilder<'_>, _: &Options) -> Result<Expr, Error> {
-        Err(Error::new(ErrorKind::Usage, "this dialect has no frontend yet"))
+    fn operators(&self) -> Vec<&'static str> {
+        lower::functions().collect()
+    }
+
+    fn truth(&self) -> &'static Truth {
+        &policy::TRUTH
+    }
+
+    fn text_syntax(&self) -> Option<&'static dyn TextSyntax> {
+        Some(text::SYNTAX)
+    }
+
+    fn lower(&self, b: &IrBuilder<'_>, options: &Options) -> Result<Expr, Error> {
+        Ok(lower::program(b, text::SYNTAX.parse_either(b, options)?))
     }
 }

@@ -3,6 +3,7 @@
 mod json;
 
 use jsonglot_ir::{Error, ErrorKind, IrBuilder, Span, Syntax};
+use jsonglot_value::{Demand, Heap, Style};
 
 use crate::api::Builder;
 use crate::{Options, TextSyntax};
@@ -107,6 +108,29 @@ impl Builder {
                 |&span| b.at(span, || b.error(ErrorKind::Program, None, "this comment is left out"));
             Ok(Formatted { text, warnings: comments.iter().map(dropped).collect() })
         })
+    }
+
+    /// The JSON that a text stands for.
+    #[doc(hidden)]
+    pub fn text_to_value(&self, syntax: &dyn TextSyntax, text: &str) -> Result<serde_json::Value, Error> {
+        self.with_ir_builder(text, |b| {
+            let program = syntax.parse(&b, &mut |_| {})?.value(b.heap());
+            program.and_then(|program| b.heap().export(program)).map_err(|stop| b.error_for(stop))
+        })
+    }
+
+    /// What `print` makes of a program that is given as a value. Places in errors refer to its compact text.
+    #[doc(hidden)]
+    pub fn value_to_text(
+        &self,
+        program: &serde_json::Value,
+        print: impl for<'s> Fn(&IrBuilder<'s>, Syntax<'s>) -> Result<String, Error>,
+    ) -> Result<String, Error> {
+        let heap = Heap::new(&self.limits);
+        let source =
+            heap.import(program, &Demand::whole()).and_then(|program| heap.json(program, &Style::COMPACT));
+        let source = source.map_err(|stop| Error::of(heap.fault(stop), ErrorKind::Syntax))?;
+        self.with_ir_builder(&source, |b| print(&b, b.parse_json()?))
     }
 }
 
