@@ -9,20 +9,6 @@ use jsonglot::{Error, ErrorKind};
 
 use crate::repository;
 
-/// A command that runs one of the scripts in `conformance/references`, whose packages it installs if need be.
-pub fn script(name: &str) -> Result<Command> {
-    let folder = repository("conformance/references");
-    if !folder.join("node_modules").exists() {
-        let mut npm = Command::new("npm");
-        npm.args(["install", "--no-package-lock", "--no-audit", "--no-fund", "--silent"])
-            .current_dir(&folder);
-        ensure!(npm.status().context("cannot start npm")?.success(), "npm could not install the references");
-    }
-    let mut node = Command::new("node");
-    node.arg(folder.join(name)).env("TZ", "UTC");
-    Ok(node)
-}
-
 /// What an engine of `engines.js` gives for each program and input.
 pub fn answers<'t>(
     engine: &str,
@@ -30,12 +16,9 @@ pub fn answers<'t>(
 ) -> Result<Vec<Answer>> {
     let lines: Vec<_> =
         trials.map(|(source, input)| format!("{}\n", serde_json::json!([source, input]))).collect();
-    let mut node = script("answer.js")?
-        .arg(engine)
-        .stdin(Stdio::piped())
-        .stdout(Stdio::piped())
-        .spawn()
-        .context("cannot start node")?;
+    let mut node = Command::new("node");
+    node.arg(repository("conformance/references/answer.js")).arg(engine).env("TZ", "UTC");
+    let mut node = node.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().context("cannot start node")?;
     node.stdin.take().context("node has no input")?.write_all(lines.concat().as_bytes())?;
     let output = String::from_utf8(node.wait_with_output()?.stdout)?;
     let answer = |line: &str| match line.split_at_checked(1) {

@@ -8,6 +8,7 @@ use anyhow::{Context, Result, bail, ensure};
 const USAGE: &str = "usage: cargo xtask COMMAND
   conformance [PATH]...   run case files, and print a table
   differential            compare with the npm references on generated programs
+  bench [TASKS RECORDS]   time jsonglot beside its peers
   docs                    rewrite the generated parts of the manual";
 
 fn main() -> ExitCode {
@@ -18,12 +19,47 @@ fn main() -> ExitCode {
 }
 
 fn dispatch(arguments: &[String]) -> Result<()> {
+    let conformance = || run(cargo_run("jsonglot-conformance", "checked").args(arguments));
     match arguments.first().map(String::as_str) {
-        Some("conformance" | "differential" | "docs") => {
-            run(cargo_run("jsonglot-conformance", "checked").args(arguments))
-        }
+        Some("conformance" | "docs") => conformance(),
+        Some("differential") => install_references().and_then(|()| conformance()),
+        Some("bench") => bench(&arguments[1..]),
         _ => bail!(USAGE),
     }
+}
+
+fn install_references() -> Result<()> {
+    let folder = root().join("conformance/references");
+    if folder.join("node_modules").exists() {
+        return Ok(());
+    }
+    run(Command::new("npm")
+        .args(["install", "--no-package-lock", "--no-audit", "--no-fund", "--silent"])
+        .current_dir(folder))
+}
+
+/// Gets what the chosen sections need, and runs them.
+fn bench(arguments: &[String]) -> Result<()> {
+    let only = arguments
+        .iter()
+        .position(|argument| argument.starts_with("--only"))
+        .map(|at| arguments[at..].join(" "));
+    let wants = |section| only.as_ref().is_none_or(|only| only.contains(section));
+    let peers = root().join("target/peers");
+    let inherited = std::env::var_os("PATH").unwrap_or_default();
+    let path = std::env::join_paths(std::env::split_paths(&inherited).chain([peers.join("bin")]))?;
+    if wants("npm") {
+        install_references()?;
+    }
+    if wants("cli") {
+        run(cargo()
+            .args(["build", "--quiet", "--release", "--package", "jsonglot-cli"])
+            .current_dir(root()))?;
+        if Command::new("jaq").arg("--version").env("PATH", &path).output().is_err() {
+            run(cargo().args(["install", "--quiet", "jaq", "--version", "^3.1", "--root"]).arg(&peers))?;
+        }
+    }
+    run(cargo_run("jsonglot-bench", "release").args(arguments).env("PATH", path))
 }
 
 /// The repository.

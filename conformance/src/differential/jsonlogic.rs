@@ -1,10 +1,11 @@
 //! Rules for json-logic-js and json-logic-engine.
 
+mod differences;
+
 use fastrand::Rng;
 use jsonglot::Dialect;
-use jsonglot::cases::Answer;
 
-use super::{Reference, Stated, Trial, any_json, pick, record};
+use super::{Reference, Trial, any_json, pick, record};
 
 pub const REFERENCES: &[Reference] = &[
     Reference {
@@ -12,14 +13,14 @@ pub const REFERENCES: &[Reference] = &[
         dialect: Dialect::JsonLogic,
         flags: &["classic"],
         generate: |rng| Generator { rng, extended: false }.trial(),
-        stated: &[],
+        stated: differences::CLASSIC,
     },
     Reference {
         engine: "json-logic-engine",
         dialect: Dialect::JsonLogic,
         flags: &[],
         generate: |rng| Generator { rng, extended: true }.trial(),
-        stated: &[],
+        stated: differences::COMMUNITY,
     },
 ];
 

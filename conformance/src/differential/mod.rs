@@ -128,10 +128,11 @@ pub fn any_json(rng: &mut Rng, depth: usize) -> String {
             format!("[{}]", (0..rng.u8(..4)).map(|_| any_json(rng, depth - 1)).collect::<Vec<_>>().join(","))
         }
         3 => {
-            let members = ["a", "b", "c"]
-                .iter()
-                .filter_map(|key| rng.bool().then(|| format!("\"{key}\":{}", any_json(rng, depth - 1))));
-            format!("{{{}}}", members.collect::<Vec<_>>().join(","))
+            let mut members = Vec::new();
+            for key in ["a", "b", "c"] {
+                members.extend(rng.bool().then(|| format!("\"{key}\":{}", any_json(rng, depth - 1))));
+            }
+            format!("{{{}}}", members.join(","))
         }
         _ => pick(rng, SCALARS).into(),
     }

@@ -31,6 +31,7 @@
 mod analyse;
 pub mod api;
 mod compile;
+mod explain;
 mod format;
 mod frontend;
 pub mod ops;

@@ -25,6 +25,14 @@ pub struct Unit {
     pub variables: Vec<(String, Local)>,
 }
 
+impl Unit {
+    /// A local that nothing binds yet.
+    pub fn local(&mut self) -> Local {
+        self.locals += 1;
+        Local(self.locals as u32 - 1)
+    }
+}
+
 /// Builds nodes at a current span, and collects what is wrong with the program.
 ///
 /// Lowering does not fail: a fault is recorded, a node stands in, and lowering goes on to find the rest.

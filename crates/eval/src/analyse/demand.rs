@@ -10,7 +10,7 @@ use jsonglot_ir::{
 use jsonglot_value::{Demand, Extent, Field, with_stack};
 
 /// A demand deeper than this, or any after this much work, becomes a demand for everything.
-const DEEPEST: usize = 48;
+pub const DEEPEST: usize = 48;
 const WORK: usize = 2_000_000;
 
 /// What a program needs of each input, given what is needed of its result.

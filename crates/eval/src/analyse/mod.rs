@@ -2,3 +2,4 @@
 
 pub mod demand;
 pub mod reads;
+pub mod sample;

@@ -5,11 +5,13 @@ use std::sync::Arc;
 use std::time::SystemTime;
 
 use jsonglot_ir::{Error, ErrorKind, IrBuilder, Leaf, Library, Unit};
-use jsonglot_value::{Constant, Demand, Heap, Limits, Style};
+use jsonglot_value::{Constant, Demand, Extent, Heap, Limits, Style};
 use serde_json::Value;
 
-use super::Program;
 use super::session::with_session;
+use super::{Document, Program};
+use crate::analyse::demand;
+use crate::analyse::sample::Sample;
 use crate::run::Services;
 use crate::{Frontend, Options};
 
@@ -27,6 +29,7 @@ pub struct Builder {
     pub(crate) services: Services,
     pub(crate) optimises: bool,
     strict: bool,
+    sample: Option<Arc<Sample>>,
     /// Why a setting was refused, for `compile` to report.
     refusal: Option<Error>,
 }
@@ -35,7 +38,17 @@ impl Builder {
     #[doc(hidden)]
     pub fn new(frontend: &'static dyn Frontend) -> Self {
         let (options, limits, library, services) = Default::default();
-        Self { frontend, options, limits, library, services, optimises: true, strict: false, refusal: None }
+        Self {
+            frontend,
+            options,
+            limits,
+            library,
+            services,
+            optimises: true,
+            strict: false,
+            sample: None,
+            refusal: None,
+        }
     }
 
     /// Sets one of the dialect's options, as `-O` does: `option("classic", true)`, `option("mode", "evaluate")`.
@@ -53,6 +66,12 @@ impl Builder {
     /// Makes the first of a program's [warnings](Program::warnings) a reason not to compile it.
     pub fn strict(self, strict: bool) -> Self {
         Self { strict, ..self }
+    }
+
+    /// Adds an example of the input. A program gets a warning for each path that it reads and no example has.
+    pub fn sample(mut self, input: &Document) -> Self {
+        Arc::make_mut(self.sample.get_or_insert_default()).add(input.constant().get(), 0);
+        self
     }
 
     /// Declares a variable, with the value that it has unless a [`Session`](super::Session) binds another.
@@ -130,7 +149,11 @@ impl Builder {
 
     /// Compiles a program from its text.
     pub fn compile(&self, source: &str) -> Result<Program, Error> {
-        let Lowered { unit, warnings, source } = self.lower(source)?;
+        let Lowered { unit, mut warnings, source } = self.lower(source)?;
+        if let Some(sample) = &self.sample {
+            warnings.extend(sample.warnings(&demand::of_input(&unit.body, Extent::Kept), &source));
+            warnings.sort_by_key(|warning| warning.span().map(|span| span.start));
+        }
         match warnings.first() {
             Some(first) if self.strict => Err(first.clone()),
             _ => Ok(Program::new(self.clone(), source, unit, warnings)),

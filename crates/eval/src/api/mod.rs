@@ -6,6 +6,7 @@ mod output;
 mod program;
 mod session;
 
+pub use crate::explain::Explanation;
 pub use crate::format::{Formatted, Layout, Notation};
 pub use builder::{Builder, FunctionError};
 pub use input::{Document, Input};

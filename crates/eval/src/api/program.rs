@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
-use jsonglot_ir::{Error, ErrorKind, Local, Span, Unit};
+use jsonglot_ir::{Error, ErrorKind, Local, Node, Span, Unit};
 use jsonglot_value::{Cause, Constant, Demand, Extent, Fault};
 use serde_json::Value;
 
@@ -12,6 +12,7 @@ use super::{Builder, Input};
 use crate::analyse::{demand, reads};
 use crate::compile::{Root, compile};
 use crate::optimise::optimise;
+use crate::policy::LOG;
 
 /// A compiled program. Cloning it is cheap, and threads may share it.
 #[derive(Clone)]
@@ -88,6 +89,16 @@ impl Program {
     #[doc(hidden)]
     pub fn ir(&self) -> String {
         self.0.unit.body.to_string()
+    }
+
+    /// Whether it may log, so that the order of its runs shows.
+    #[doc(hidden)]
+    pub fn logs(&self) -> bool {
+        let mut logs = false;
+        self.0.unit.body.for_each(&mut |expr| {
+            logs |= matches!(&expr.node, Node::Leaf(leaf, _) if leaf.name() == LOG.name())
+        });
+        logs
     }
 
     /// What must be read of an input.

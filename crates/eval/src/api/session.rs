@@ -57,14 +57,14 @@ impl Session {
     /// Runs a program on what `load` builds in the session's heap. It also gives the input's size in bytes.
     #[doc(hidden)]
     #[inline]
-    pub fn run_loaded<'a, E: From<Error>>(
+    pub fn run_loaded<'a, E>(
         &'a mut self,
         program: &'a Program,
         load: impl FnOnce(&'a Heap) -> Result<(Value<'a>, usize), E>,
-    ) -> Result<Output<'a>, E> {
+    ) -> Result<Result<Output<'a>, Error>, E> {
         self.heap.start(&program.0.builder.limits);
         let (value, size) = load(&self.heap)?;
-        Ok(self.evaluate(program, value, size, false)?)
+        Ok(self.evaluate(program, value, size, false))
     }
 
     pub(crate) fn restart(&mut self, limits: &Limits) -> &Heap {

@@ -40,8 +40,8 @@ pub(super) const OPERATORS: &[Operator] = &[
     }),
     Operator("/", ANY, |call| prim(call, Op::Divide, &COERCE, 2)),
     Operator("%", ANY, |call| prim(call, Op::Remainder, &COERCE, 2)),
-    Operator("min", ANY, |call| call.b.prim(Op::Min, &OWN, [call.b.array(call.all())])),
-    Operator("max", ANY, |call| call.b.prim(Op::Max, &OWN, [call.b.array(call.all())])),
+    Operator("min", ANY, |call| extreme(call, Op::Min)),
+    Operator("max", ANY, |call| extreme(call, Op::Max)),
     Operator("cat", ANY, |call| call.b.prim(Op::Concat, &OWN, call.all())),
     Operator("substr", ANY, |call| prim(call, Op::Substring(TextUnit::Utf16), &OWN, 3)),
     Operator("in", ANY, |call| prim(call, Op::In, &OWN, 2)),
@@ -77,6 +77,11 @@ fn between(call: &Call<'_, '_>, op: Op) -> Expr {
             None => b.chain(&TRUTH, operands, link),
         }
     })
+}
+
+fn extreme(call: &Call<'_, '_>, op: Op) -> Expr {
+    let numbers = call.all().into_iter().map(|operand| call.lowerer.defined(operand, f64::NAN.into()));
+    call.b.prim(op, &OWN, [call.b.array(numbers)])
 }
 
 fn sum(call: &Call<'_, '_>) -> Expr {

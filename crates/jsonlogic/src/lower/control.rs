@@ -45,7 +45,7 @@ pub(super) fn ladder(call: &Call<'_, '_>) -> Expr {
 
 pub(super) fn junction(call: &Call<'_, '_>, junction: Junction) -> Expr {
     match call.operands {
-        [] if call.lowerer.classic => call.b.null(),
+        [] if call.lowerer.classic => call.lowerer.undefined(),
         [] => call.b.constant(false),
         _ => call.b.node(Node::Logic(Logic { junction, truth: &TRUTH, gives_operand: true }, call.all())),
     }

@@ -4,10 +4,10 @@ use jsonglot_eval::policy::STRUCTURAL;
 use jsonglot_ir::{
     Arity, Each, Expr, Fold, Gather, Junction, Node, Op, Over, Shape, Sort, SortBy, SortKey, Syntax,
 };
-use jsonglot_value::with_stack;
+use jsonglot_value::{Constant, with_stack};
 
 use super::Operands::{Listed, Loose};
-use super::scope::Data;
+use super::scope::{Data, Scope};
 use super::{Call, Operands, Operator};
 use crate::leaves;
 use crate::policy::{FILTERED, FOLDED, GROUPED, LOOSE, MAPPED, ORDER, SORTED, TESTED, TRUTH};
@@ -45,7 +45,7 @@ fn over_source(call: &Call<'_, '_>, each: Each, source: Expr, over: &'static Ove
     let mut walk = call.b.walk(source, over);
     let data = Data::One(walk.item);
     let body = call.scope.iterating(&mut walk, data, |scope| call.operand_in(1, scope));
-    call.b.each(each, walk, |_| body)
+    call.b.each(each, walk, |_| call.lowerer.defined(body, Constant::NULL))
 }
 
 pub(super) fn all(call: &Call<'_, '_>, over: &'static Over) -> Expr {
@@ -63,7 +63,10 @@ pub(super) fn reduce(call: &Call<'_, '_>, over: &'static Over) -> Expr {
     let b = call.b;
     let (mut walk, accumulator) = (b.walk(call.operand(0), over), b.local());
     let data = Data::Pair([("current", walk.item), ("accumulator", accumulator)]);
-    let body = call.scope.iterating(&mut walk, data, |scope| call.operand_in(1, scope));
+    let body = |scope: &Scope<'_>| {
+        if call.operands.len() < 2 { call.lowerer.undefined() } else { call.operand_in(1, scope) }
+    };
+    let body = call.scope.iterating(&mut walk, data, body);
     b.node(Node::Fold(Box::new(Fold { walk, accumulator, start: call.operand(2), body })))
 }
 

@@ -9,11 +9,13 @@ mod iteration;
 mod scope;
 mod sequences;
 
+use std::cell::Cell;
 use std::sync::LazyLock;
 
 use foldhash::HashMap;
 use jsonglot_eval::Options;
-use jsonglot_ir::{Arity, Entry, ErrorKind, Expr, IrBuilder, Leaf, Op, Policy, Shape, Syntax};
+use jsonglot_ir::{Arity, Entry, ErrorKind, Expr, IrBuilder, Leaf, Missing, Op, Policy, Shape, Syntax};
+use jsonglot_value::Constant;
 
 use crate::policy::{INVALID, UNKNOWN};
 use scope::Scope;
@@ -48,7 +50,7 @@ pub fn operators() -> impl Iterator<Item = &'static str> {
 pub fn program<'s>(b: &IrBuilder<'s>, rule: Syntax<'s>, options: &Options) -> Expr {
     let [templating, classic, vacuous_all] =
         ["templating", "classic", "vacuous-all"].map(|name| options.flag(name));
-    Lowerer { b, templating, classic, vacuous_all }.rule(rule, &Scope::root())
+    Lowerer { b, templating, classic, vacuous_all, undefines: Cell::new(false) }.rule(rule, &Scope::root())
 }
 
 struct Lowerer<'l, 's> {
@@ -56,6 +58,8 @@ struct Lowerer<'l, 's> {
     templating: bool,
     classic: bool,
     vacuous_all: bool,
+    /// Whether anything so far can give JavaScript's `undefined`, which an array holds as null.
+    undefines: Cell<bool>,
 }
 
 impl<'s> Lowerer<'_, 's> {
@@ -63,7 +67,7 @@ impl<'s> Lowerer<'_, 's> {
         let b = self.b;
         b.nest(rule.span, || match rule.shape {
             Shape::List(items) if !items.iter().all(|item| is_scalar(*item)) => {
-                b.array(self.rules(items, scope))
+                b.array(self.rules(items, scope).into_iter().map(|item| self.defined(item, Constant::NULL)))
             }
             Shape::Map([entry]) => self.operation(entry, scope),
             Shape::Map(entries @ [_, _, ..]) if self.templating => self.template(entries, scope),
@@ -80,6 +84,20 @@ impl<'s> Lowerer<'_, 's> {
 
     fn rules(&self, rules: &[Syntax<'s>], scope: &Scope<'_>) -> Vec<Expr> {
         rules.iter().map(|&rule| self.rule(rule, scope)).collect()
+    }
+
+    fn undefined(&self) -> Expr {
+        self.undefines.set(true);
+        self.b.absent()
+    }
+
+    /// The value, with a stand-in for `undefined`.
+    fn defined(&self, value: Expr, stand_in: Constant) -> Expr {
+        if self.undefines.get() {
+            self.b.coalesce(Missing::Absent, [value, self.b.constant(stand_in)])
+        } else {
+            value
+        }
     }
 
     fn template(&self, entries: &[Entry<'s>], scope: &Scope<'_>) -> Expr {

@@ -1,0 +1,86 @@
+//! What ten times the input costs, for the operations that are easy to make quadratic.
+
+use std::time::Instant;
+
+use anyhow::Result;
+use jsonglot::{Dialect, Input, Session};
+
+const SMALL: usize = 20_000;
+
+/// Each runs on `n` shuffled numbers `xs`, their texts `keys`, and objects `wide` and `other` with those keys.
+/// `LIST` stands for the numbers, written out.
+const PROGRAMS: [(&str, Dialect, &str); 12] = [
+    ("unique", Dialect::JsonQuery, ".xs | uniq() | size()"),
+    ("group-by", Dialect::JsonQuery, ".keys | groupBy(get()) | keys() | size()"),
+    ("sort numbers", Dialect::JsonQuery, ".xs | sort() | size()"),
+    ("sort by comparator", Dialect::Jsonata, "$count($sort(xs, function($a, $b) { $a > $b }))"),
+    ("wide look-ups", Dialect::Jsonata, "$sum(keys.$lookup($$.wide, $))"),
+    (
+        "constant list",
+        Dialect::JsonLogic,
+        r#"{"length": {"filter": [{"var": "xs"}, {"in": [{"var": ""}, LIST]}]}}"#,
+    ),
+    ("diff", Dialect::Computo, "count(diff($input/wide, $input/other))"),
+    (
+        "fold an array",
+        Dialect::JsonLogic,
+        r#"{"length": {"reduce": [{"var": "xs"}, {"merge": [{"var": "accumulator"}, [{"var": "current"}]]}, []]}}"#,
+    ),
+    (
+        "fold an array, in front",
+        Dialect::Jsonata,
+        "$count($reduce(xs, function($all, $x) { $append($x, $all) }, []))",
+    ),
+    (
+        "fold a string",
+        Dialect::JsonLogic,
+        r#"{"length": {"reduce": [{"var": "keys"}, {"cat": [{"var": "accumulator"}, {"var": "current"}]}, ""]}}"#,
+    ),
+    (
+        "fold an object",
+        Dialect::Jsonata,
+        "$count($keys($reduce(keys, function($all, $key) { $merge([$all, {$key: 1}]) }, {})))",
+    ),
+    (
+        "fold an object",
+        Dialect::Computo,
+        "count(keys(reduce($input/keys, (all, key) => merge(all, obj(key, 1)), {})))",
+    ),
+];
+
+/// The best milliseconds, and the megabytes in the heap.
+fn cost(dialect: Dialect, source: &str, count: usize) -> Result<[f64; 2]> {
+    let mut numbers: Vec<usize> = (0..count).collect();
+    fastrand::Rng::with_seed(1).shuffle(&mut numbers);
+    let list =
+        |item: fn(usize) -> String| numbers.iter().map(|&number| item(number)).collect::<Vec<_>>().join(",");
+    let (xs, keys) = (list(|n| n.to_string()), list(|n| format!("\"k{n}\"")));
+    let (wide, other) = (list(|n| format!("\"k{n}\":{n}")), list(|n| format!("\"k{}\":{}", n + 7, n | 1)));
+    let input = format!(r#"{{"xs":[{xs}],"keys":[{keys}],"wide":{{{wide}}},"other":{{{other}}}}}"#);
+    let (program, mut best) =
+        (dialect.compile(&source.replace("LIST", &format!("[{xs}]")))?, [f64::INFINITY; 2]);
+    for _ in 0..5 {
+        let (mut session, began) = (Session::new(), Instant::now());
+        let bytes = session.run(&program, Input::Text(&input))?.convert(|_, heap| Ok(heap.used()))?;
+        best = [best[0].min(began.elapsed().as_secs_f64() * 1000.0), bytes as f64 / 1e6];
+    }
+    Ok(best)
+}
+
+pub fn measure() -> Result<()> {
+    println!(
+        "\ngrowth from {SMALL} items to ten times that\n  {:<36} {:>8} {:>7} {:>8} {:>7}",
+        "operation", "ms", "growth", "MB", "growth"
+    );
+    for (name, dialect, source) in PROGRAMS {
+        let ([time, memory], [more_time, more_memory]) =
+            (cost(dialect, source, SMALL)?, cost(dialect, source, 10 * SMALL)?);
+        let name = format!("{name} ({dialect})");
+        println!(
+            "  {name:<36} {more_time:>8.1} {:>6.1}x {more_memory:>8.1} {:>6.1}x",
+            more_time / time,
+            more_memory / memory
+        );
+    }
+    Ok(())
+}

@@ -1,0 +1,129 @@
+//! The library beside other libraries.
+
+use anyhow::Result;
+use jsonglot::Dialect;
+
+use crate::engines::{self, COMPILES, Mode};
+use crate::race::{Contender, Table, race};
+use crate::records;
+use crate::workload::{Task, Workload};
+
+/// Adds a row for each task that has a spelling in the dialect.
+fn rows<'w>(
+    table: &mut Table,
+    workload: &'w Workload,
+    (dialect, mode): (Dialect, Mode),
+    passes: usize,
+    peer: impl Fn(&Task, Mode, &'w [String]) -> Result<Contender<'w>>,
+) -> Result<()> {
+    for task in workload.tasks.iter().filter(|task| task.source(dialect.name()).is_some()) {
+        let texts = workload.inputs(task);
+        let times = race(
+            &task.name,
+            vec![engines::ours(task, dialect, mode, texts)?, peer(task, mode, texts)?],
+            passes,
+        )?;
+        let count = if mode == Mode::Compile { COMPILES } else { workload.records.len() } as f64;
+        table.row(&task.name, times[0] / count, times[1] / count);
+    }
+    Ok(())
+}
+
+fn table(dialect: Dialect, mode: Mode, peer: &str) -> Table {
+    let (what, unit) = match mode {
+        Mode::Text => ("JSON text in and out", "ns a record"),
+        Mode::Tree => ("serde_json::Value in", "ns a record"),
+        Mode::Parsed => ("parsed once beforehand", "ns a record"),
+        Mode::Compile => ("compiling", "ns a program"),
+    };
+    Table::new(&format!("{dialect}: {what}"), unit, peer)
+}
+
+pub fn jsonlogic(workload: &Workload, passes: usize) -> Result<()> {
+    [Mode::Text, Mode::Tree, Mode::Parsed, Mode::Compile].into_iter().try_for_each(|mode| {
+        let mut table = table(Dialect::JsonLogic, mode, "datalogic-rs");
+        rows(&mut table, workload, (Dialect::JsonLogic, mode), passes, engines::datalogic)
+            .map(|()| table.finish())
+    })
+}
+
+pub fn jsonata(workload: &Workload, passes: usize) -> Result<()> {
+    [Mode::Text, Mode::Parsed].into_iter().try_for_each(|mode| {
+        let mut table = table(Dialect::Jsonata, mode, "jsonata-core");
+        rows(&mut table, workload, (Dialect::Jsonata, mode), passes, engines::jsonata_core)
+            .map(|()| table.finish())
+    })
+}
+
+pub fn npm(workload: &Workload, passes: usize) -> Result<()> {
+    [(Dialect::JsonQuery, "jsonquery"), (Dialect::JsonExpr, "json-expressions")].into_iter().try_for_each(
+        |(dialect, engine)| {
+            let mut table = table(dialect, Mode::Text, engine);
+            let peer = |task: &Task, _, texts| {
+                engines::npm(engine, &task.source(dialect.name()).unwrap_or_default(), texts)
+            };
+            rows(&mut table, workload, (dialect, Mode::Text), passes, peer).map(|()| table.finish())
+        },
+    )
+}
+
+pub fn dialects(workload: &Workload, passes: usize) -> Result<()> {
+    let names: String = Dialect::ALL.iter().map(|dialect| format!(" {dialect:>10}")).collect();
+    println!("\nevery dialect: JSON text in and out, ns a record\n  {:<16}{names}  slowest/fastest", "task");
+    let mut by_hand = None;
+    for task in &workload.tasks {
+        let texts = workload.inputs(task);
+        let spelled: Vec<_> =
+            Dialect::ALL.iter().copied().filter(|dialect| task.source(dialect.name()).is_some()).collect();
+        let ours = spelled.iter().map(|&dialect| engines::ours(task, dialect, Mode::Text, texts));
+        let peer = (task.name == "alert-rule").then(|| engines::alert_rule_by_hand(texts));
+        let times = race(&task.name, ours.chain(peer).collect::<Result<_>>()?, passes)?;
+        let mut times: Vec<_> = times.iter().map(|time| time / workload.records.len() as f64).collect();
+        if let Some(peer) = times.split_off(spelled.len()).pop() {
+            by_hand = Some((spelled.clone(), times.clone(), peer));
+        }
+        let cell = |dialect| {
+            spelled
+                .iter()
+                .position(|spelled| spelled == dialect)
+                .map_or("-".into(), |at| format!("{:.1}", times[at]))
+        };
+        let cells: String = Dialect::ALL.iter().map(|dialect| format!(" {:>10}", cell(dialect))).collect();
+        let spread = times.iter().fold(0.0, |a: f64, &b| a.max(b))
+            / times.iter().fold(f64::INFINITY, |a, &b| a.min(b));
+        println!("  {:<16}{cells} {spread:>15.2}x", task.name);
+    }
+    if let Some((dialects, times, peer)) = by_hand {
+        let mut table = Table::new("alert-rule: JSON text in and out", "ns a record", "serde struct");
+        dialects.iter().zip(times).for_each(|(dialect, time)| table.row(dialect.name(), time, peer));
+        table.finish();
+    }
+    Ok(())
+}
+
+pub fn shapes(passes: usize) -> Result<()> {
+    let shapes = [
+        Workload::new(include_str!("../workloads/webhooks.jsonl"), records::webhooks())?,
+        Workload::new(include_str!("../workloads/indented.jsonl"), records::indented())?,
+        Workload::new(include_str!("../workloads/readings.jsonl"), records::readings())?,
+    ];
+    let mut logic =
+        Table::new("jsonlogic: other shapes, JSON text in and out", "ns a record", "datalogic-rs");
+    shapes.iter().try_for_each(|shape| {
+        rows(&mut logic, shape, (Dialect::JsonLogic, Mode::Text), passes, engines::datalogic)
+    })?;
+    logic.finish();
+    let mut jsonata =
+        Table::new("jsonata: other shapes, JSON text in and out", "ns a record", "jsonata-core");
+    shapes.iter().try_for_each(|shape| {
+        rows(&mut jsonata, shape, (Dialect::Jsonata, Mode::Text), passes, engines::jsonata_core)
+    })?;
+    jsonata.finish();
+    let constant = Workload::new(include_str!("../workloads/constant.jsonl"), records::readings())?;
+    let mut folded = Table::new(
+        "jsonlogic: rules that fold to a constant, parsed once beforehand",
+        "ns a record",
+        "datalogic-rs",
+    );
+    rows(&mut folded, &constant, (Dialect::JsonLogic, Mode::Parsed), passes, engines::datalogic)
+}

@@ -1,0 +1,72 @@
+//! `cargo xtask bench`: times jsonglot beside its peers, interleaved in one run, after checking that they agree.
+
+mod command_line;
+mod engines;
+mod growth;
+mod library;
+mod race;
+mod records;
+mod workload;
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::{Parser, ValueEnum};
+
+use workload::Workload;
+
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask bench")]
+struct Args {
+    /// A file of tasks [default: the project's own, over generated orders]
+    #[arg(requires = "records")]
+    tasks: Option<PathBuf>,
+    /// A file of records, one a line
+    records: Option<PathBuf>,
+    /// Only these sections
+    #[arg(long, value_delimiter = ',')]
+    only: Vec<Section>,
+    /// The best of this many passes counts
+    #[arg(long, default_value_t = 25)]
+    passes: usize,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Section {
+    /// JsonLogic beside datalogic-rs
+    Jsonlogic,
+    /// JSONata beside jsonata-core
+    Jsonata,
+    /// JSON Query and JSON Expressions beside their npm packages
+    Npm,
+    /// The dialects beside each other, and beside a rule written in Rust
+    Dialects,
+    /// Other shapes of record and of program
+    Shapes,
+    /// The command line beside jq and jaq
+    Cli,
+    /// Ten times the input
+    Growth,
+}
+
+fn main() -> Result<()> {
+    let args = Args::parse();
+    let workload = match args.tasks.zip(args.records) {
+        Some((tasks, records)) => Workload::load(&tasks, &records)?,
+        None => Workload::orders()?,
+    };
+    for section in
+        Section::value_variants().iter().filter(|section| args.only.is_empty() || args.only.contains(section))
+    {
+        match section {
+            Section::Jsonlogic => library::jsonlogic(&workload, args.passes),
+            Section::Jsonata => library::jsonata(&workload, args.passes),
+            Section::Npm => library::npm(&workload, args.passes),
+            Section::Dialects => library::dialects(&workload, args.passes),
+            Section::Shapes => library::shapes(args.passes),
+            Section::Cli => command_line::compare(&workload),
+            Section::Growth => growth::measure(),
+        }?;
+    }
+    Ok(())
+}

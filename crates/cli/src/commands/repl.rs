@@ -1,0 +1,135 @@
+//! `jsonglot repl`.
+
+use std::io::IsTerminal;
+use std::path::PathBuf;
+
+use jsonglot::{Document, Input, Session};
+use rustyline::DefaultEditor;
+use rustyline::error::ReadlineError;
+
+use super::explain;
+use crate::args::Settings;
+use crate::failure::{self, Failure, Outcome, Status};
+use crate::input;
+use crate::output::{self, FormatArgs};
+use crate::program::Source;
+
+const HELP: &str = "Type a program to run it on the document, or one of these:
+  :load FILE               load another document
+  :dialect [DIALECT]       switch dialect, dropping the options; without one, detect each program's
+  :option KEY[=VALUE]      set an option of the dialect
+  :var NAME=JSON           bind a variable
+  :explain PROGRAM         show what each part gives
+  :translate DIALECT PROGRAM
+  :help  :quit
+A line that ends with a backslash goes on.
+";
+
+/// Try programs on a document, with line editing and history
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  jsonglot repl order.json\n  jsonglot repl -d jsonata orders.jsonl")]
+pub struct Args {
+    /// The document; several values are taken as one array
+    #[arg(value_name = "INPUT")]
+    input: Option<PathBuf>,
+    #[command(flatten)]
+    settings: Settings,
+}
+
+struct Repl {
+    settings: Settings,
+    document: Option<Document>,
+}
+
+pub fn main(args: Args) -> Outcome {
+    let mut repl = Repl { settings: args.settings, document: None };
+    args.input.map(|path| repl.load(path)).transpose()?;
+    let terminal = |error| Failure::usage(format_args!("cannot read a line: {error}"));
+    let mut editor = DefaultEditor::new().map_err(terminal)?;
+    let history = history_file().filter(|_| std::io::stdin().is_terminal());
+    if let Some(history) = &history {
+        // There is none the first time.
+        let _ = editor.load_history(history);
+        output::print("Type :help for help.\n")?;
+    }
+    let mut entry = String::new();
+    loop {
+        let name = repl.settings.dialect.map_or("jsonglot", |dialect| dialect.name());
+        match editor.readline(&format!("{name}{} ", if entry.is_empty() { '>' } else { '|' })) {
+            Ok(ref line) if let Some(line) = line.strip_suffix('\\') => entry.extend([line, "\n"]),
+            Ok(line) if matches!(line.trim(), ":quit" | ":q" | ":exit") => break,
+            Ok(line) => {
+                let entry = std::mem::take(&mut entry) + &line;
+                editor.add_history_entry(&entry).map_err(terminal)?;
+                if repl.obey(entry.trim()).is_err_and(|failure| failure.report() == Status::Success) {
+                    break;
+                }
+            }
+            Err(ReadlineError::Interrupted) => entry.clear(),
+            Err(ReadlineError::Eof) => break,
+            Err(error) => return Err(terminal(error)),
+        }
+    }
+    if let Some(Err(error)) = history.map(|history| editor.save_history(&history)) {
+        failure::warn(format_args!("cannot save the history: {error}"));
+    }
+    Ok(Status::Success)
+}
+
+fn history_file() -> Option<PathBuf> {
+    Some(std::env::home_dir()?.join(".jsonglot_history"))
+}
+
+/// A line's first word, and the rest.
+fn word(line: &str) -> (&str, &str) {
+    line.split_once(char::is_whitespace).map_or((line, ""), |(word, rest)| (word, rest.trim()))
+}
+
+impl Repl {
+    fn load(&mut self, path: PathBuf) -> Outcome<()> {
+        let (limits, mut texts) = (self.settings.limits.limits(), Vec::new());
+        input::for_each(vec![path], &limits, |text, _| {
+            texts.push(text.to_owned());
+            Ok(())
+        })?;
+        let text = if texts.len() == 1 { texts.concat() } else { format!("[{}]", texts.join(",")) };
+        self.document = Some(Document::parse_within(&text, &limits).map_err(Failure::usage)?);
+        Ok(())
+    }
+
+    fn obey(&mut self, line: &str) -> Outcome<()> {
+        let (command, rest) = word(line);
+        let source = |text: &str| Source::new(text.into(), "program", &self.settings);
+        let input = self.document.as_ref().map_or(Input::None, Input::Document);
+        match command {
+            "" => {}
+            ":help" | ":h" | ":?" => output::print(HELP)?,
+            ":load" | ":l" => self.load(rest.into())?,
+            ":dialect" | ":d" => {
+                self.settings.dialect =
+                    (!rest.is_empty()).then(|| rest.parse()).transpose().map_err(Failure::usage)?;
+                self.settings.options.clear();
+            }
+            ":option" | ":O" => self.settings.options.push(rest.into()),
+            ":var" => {
+                let mut settings = self.settings.clone();
+                settings.variables.push(rest.into());
+                Source::new(String::new(), "", &settings)?;
+                self.settings = settings;
+            }
+            ":explain" | ":e" => explain::explain(&source(rest)?.compile()?, "program", input, None, false)?,
+            _ if command.starts_with(':') => {
+                return Err(Failure::usage(format_args!("unknown command `{command}`; try :help")));
+            }
+            _ => {
+                let (program, mut out) = (source(line)?.compile()?, String::new());
+                let ran = Session::new()
+                    .run(&program, input)
+                    .and_then(|result| FormatArgs::default().format().result(&result, &mut out));
+                ran.map_err(|error| Failure::run(&error, "program", None))?;
+                output::print(if out.is_empty() { "(no value)\n" } else { &out })?;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,131 @@
+//! `jsonglot run`.
+
+use std::num::NonZeroUsize;
+
+use jsonglot::{Error, Input, Limits, Output, Program, Session};
+use jsonglot_value::{Demand, Heap};
+
+use super::stream;
+use crate::args::{Inputs, Named};
+use crate::failure::{self, Failure, Outcome, Status};
+use crate::input::{Chunks, Records};
+use crate::output::{self, Format, FormatArgs};
+
+/// How many of a program's warnings a run shows.
+const WARNINGS: usize = 3;
+
+/// Run a program on each JSON value of the inputs
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  echo '{\"age\": 21}' | jsonglot run '{\">\": [{\"var\": \"age\"}, 18]}'
+  jsonglot run -d jsonata --select 'age >= 18' people.jsonl
+  jsonglot run -d jsonquery --slurp -r 'map(.name) | join(\", \")' people.jsonl
+  jsonglot run -f price.jsonata --var rate=0.21 --keep-going orders.jsonl")]
+pub struct Args {
+    #[command(flatten)]
+    program: Named,
+    #[command(flatten)]
+    inputs: Inputs,
+    #[command(flatten)]
+    format: FormatArgs,
+    /// Print the inputs for which the program is true, in place of its results
+    #[arg(long, conflicts_with_all = ["no_input", "inputs"])]
+    select: bool,
+    /// Exit with 1 if the last result is false, null or absent; with --select, if nothing is selected
+    #[arg(short, long)]
+    exit_status: bool,
+    /// Report a record that fails or is not JSON, and go on with the next
+    #[arg(short, long)]
+    keep_going: bool,
+    /// Use this many threads [default: one for each core]
+    #[arg(short, long, value_name = "N")]
+    jobs: Option<NonZeroUsize>,
+}
+
+/// What is done with each input.
+pub struct Job {
+    program: Program,
+    origin: String,
+    format: Format,
+    limits: Limits,
+    select: bool,
+}
+
+/// What one thread needs to run the job.
+#[derive(Default)]
+pub struct Worker {
+    session: Session,
+    /// Where a selected input is read again, whole.
+    scratch: Heap,
+    pub out: String,
+    /// Whether the last result counts as true for the exit status, once there has been one.
+    pub verdict: Option<bool>,
+}
+
+pub fn main(args: Args) -> Outcome {
+    let (source, paths) = args.program.with_inputs(&args.inputs.paths)?;
+    let (program, limits) = (source.compile()?, args.program.settings.limits.limits());
+    program
+        .warnings()
+        .iter()
+        .take(WARNINGS)
+        .for_each(|warning| failure::remark("warning", warning, &source.origin));
+    let cores = || std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
+    // A log should be in the order of the records, and end with the one that fails.
+    let threads = if program.logs() { 1 } else { args.jobs.unwrap_or_else(cores).get() };
+    let job =
+        Job { program, origin: source.origin, format: args.format.format(), limits, select: args.select };
+    let (status, verdict) = match args.inputs.gathered(&paths, &limits)? {
+        Some(texts) => (Status::Success, job.once(&texts)?),
+        None => stream::run(job, Chunks::new(paths, &limits), threads, args.keep_going)?,
+    };
+    Ok(status.max(if args.exit_status && verdict != Some(true) { Status::Found } else { Status::Success }))
+}
+
+impl Job {
+    fn once(&self, texts: &[String]) -> Outcome<Option<bool>> {
+        let Worker { mut session, mut scratch, mut out, .. } = Worker::default();
+        let inputs: Vec<_> = texts.iter().map(|text| Input::Text(text)).collect();
+        let result = session.run(&self.program, Input::Several(&inputs));
+        let verdict = result.and_then(|result| {
+            self.write(&result, texts.first().map_or("null", |text| text), &mut scratch, &mut out)
+        });
+        let verdict = verdict.map_err(|error| Failure::run(&error, &self.origin, None))?;
+        output::print(&out).map(|()| verdict)
+    }
+
+    /// Runs the program on the current record.
+    #[inline]
+    pub fn record(&self, records: &mut Records<'_>, worker: &mut Worker) -> Outcome<()> {
+        let Worker { session, scratch, out, verdict } = worker;
+        let result = session.run_loaded(&self.program, |heap| records.read(heap, self.program.demand()))?;
+        let written = result.and_then(|result| self.write(&result, records.text(), scratch, out));
+        *verdict =
+            written.map_err(|error| Failure::run(&error, &self.origin, Some(&records.place())))?.or(*verdict);
+        Ok(())
+    }
+
+    /// Appends what a run on an input prints, and gives its verdict if it has one.
+    #[inline]
+    fn write(
+        &self,
+        result: &Output<'_>,
+        input: &str,
+        scratch: &mut Heap,
+        out: &mut String,
+    ) -> Result<Option<bool>, Error> {
+        if !self.select {
+            self.format.result(result, out)?;
+            return Ok(Some(!result.is_absent() && !result.is_null() && result.as_bool() != Some(false)));
+        }
+        if !result.is_truthy()? {
+            return Ok(None);
+        }
+        scratch.start(&self.limits);
+        let written = scratch.read(input, &Demand::whole()).and_then(|value| {
+            scratch.admit(input.len());
+            self.format.value(value, scratch, out)
+        });
+        written.map(|()| Some(true)).map_err(|stop| Error::in_input(scratch.fault(stop), input))
+    }
+}

@@ -1,0 +1,102 @@
+//! Running a job over a stream of records on several threads, with the results in order.
+//!
+//! Each thread takes a chunk, works through it, waits until the chunks before it are written, and writes its own.
+//! So no more than one chunk a thread is ever in memory, and nothing waits for input that it does not need.
+
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError, mpsc};
+
+use indicatif::ProgressBar;
+
+use super::run::{Job, Worker};
+use crate::failure::{Failure, Outcome, Status};
+use crate::input::{Chunk, Chunks, Records};
+use crate::output;
+
+/// A thread that has this much to write waits for its turn without finishing its chunk.
+const BACKLOG: usize = 1 << 20;
+
+struct Stream {
+    job: Job,
+    keep_going: bool,
+    progress: ProgressBar,
+    /// The chunks, and how many have been taken.
+    source: Mutex<(Chunks, usize)>,
+    written: Mutex<Written>,
+    turn_passed: Condvar,
+}
+
+#[derive(Default)]
+struct Written {
+    /// The number of the chunk whose turn it is.
+    turn: usize,
+    status: Status,
+    verdict: Option<bool>,
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// The worst status of the failures that were passed over, and the last verdict.
+pub fn run(job: Job, chunks: Chunks, threads: usize, keep_going: bool) -> Outcome<(Status, Option<bool>)> {
+    let (progress, source, written) = (chunks.progress(), Mutex::new((chunks, 0)), Mutex::default());
+    let stream = Arc::new(Stream { job, keep_going, progress, source, written, turn_passed: Condvar::new() });
+    let (ended, endings) = mpsc::channel();
+    for _ in 0..threads.min(256) {
+        let (stream, ended) = (stream.clone(), ended.clone());
+        let spawned = std::thread::Builder::new().spawn(move || ended.send(stream.work()));
+        spawned.map_err(|error| Failure::usage(format_args!("cannot start a thread: {error}")))?;
+    }
+    drop(ended);
+    // After a failure the other threads are left waiting, for their turn or for input, and end with the process.
+    let ending = endings.iter().try_for_each(|ending| ending);
+    stream.progress.finish_and_clear();
+    let written = lock(&stream.written);
+    ending.map(|()| (written.status, written.verdict))
+}
+
+impl Stream {
+    fn work(&self) -> Outcome<()> {
+        let (mut worker, mut chunk) = (Worker::default(), Chunk::default());
+        loop {
+            let (taken, number) = {
+                let (chunks, taken) = &mut *lock(&self.source);
+                (chunks.next(&mut chunk), std::mem::replace(taken, *taken + 1))
+            };
+            match taken {
+                Ok(false) => return Ok(()),
+                Ok(true) => self.chunk(&chunk, number, &mut worker)?,
+                Err(failure) => self.write(number, &mut worker, Some(failure))?,
+            }
+            self.write(number, &mut worker, None)?;
+            lock(&self.written).turn += 1;
+            self.turn_passed.notify_all();
+        }
+    }
+
+    fn chunk(&self, chunk: &Chunk, number: usize, worker: &mut Worker) -> Outcome<()> {
+        let mut records = Records::new(chunk);
+        while records.advance() {
+            let failure = self.job.record(&mut records, worker).err();
+            if failure.is_some() || worker.out.len() > BACKLOG {
+                self.write(number, worker, failure)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Waits for a chunk's turn, and writes its results so far and then any failure.
+    fn write(&self, number: usize, worker: &mut Worker, failure: Option<Failure>) -> Outcome<()> {
+        let waited = self.turn_passed.wait_while(lock(&self.written), |written| written.turn != number);
+        let mut written = waited.unwrap_or_else(PoisonError::into_inner);
+        output::print(&worker.out)?;
+        worker.out.clear();
+        written.verdict = worker.verdict.take().or(written.verdict);
+        match failure {
+            Some(failure) if !self.keep_going => return Err(failure),
+            Some(failure) => written.status = written.status.max(self.progress.suspend(|| failure.report())),
+            None => {}
+        }
+        Ok(())
+    }
+}

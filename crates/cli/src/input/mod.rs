@@ -1,0 +1,107 @@
+//! Reading files as people save them.
+
+mod chunks;
+mod cut;
+mod decode;
+mod records;
+
+use std::fmt;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use jsonglot::{Limits, Position};
+use jsonglot_value::{Demand, Heap};
+
+pub use chunks::{Chunk, Chunks};
+pub use records::Records;
+
+use crate::args::Inputs;
+use crate::failure::{Failure, Outcome};
+
+/// A place in a file. It displays as `name:line:column`.
+#[derive(Clone)]
+pub struct Place {
+    name: Arc<str>,
+    position: Position,
+}
+
+impl Place {
+    pub fn new(name: &str, position: Position) -> Self {
+        Self { name: name.into(), position }
+    }
+
+    fn after(&self, bytes: &[u8]) -> Self {
+        Self { name: self.name.clone(), position: self.position.after(bytes) }
+    }
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}:{}:{}", self.name, self.position.line(), self.position.column())
+    }
+}
+
+/// What messages call a file.
+pub fn name(path: &Path) -> String {
+    if path == Path::new("-") { "<stdin>".into() } else { path.display().to_string() }
+}
+
+/// The whole text of a file: a program, or cases.
+pub fn text(path: &Path) -> Outcome<String> {
+    read_text(path).map_err(Failure::usage)
+}
+
+/// Likewise, or why not.
+pub fn read_text(path: &Path) -> Result<String, String> {
+    let (start, mut bytes) = (Place::new(&name(path), Position::START), Vec::new());
+    let mut reader = decode::open(path).map_err(|error| format!("{}: {error}", start.name))?;
+    reader.read_to_end(&mut bytes).map_err(|error| format!("{}: {error}", start.after(&bytes)))?;
+    String::from_utf8(bytes).map_err(|error| {
+        let (valid, rest) = error.as_bytes().split_at(error.utf8_error().valid_up_to());
+        format!("{}: {}", start.after(valid), decode::not_utf8(rest))
+    })
+}
+
+/// Gives `visit` the text of each value in some files, and a way to find its place.
+pub fn for_each(
+    paths: Vec<PathBuf>,
+    limits: &Limits,
+    mut visit: impl FnMut(&str, &dyn Fn() -> Place) -> Outcome<()>,
+) -> Outcome<()> {
+    let (mut chunks, mut heap, mut chunk) = (Chunks::new(paths, limits), Heap::default(), Chunk::default());
+    while chunks.next(&mut chunk)? {
+        let mut records = Records::new(&chunk);
+        while records.advance() {
+            heap.start(limits);
+            records.read(&heap, &Demand::SURFACE)?;
+            visit(records.text(), &|| records.place())?;
+        }
+    }
+    Ok(())
+}
+
+impl Inputs {
+    /// The texts for the one run that a flag asks for, or `None` if each value is a run of its own.
+    pub fn gathered(&self, paths: &[PathBuf], limits: &Limits) -> Outcome<Option<Vec<String>>> {
+        let mut texts = Vec::new();
+        if self.no_input && !paths.is_empty() {
+            return Err(Failure::usage("-n runs without input, so it takes no input files"));
+        } else if self.slurp {
+            let mut array = String::from("[");
+            for_each(paths.to_vec(), limits, |text, _| {
+                array.extend([if array.len() > 1 { "," } else { "" }, text]);
+                Ok(())
+            })?;
+            texts.push(array + "]");
+        } else if self.inputs {
+            for_each(paths.to_vec(), limits, |text, _| {
+                texts.push(text.into());
+                Ok(())
+            })?;
+        } else if !self.no_input {
+            return Ok(None);
+        }
+        Ok(Some(texts))
+    }
+}

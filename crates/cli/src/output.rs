@@ -1,0 +1,89 @@
+//! What goes to standard output.
+
+use std::io::{self, IsTerminal, Write};
+
+use jsonglot::{Error, Output};
+use jsonglot_value::read::token;
+use jsonglot_value::{Heap, Stop, Style, Value};
+
+use crate::failure::{Failure, Outcome, is_coloured};
+
+/// Writes text at once.
+pub fn print(text: &str) -> Outcome<()> {
+    let mut stdout = io::stdout().lock();
+    stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()).map_err(|error| Failure::output(&error))
+}
+
+/// How results are written.
+#[derive(clap::Args, Default)]
+pub struct FormatArgs {
+    /// Write each result on one line [default: unless on a terminal]
+    #[arg(short, long, overrides_with = "pretty")]
+    compact: bool,
+    /// Indent each result [default: on a terminal]
+    #[arg(long)]
+    pretty: bool,
+    /// Write a string without quotes or escapes
+    #[arg(short, long)]
+    raw: bool,
+}
+
+#[derive(Clone, Copy)]
+pub struct Format {
+    style: Style,
+    coloured: bool,
+    raw: bool,
+}
+
+impl FormatArgs {
+    pub fn format(&self) -> Format {
+        let pretty = self.pretty || (!self.compact && io::stdout().is_terminal());
+        Format {
+            style: if pretty { Style::PRETTY } else { Style::COMPACT },
+            coloured: is_coloured(&io::stdout()),
+            raw: self.raw,
+        }
+    }
+}
+
+impl Format {
+    /// Appends a result and a newline, or nothing if there is no value.
+    pub fn result(&self, result: &Output<'_>, out: &mut String) -> Result<(), Error> {
+        result.convert(|value, heap| self.value(value, heap, out))
+    }
+
+    #[inline]
+    pub fn value(&self, value: Value<'_>, heap: &Heap, out: &mut String) -> Result<(), Stop> {
+        match value.as_str() {
+            _ if value.is_absent() => return Ok(()),
+            Some(text) if self.raw => out.push_str(text),
+            _ if self.coloured => colour(&heap.json(value, &self.style)?, out),
+            _ => heap.write(value, &self.style, out)?,
+        }
+        out.push('\n');
+        Ok(())
+    }
+}
+
+/// Appends JSON with its keys blue, its strings green, null grey and its other scalars cyan.
+fn colour(json: &str, out: &mut String) {
+    let (bytes, mut at) = (json.as_bytes(), 0);
+    while let Some(&first) = bytes.get(at) {
+        let word = || at + json[at..].find([',', ']', '}', '\n']).unwrap_or(json.len() - at);
+        let (end, code) = match first {
+            b'"' => {
+                let end = token::string(bytes, at + 1).map_or(bytes.len(), |(end, _)| end);
+                (end, if bytes.get(end) == Some(&b':') { "1;34" } else { "32" })
+            }
+            b'n' => (word(), "90"),
+            b't' | b'f' | b'-' | b'0'..=b'9' => (word(), "36"),
+            _ => (at + 1, ""),
+        };
+        match code {
+            "" => out.push_str(&json[at..end]),
+            // JSON leaves some control characters unescaped, and a terminal would obey them.
+            _ => out.extend(["\x1b[", code, "m", &jsonglot_ir::printable(&json[at..end]), "\x1b[0m"]),
+        }
+        at = end;
+    }
+}

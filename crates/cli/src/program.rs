@@ -1,0 +1,114 @@
+//! From the command line's arguments to a compiled program.
+
+use std::path::PathBuf;
+
+use jsonglot::serde_json::Value;
+use jsonglot::{Builder, Dialect, Error, ErrorKind, Program};
+use jsonglot_ir::printable;
+use jsonglot_value::{Demand, Heap};
+
+use crate::args::{Named, Settings};
+use crate::failure::{Failure, Outcome, say};
+use crate::input;
+
+/// A program's text, and how to compile it.
+pub struct Source {
+    pub text: String,
+    /// What messages call it.
+    pub origin: String,
+    dialect: Option<Dialect>,
+    settings: Settings,
+    variables: Vec<(String, Value)>,
+}
+
+impl Named {
+    /// The program, for a command that takes inputs too, and the paths of those.
+    pub fn with_inputs(&self, more: &[PathBuf]) -> Outcome<(Source, Vec<PathBuf>)> {
+        let Some(file) = &self.file else {
+            let text = self
+                .first
+                .as_ref()
+                .and_then(|text| text.to_str())
+                .ok_or_else(|| Failure::usage("the program is not UTF-8"))?;
+            return Ok((Source::new(text.into(), "program", &self.settings)?, more.to_vec()));
+        };
+        let mut source = Source::new(input::text(file)?, &input::name(file), &self.settings)?;
+        source.dialect = source.dialect.or(Dialect::from_path(file));
+        Ok((source, self.first.iter().map(PathBuf::from).chain(more.iter().cloned()).collect()))
+    }
+
+    /// The program, for a command that takes nothing else.
+    pub fn alone(&self) -> Outcome<Source> {
+        match self.with_inputs(&[])? {
+            (source, paths) if paths.is_empty() => Ok(source),
+            _ => Err(Failure::usage("give a program or -f FILE, not both")),
+        }
+    }
+}
+
+impl Source {
+    pub fn new(text: String, origin: &str, settings: &Settings) -> Outcome<Self> {
+        let variable = |binding: &String| {
+            let (name, json) = binding
+                .split_once('=')
+                .ok_or_else(|| Failure::usage(format_args!("--var takes NAME=JSON, not `{binding}`")))?;
+            let heap = Heap::new(&settings.limits.limits());
+            let value =
+                heap.read(json, &Demand::whole()).and_then(|value| heap.export(value)).map_err(|stop| {
+                    Failure::usage(format_args!(
+                        "--var {name}: {}; a string is written {name}='\"text\"'",
+                        heap.fault(stop).message
+                    ))
+                })?;
+            Ok((name.trim_start_matches('$').to_owned(), value))
+        };
+        let variables = settings.variables.iter().map(variable).collect::<Outcome<_>>()?;
+        Ok(Self {
+            text,
+            origin: origin.into(),
+            dialect: settings.dialect,
+            settings: settings.clone(),
+            variables,
+        })
+    }
+
+    /// The dialect that was named, or else the one that the program's shape shows.
+    pub fn dialect(&self) -> Result<Dialect, Error> {
+        self.dialect
+            .map_or_else(|| Dialect::detect_with(&self.text, |dialect| self.builder(dialect)), Ok)
+            .map_err(|error| {
+                let help = if std::path::Path::new(&self.text).is_file() {
+                    "a file of that name exists; to read the program from it, put -f before it"
+                } else if error.kind() == ErrorKind::Usage {
+                    "name the dialect with -d"
+                } else {
+                    return error;
+                };
+                error.with_help(Some(help.into()))
+            })
+    }
+
+    pub fn builder(&self, dialect: Dialect) -> Builder {
+        let mut builder = dialect
+            .builder()
+            .limits(self.settings.limits.limits())
+            .log(|value| say(&printable(&value.to_string())));
+        for option in &self.settings.options {
+            let (name, value) = option.split_once('=').unwrap_or((option, "true"));
+            builder = builder.option(name, value);
+        }
+        let builder = self.settings.exclude.iter().fold(builder, |builder, name| builder.exclude(name));
+        self.variables.iter().fold(builder, |builder, (name, value)| builder.variable(name, value))
+    }
+
+    /// What `work` makes of the program's builder, with any error as a failure of the program.
+    pub fn with_builder<T>(&self, work: impl FnOnce(Builder) -> Result<T, Error>) -> Outcome<T> {
+        self.dialect()
+            .and_then(|dialect| work(self.builder(dialect)))
+            .map_err(|error| Failure::program(&error, &self.origin))
+    }
+
+    pub fn compile(&self) -> Outcome<Program> {
+        self.with_builder(|builder| builder.compile(&self.text))
+    }
+}
