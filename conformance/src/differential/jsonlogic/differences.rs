@@ -52,12 +52,13 @@ pub const COMMUNITY: &[Stated] = &[
     Stated {
         words: "Too few or too many operands",
         explains: |trial, _, _| {
-            let lacks = |call: &Call| match call.values.len() {
-                0 => call.is(&["and", "or", "try", "in", "substr", "exists"]),
-                1 => call.is(&["in", "substr"]) || (call.is(&["??"]) && !call.written.is_array()),
-                _ => false,
+            let lacks = |call: &Call| {
+                (call.is(&["in", "substr"]) && call.values.len() < 2)
+                    || (call.is(&["??"]) && !call.written.is_array())
             };
+            let is_empty = |name| trial.source.contains(&format!("\"{name}\":[]"));
             Dialect::JsonLogic.compile(&trial.source).is_ok_and(|program| !program.warnings().is_empty())
+                || ["and", "or", "try", "exists"].into_iter().any(is_empty)
                 || meets(trial, false, lacks)
         },
     },

@@ -56,7 +56,7 @@ pub(super) const OPERATORS: &[Operator] = &[
 /// What `lower` makes of exactly this many operands.
 fn taking(call: &Call<'_, '_>, count: usize, lower: impl FnOnce(Vec<Expr>) -> Expr) -> Expr {
     let mut operands = call.all();
-    call.ignore_after(count);
+    call.warn_after(count);
     let surplus = operands.split_off(count.min(operands.len()));
     operands.resize_with(count, || call.b.absent());
     call.b.after(surplus, lower(operands))

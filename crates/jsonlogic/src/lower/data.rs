@@ -140,6 +140,7 @@ fn missing_some(call: &Call<'_, '_>) -> Expr {
     let [needed, paths, ..] = *call.operands else {
         return call.invalid("takes a count and a list of paths");
     };
+    call.ignore_after(2);
     let enough =
         |paths: Expr, missing: Expr| b.leaf(&paths::UNLESS_ENOUGH, [call.lower(needed), paths, missing]);
     if paths.as_list().is_some_and(|paths| paths.iter().all(|&path| is_scalar(path))) {

@@ -182,7 +182,13 @@ impl<'s> Call<'_, 's> {
         (0..count).map(|position| self.operand(position))
     }
 
+    /// Warns of any operands after the first few, and lowers them only for the faults in them.
     fn ignore_after(&self, count: usize) {
+        self.warn_after(count);
+        self.lowerer.rules(self.operands.get(count..).unwrap_or_default(), self.scope);
+    }
+
+    fn warn_after(&self, count: usize) {
         if let Some(surplus) = self.operands.get(count) {
             let message =
                 format!("`{}` ignores this, as it takes no more than {}", self.name, Arity::exactly(count));
