@@ -1,8 +1,30 @@
-//! JSON Expressions.
+//! [JSON Expressions](https://github.com/jakesower/json-expressions): the operators of json-expressions 0.15 with
+//! every pack on, and those of its earlier, dual-mode edition.
+//!
+//! ```
+//! use jsonglot_jsonexpr::serde_json::json;
+//!
+//! let program = jsonglot_jsonexpr::compile(r#"{"$matchesAll": {"age": {"$gt": 18}}}"#)?;
+//! assert_eq!(program.eval(&json!({"age": 21}))?, json!(true));
+//! assert_eq!(program.eval_str(r#"{"age": 12}"#)?, "false");
+//! # Ok::<(), jsonglot_jsonexpr::Error>(())
+//! ```
+//!
+//! | option | effect |
+//! |---|---|
+//! | `mode=apply` | Operators work on the input. This is the default. |
+//! | `mode=evaluate` | There is no input, and each operator finds its subject in its operand. |
+//!
+//! A program calls the custom function `name` as `{"$name": [operands]}` and reads a variable as `{"$var": "name"}`.
+
+mod leaves;
+mod lower;
+mod policy;
 
 pub use jsonglot_eval::api::*;
-use jsonglot_eval::{Frontend, Options};
-use jsonglot_ir::{Expr, IrBuilder, Truth};
+use jsonglot_eval::{Frontend, Options, Setting};
+use jsonglot_ir::{Expr, IrBuilder, Local, Truth};
+use lower::Mode;
 
 /// Compiles a program from its text, with the default options and limits.
 pub fn compile(source: &str) -> Result<Program, Error> {
@@ -29,11 +51,23 @@ impl Frontend for JsonExpr {
         "jsonexpr"
     }
 
-    fn truth(&self) -> &'static Truth {
-        &jsonglot_eval::policy::BOOLEAN
+    fn settings(&self) -> &'static [Setting] {
+        &[Setting { name: "mode", values: &["apply", "evaluate"] }]
     }
 
-    fn lower(&self, _: &IrBuilder<'_>, _: &Options) -> Result<Expr, Error> {
-        Err(Error::new(ErrorKind::Usage, "this dialect has no frontend yet"))
+    fn operators(&self) -> Vec<&'static str> {
+        lower::operators().collect()
+    }
+
+    fn truth(&self) -> &'static Truth {
+        &jsonglot_eval::policy::ecma::TRUTH
+    }
+
+    fn lower(&self, b: &IrBuilder<'_>, options: &Options) -> Result<Expr, Error> {
+        let mode = match options.get("mode") {
+            Some("evaluate") => Mode::Evaluate,
+            _ => Mode::Apply(Local::INPUT),
+        };
+        Ok(lower::expression(b, b.parse_json()?, mode))
     }
 }
