@@ -1,5 +1,6 @@
 //! Holds jsonglot to case files, and writes the parts of the manual that come from real runs.
 
+pub mod claims;
 pub mod differential;
 pub mod docs;
 pub mod node;

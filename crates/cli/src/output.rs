@@ -72,7 +72,7 @@ fn colour(json: &str, out: &mut String) {
         let word = || at + json[at..].find([',', ']', '}', '\n']).unwrap_or(json.len() - at);
         let (end, code) = match first {
             b'"' => {
-                let end = token::string(bytes, at + 1).map_or(bytes.len(), |(end, _)| end);
+                let end = token::string(bytes, at + 1).map_or(bytes.len(), token::Closed::end);
                 (end, if bytes.get(end) == Some(&b':') { "1;34" } else { "32" })
             }
             b'n' => (word(), "90"),

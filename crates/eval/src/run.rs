@@ -38,10 +38,13 @@ pub struct Run<'a> {
 }
 
 impl<'a> Run<'a> {
-    #[inline]
+    #[inline(always)]
     pub fn new(heap: &'a Heap, slots: usize, services: &'a Services) -> Result<Self, Stop> {
-        let mut stack = heap.list(slots)?;
-        stack.resize(slots, Value::ABSENT)?;
+        let mut stack = heap.list(slots.max(4))?;
+        stack.extend(&[Value::ABSENT; 4])?;
+        if slots > 4 {
+            stack.resize(slots, Value::ABSENT)?;
+        }
         let (tail_call, blamed, thrown, now) = (None, None, None, None);
         Ok(Self {
             heap,

@@ -99,6 +99,19 @@ impl Step {
         Self { index: canonical.then(|| key.parse().ok()).flatten(), ..Self::key(key) }
     }
 
+    /// What [`Step::follow`] gives, if it is quickly found: a member where it was last time, or an item of a stored array.
+    #[inline(always)]
+    pub fn follow_hinted<'a>(&self, value: Value<'a>) -> Option<Value<'a>> {
+        match value.as_object() {
+            Some(object) => object.find_hinted(self.name.as_ref()?),
+            None => value
+                .as_array()
+                .filter(|_| !value.is_marked())?
+                .get(usize::try_from(self.index?).ok()?)
+                .copied(),
+        }
+    }
+
     /// The part of the value that the step leads to, if there is one.
     #[inline(always)]
     pub fn follow<'a>(&self, value: Value<'a>) -> Option<Value<'a>> {

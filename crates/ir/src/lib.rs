@@ -17,6 +17,7 @@ mod build;
 mod diagnose;
 mod error;
 mod expr;
+mod form;
 mod leaf;
 mod op;
 mod parse;
@@ -34,6 +35,7 @@ pub use expr::{
     Each, Expr, Fold, Gather, Junction, Lambda, Local, Logic, Loop, Missing, Node, Sort, SortBy, SortKey,
     Step, Walk,
 };
+pub use form::{Form, Looping, Said, Verb};
 pub use leaf::{Host, Leaf, Library, Reads};
 pub use op::{Op, TextUnit, Tie};
 pub use policy::{Lookup, Order, Over, Policy, Reach, Truth};

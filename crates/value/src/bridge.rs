@@ -5,7 +5,7 @@ use serde_json::Value as Tree;
 use crate::object::Origin;
 use crate::read::Stacks;
 use crate::write::NOT_JSON;
-use crate::{Demand, Extent, Heap, Member, Number, Outcome, Stop, Value, View};
+use crate::{Demand, Extent, Heap, Key, Member, Number, Outcome, Stop, Value, View};
 
 impl Heap {
     /// Takes what is demanded of a tree. Strings borrow from it.
@@ -21,10 +21,9 @@ impl Heap {
 
     /// Lends trees for some values. Their memory counts only while `borrow` runs, and making them costs steps.
     pub fn lend<T>(&self, values: &[Value<'_>], borrow: impl FnOnce(&[Tree]) -> T) -> Result<T, Stop> {
-        let before = self.outside();
+        let before = self.outside.get();
         let trees = values.iter().map(|&value| self.export(value)).collect::<Result<Vec<_>, _>>()?;
-        self.charge((self.outside() - before) / 8)?;
-        self.set_outside(before);
+        self.charge((self.outside.replace(before) - before) / 8)?;
         Ok(borrow(&trees))
     }
 }
@@ -86,10 +85,23 @@ impl<'a> Importer<'a, '_> {
         };
         if demand.is_whole() {
             map.iter().try_for_each(|(key, tree)| take(key, tree, demand))?;
-        } else if demand.members.is_some() || map.len() <= 4 * demand.fields().len() {
-            let wanted = map.iter().filter(|(key, _)| demand.may_name(key.as_bytes()));
-            for (key, tree) in wanted {
-                demand.for_key(key).map_or(Ok(()), |demand| take(key, tree, demand))?;
+        } else if demand.members.is_some() || map.len() <= 32 + 4 * demand.fields().len() {
+            // A key's length lies beside it in the map and its text elsewhere, so a search, which compares
+            // texts, misses the cache more often than going through all the lengths does.
+            let (filter, mut left) = (
+                demand.key_filter(),
+                if demand.members.is_some() { map.len() } else { demand.fields().len() },
+            );
+            for (key, tree) in map {
+                if filter.admits_length(key.len())
+                    && let Some(demand) = demand.for_key(Key::new(key))
+                {
+                    take(key, tree, demand)?;
+                    left -= 1;
+                    if left == 0 {
+                        break;
+                    }
+                }
             }
         } else {
             for field in demand.fields() {

@@ -3,7 +3,8 @@
 use std::cmp::Ordering;
 use std::ops::Range;
 
-use crate::Name;
+use crate::read::scan::BLOCK;
+use crate::{Key, Name};
 
 /// An object of which more members than this are named is read whole.
 const MOST_FIELDS: usize = 2048;
@@ -16,8 +17,7 @@ pub struct Demand {
     pub extent: Extent,
     /// The members needed by name, ordered by `Field::order`.
     fields: Vec<Field>,
-    /// The `Field::bit` of each field, which rules out most other keys at once.
-    filter: u64,
+    filter: KeyFilter,
     /// What is needed of every member of an object.
     pub members: Option<Box<Demand>>,
     /// What is needed of the items of an array at `positions`.
@@ -61,10 +61,43 @@ impl Field {
         let name = self.name.as_str();
         name.len().cmp(&key.len()).then_with(|| name.cmp(key))
     }
+}
+
+/// Rules out at once most keys that are not among some names, by a bit for each.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct KeyFilter {
+    lengths: u64,
+    lengths_and_starts: u64,
+}
+
+impl KeyFilter {
+    const NONE: Self = Self { lengths: 0, lengths_and_starts: 0 };
+    const ALL: Self = Self { lengths: u64::MAX, lengths_and_starts: u64::MAX };
+
+    fn of(name: &str) -> Self {
+        // In a text, a quote and a colon follow a key.
+        let mut start = name.bytes().chain(*b"\":");
+        let start = [(); 2].map(|()| start.next().unwrap_or(0));
+        Self { lengths: 1 << (name.len() % 64), lengths_and_starts: 1 << Self::bit(name.len(), start) }
+    }
 
     #[inline(always)]
-    fn bit(key: &[u8]) -> u64 {
-        1 << ((key.len() * 11 + usize::from(key.first().copied().unwrap_or(0))) % 64)
+    fn bit(len: usize, start: [u8; 2]) -> u32 {
+        u32::from(u16::from_le_bytes(start))
+            .wrapping_add((len as u32).wrapping_mul(4))
+            .wrapping_mul(0x9e37_79b9)
+            >> 26
+    }
+
+    /// Whether the key of this length that starts a block of text may be one of the names.
+    #[inline(always)]
+    pub fn admits(self, len: usize, &[first, second, ..]: &[u8; BLOCK]) -> bool {
+        self.lengths_and_starts >> Self::bit(len, [first, second]) & 1 != 0
+    }
+
+    #[inline(always)]
+    pub fn admits_length(self, len: usize) -> bool {
+        self.lengths >> (len % 64) & 1 != 0
     }
 }
 
@@ -77,7 +110,7 @@ impl Demand {
         Self {
             extent,
             fields: Vec::new(),
-            filter: 0,
+            filter: KeyFilter::NONE,
             members: None,
             items: None,
             positions: 0,
@@ -97,7 +130,7 @@ impl Demand {
 
     /// One member of an object, and who asks for it.
     pub fn of_field(field: Field) -> Self {
-        Self { filter: Field::bit(field.name.as_str().as_bytes()), fields: vec![field], ..Self::SURFACE }
+        Self { filter: KeyFilter::of(field.name.as_str()), fields: vec![field], ..Self::SURFACE }
     }
 
     /// Every member of an object.
@@ -144,7 +177,8 @@ impl Demand {
         if self.extent == Extent::Whole || self.fields.len() + other.fields.len() > MOST_FIELDS {
             return *self = Self::whole();
         }
-        self.filter |= other.filter;
+        self.filter.lengths |= other.filter.lengths;
+        self.filter.lengths_and_starts |= other.filter.lengths_and_starts;
         self.positions |= other.positions;
         self.spreads |= other.spreads;
         if self.fields.is_empty() {
@@ -221,18 +255,20 @@ impl Demand {
         self.extent >= Extent::Written
     }
 
-    /// Whether a reader may need the member with this key. Mostly false when it does not.
+    /// What admits the key of each member that a reader needs.
     #[inline(always)]
-    pub(crate) fn may_name(&self, key: &[u8]) -> bool {
-        self.filter & Field::bit(key) != 0 || self.members.is_some()
+    pub(crate) fn key_filter(&self) -> KeyFilter {
+        if self.members.is_some() { KeyFilter::ALL } else { self.filter }
     }
 
     /// What a reader builds of the member with this key, if anything. The demand must be settled.
-    #[inline]
-    pub fn for_key(&self, key: &str) -> Option<&Self> {
+    #[inline(always)]
+    pub fn for_key(&self, key: Key<'_>) -> Option<&Self> {
         let found = match &self.fields[..] {
-            few if few.len() <= 8 => few.iter().find(|field| field.name.as_str() == key),
-            many => many.binary_search_by(|field| field.order(key)).ok().map(|position| &many[position]),
+            few if few.len() <= 16 => few.iter().find(|field| field.name.key() == key),
+            many => {
+                many.binary_search_by(|field| field.order(key.as_str())).ok().map(|position| &many[position])
+            }
         };
         found.map(|field| &field.demand).or(self.members.as_deref())
     }

@@ -5,7 +5,6 @@
 //! with room on both sides; and from then on only the new parts are written. The old value still sees just its
 //! own stretch of the buffer.
 
-use std::alloc::Layout;
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::ptr;
@@ -45,7 +44,7 @@ impl Heap {
     fn splice<'p, T: Copy + 'p>(&self, parts: impl Iterator<Item = &'p [T]> + Clone) -> Result<&[T], Stop> {
         let len = parts.clone().fold(0, |len: usize, part| len.saturating_add(part.len()));
         let start = if len < SHORT / size_of::<T>() {
-            self.allocate(Layout::array::<T>(len).ok())?.cast::<T>().as_ptr()
+            self.allocate::<T>(len)?.as_ptr()
         } else {
             self.buffer_for(parts.clone(), len)?
         };
@@ -97,8 +96,7 @@ impl Heap {
             }
             room = (len / 2).min(self.room() / size_of::<T>() / 16);
         }
-        let layout = Layout::array::<T>(len.saturating_add(2 * room)).ok();
-        let start = self.allocate(layout)?.as_ptr().expose_provenance();
+        let start = self.allocate::<T>(len.saturating_add(2 * room))?.as_ptr().expose_provenance();
         let first = start + room * size_of::<T>();
         self.littered.set(true);
         buffers.insert(

@@ -31,20 +31,20 @@ pub fn with_stack<T>(work: impl FnOnce() -> T) -> T {
 unsafe impl Send for Heap {}
 
 /// The memory, the budget and the pending fault of one run at a time. Nothing is freed until the next starts.
-#[derive(Default)]
 pub struct Heap {
-    pub(crate) bump: Bump,
+    /// It may add a chunk only within `allocate_anew`, which alone works out the memory limit.
+    bump: Bump,
     limits: Limits,
     /// The steps left of the current slice, and the steps in all slices so far.
     fuel: Cell<i64>,
     granted: Cell<u64>,
     deadline: Option<Instant>,
-    /// The size of the input, which default limits grow with.
+    /// The size of the input, which default limits grow with. While that is being read, it is unbounded.
     input: Cell<usize>,
     /// Bytes held outside the arena on the run's behalf.
-    outside: Cell<usize>,
+    pub(crate) outside: Cell<usize>,
     fault: Cell<Option<Box<Fault>>>,
-    /// Whether `remembered` or `buffers` holds anything.
+    /// Whether there is more to do between runs than to rewind the arena.
     pub(crate) littered: Cell<bool>,
     remembered: RefCell<HashMap<String, Box<Code>>>,
     pub(crate) buffers: RefCell<Buffers>,
@@ -52,45 +52,83 @@ pub struct Heap {
     pub(crate) scratch: Cell<(Vec<Value<'static>>, Vec<Member<'static>>)>,
 }
 
+impl Default for Heap {
+    fn default() -> Self {
+        Self::new(&Limits::default())
+    }
+}
+
 impl Heap {
-    /// A heap with a run started under these limits.
+    /// A heap with a run started under these limits, on no input.
     pub fn new(limits: &Limits) -> Self {
-        let mut heap = Self::default();
-        heap.start(limits);
+        let (bump, fuel, granted, input, outside, fault, littered, remembered, buffers, scratch) =
+            Default::default();
+        let (limits, deadline) = (*limits, None);
+        let mut heap = Self {
+            bump,
+            limits,
+            fuel,
+            granted,
+            deadline,
+            input,
+            outside,
+            fault,
+            littered,
+            remembered,
+            buffers,
+            scratch,
+        };
+        heap.bump.set_allocation_limit(Some(0));
+        heap.start(&limits);
         heap.admit(0);
         heap
     }
 
     /// Frees the last run's values and starts a new budget. Call [`Heap::admit`] once the input is read.
-    #[inline]
+    #[inline(always)]
     pub fn start(&mut self, limits: &Limits) {
-        if self.littered.get()
-            || self.bump.allocated_bytes() > limits.memory.unwrap_or(RETAINED).min(RETAINED)
-        {
-            *self = Self::default();
+        self.limits = *limits;
+        self.granted.set(SLICE);
+        if self.littered.get() || limits.is_strict() {
+            self.start_carefully();
         }
         self.bump.reset();
-        self.bump.set_allocation_limit(limits.memory);
-        self.limits = *limits;
-        self.deadline = limits.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
-        self.granted.set(limits.steps.unwrap_or(SLICE).min(SLICE));
         self.fuel.set(self.granted.get() as i64);
+        self.input.set(usize::MAX);
         self.outside.set(0);
     }
 
-    /// Gives back an arena that has grown large, without waiting for the next run.
-    #[inline]
-    pub fn shrink(&mut self) {
-        if self.bump.allocated_bytes() > RETAINED {
-            *self = Self::default();
+    #[inline(never)]
+    fn start_carefully(&mut self) {
+        self.release();
+        if self.limits.memory.is_some_and(|limit| self.bump.allocated_bytes() > limit) {
+            self.replace_arena();
+        }
+        self.deadline = self.limits.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
+        self.granted.set(self.limits.steps.unwrap_or(SLICE).min(SLICE));
+    }
+
+    /// Gives back what the last run holds beyond an arena of modest size, without waiting for the next.
+    #[inline(always)]
+    pub fn release(&mut self) {
+        if self.littered.replace(false) {
+            *self.remembered.get_mut() = HashMap::new();
+            self.buffers.get_mut().clear();
+            if self.bump.allocated_bytes() > RETAINED {
+                self.replace_arena();
+            }
         }
     }
 
+    fn replace_arena(&mut self) {
+        self.bump = Bump::new();
+        self.bump.set_allocation_limit(Some(0));
+    }
+
     /// Sets the default limits for an input of this many bytes, which has been read.
-    #[inline]
+    #[inline(always)]
     pub fn admit(&self, input: usize) {
-        self.input.set(input.max(self.used()));
-        self.bump.set_allocation_limit(Some(self.limits.memory_for(self.input.get())));
+        self.input.set(input);
     }
 
     /// The limits of the current run.
@@ -172,7 +210,7 @@ impl Heap {
         self.granted.set(spent + slice);
         match left {
             None => Err(self.exceed(Limit::Steps)),
-            Some(_) if self.deadline.is_some_and(|end| Instant::now() >= end) => {
+            Some(_) if self.limits.timeout.and(self.deadline).is_some_and(|end| Instant::now() >= end) => {
                 Err(self.exceed(Limit::Time))
             }
             Some(_) => Ok(()),
@@ -206,7 +244,7 @@ impl Heap {
         self.charge(4096)?;
         self.hold(STACK_SEGMENT)?;
         let result = stacker::grow(STACK_SEGMENT, work);
-        self.set_outside(self.outside.get() - STACK_SEGMENT);
+        self.outside.set(self.outside.get() - STACK_SEGMENT);
         result
     }
 
@@ -233,55 +271,44 @@ impl Heap {
         if bytes > self.room() {
             return Err(self.exceed(Limit::Memory));
         }
-        self.set_outside(self.outside.get() + bytes);
+        self.outside.set(self.outside.get() + bytes);
         Ok(())
     }
 
-    pub(crate) fn outside(&self) -> usize {
-        self.outside.get()
+    /// Uninitialised room for `len` of something.
+    #[inline(always)]
+    pub(crate) fn allocate<T>(&self, len: usize) -> Result<NonNull<T>, Stop> {
+        let Ok(layout) = Layout::array::<T>(len) else { return Err(self.exceed(Limit::Memory)) };
+        self.bump.try_alloc_layout(layout).or_else(|_| self.allocate_anew(layout)).map(NonNull::cast)
     }
 
-    pub(crate) fn set_outside(&self, bytes: usize) {
-        self.outside.set(bytes);
-        self.bump.set_allocation_limit(Some(self.limits.memory_for(self.input.get()).saturating_sub(bytes)));
-    }
-
-    /// Uninitialised memory. `None` stands for a size too large to have a layout.
-    #[inline]
-    pub(crate) fn allocate(&self, layout: Option<Layout>) -> Result<NonNull<u8>, Stop> {
-        layout
-            .and_then(|layout| self.bump.try_alloc_layout(layout).ok())
-            .ok_or_else(|| self.exceed(Limit::Memory))
+    #[cold]
+    fn allocate_anew(&self, layout: Layout) -> Result<NonNull<u8>, Stop> {
+        self.bump.set_allocation_limit(Some(
+            self.limits.memory_for(self.input.get()).saturating_sub(self.outside.get()),
+        ));
+        let allocated = self.bump.try_alloc_layout(layout);
+        self.bump.set_allocation_limit(Some(0));
+        self.littered.set(true);
+        allocated.map_err(|_| self.exceed(Limit::Memory))
     }
 
     /// Moves something into the arena. It is never dropped.
     #[inline]
     pub fn place<T>(&self, thing: T) -> Result<&T, Stop> {
-        match self.bump.try_alloc(thing) {
-            Ok(placed) => Ok(placed),
-            Err(_) => Err(self.exceed(Limit::Memory)),
+        let room = self.allocate::<T>(1)?;
+        // SAFETY: the room is new, fits one, and lasts until the heap is next borrowed exclusively.
+        unsafe {
+            room.write(thing);
+            Ok(room.as_ref())
         }
-    }
-
-    /// Copies a slice into the arena.
-    #[inline]
-    pub fn copy<T: Copy>(&self, items: &[T]) -> Result<&mut [T], Stop> {
-        self.bump.try_alloc_slice_copy(items).map_err(|_| self.exceed(Limit::Memory))
-    }
-
-    /// A slice of `len` copies of an item.
-    #[inline]
-    pub fn filled<T: Copy>(&self, len: usize, item: T) -> Result<&mut [T], Stop> {
-        self.bump.try_alloc_slice_fill_copy(len, item).map_err(|_| self.exceed(Limit::Memory))
     }
 
     /// Copies a text into the arena.
     #[inline]
     pub fn str(&self, text: &str) -> Result<&str, Stop> {
-        match self.bump.try_alloc_str(text) {
-            Ok(copy) => Ok(copy),
-            Err(_) => Err(self.exceed(Limit::Memory)),
-        }
+        // SAFETY: the bytes are a copy of a `str`.
+        Ok(unsafe { str::from_utf8_unchecked(self.copy(text.as_bytes())?) })
     }
 
     /// A string with a copy of this text.

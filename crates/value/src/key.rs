@@ -5,6 +5,9 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use std::{fmt, ptr, slice, str};
 
+use crate::read::scan::padded;
+use crate::read::token::short_key;
+
 /// The longest key that is held in place.
 const INLINE: usize = 15;
 /// The last byte of a key that is held elsewhere. Otherwise that byte is the length.
@@ -23,20 +26,26 @@ impl<'a> Key<'a> {
     /// The key for a text.
     #[inline]
     pub fn new(text: &'a str) -> Self {
-        let (bytes, len) = (text.as_bytes(), text.len());
-        // Two overlapping loads cover any length without a call to `memcpy`.
-        let bits = if len > INLINE {
-            let address = text.as_ptr().expose_provenance() as u128;
-            return Self::from_bits(address | u128::from(len as u64 | ELSEWHERE) << 64);
-        } else if let (Some(&head), Some(&tail)) = (bytes.first_chunk(), bytes.last_chunk()) {
-            u128::from(u64::from_le_bytes(head)) | u128::from(u64::from_le_bytes(tail)) << (8 * (len - 8))
-        } else if let (Some(&head), Some(&tail)) = (bytes.first_chunk(), bytes.last_chunk()) {
-            (u64::from(u32::from_le_bytes(head)) | u64::from(u32::from_le_bytes(tail)) << (8 * (len - 4)))
-                .into()
-        } else {
-            bytes.iter().rev().fold(0, |bits, &byte| bits << 8 | u64::from(byte)).into()
+        Self::from_bits(match text.len() {
+            len @ ..=INLINE => padded(text.as_bytes(), 0) | (len as u128) << 120,
+            len => text.as_ptr().expose_provenance() as u128 | u128::from(len as u64 | ELSEWHERE) << 64,
+        })
+    }
+
+    /// The short key whose opening quote is at `at` in a JSON text, and its length.
+    #[inline(always)]
+    pub(crate) fn in_json(text: &str, at: usize) -> Option<(Self, usize)> {
+        const MASKS: [u128; INLINE + 1] = {
+            let (mut masks, mut len) = ([0; INLINE + 1], 0);
+            while len <= INLINE {
+                masks[len] = (1 << (8 * len)) - 1;
+                len += 1;
+            }
+            masks
         };
-        Self::from_bits(bits | (len as u128) << 120)
+        // What lies between two quotes of a `str` is itself a whole `str`.
+        let (len, &block) = short_key(text.as_bytes(), at)?;
+        Some((Self::from_bits(u128::from_le_bytes(block) & MASKS.get(len)? | (len as u128) << 120), len))
     }
 
     #[inline(always)]
@@ -68,7 +77,7 @@ impl<'a> Key<'a> {
     pub fn as_str(&self) -> &str {
         self.elsewhere().unwrap_or_else(|| {
             let len = (u64::from_le(self.words[1]) >> 56) as usize;
-            // SAFETY: `new` put a whole `str` of this length, at most 15 bytes, at the start of the words.
+            // SAFETY: `new` or `in_json` put a whole `str` of this length, at most 15 bytes, at the start of the words.
             unsafe { str::from_utf8_unchecked(slice::from_raw_parts(self.words.as_ptr().cast(), len)) }
         })
     }
@@ -90,9 +99,9 @@ impl<'a> Key<'a> {
 impl PartialEq for Key<'_> {
     #[inline]
     fn eq(&self, other: &Self) -> bool {
-        self.is(*other)
-            || (self.words[1] == other.words[1]
-                && self.elsewhere().is_some_and(|text| other.elsewhere() == Some(text)))
+        self.words[1] == other.words[1]
+            && (self.words[0] == other.words[0]
+                || self.elsewhere().is_some_and(|text| other.elsewhere() == Some(text)))
     }
 }
 

@@ -80,10 +80,17 @@ impl Limits {
         self.steps(self.steps_for(0).min(steps)).memory(self.memory_for(0).min(bytes))
     }
 
-    pub(crate) fn steps_for(&self, input: usize) -> u64 {
-        self.steps.unwrap_or(400_000_000 + 16 * input as u64)
+    /// Whether any limit has been set that a run must look at from its start.
+    #[inline(always)]
+    pub(crate) fn is_strict(&self) -> bool {
+        self.steps.is_some() | self.memory.is_some() | self.timeout.is_some()
     }
 
+    pub(crate) fn steps_for(&self, input: usize) -> u64 {
+        self.steps.unwrap_or((input as u64).saturating_mul(16).saturating_add(400_000_000))
+    }
+
+    #[inline]
     pub(crate) fn memory_for(&self, input: usize) -> usize {
         self.memory.unwrap_or(input.saturating_mul(5).saturating_add(1 << 30))
     }

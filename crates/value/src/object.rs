@@ -1,6 +1,5 @@
 //! Objects: members in insertion order, with a hash index in front of the wide ones.
 
-use std::alloc::Layout;
 use std::cell::Cell;
 use std::hash::BuildHasher;
 use std::sync::LazyLock;
@@ -20,7 +19,6 @@ pub(crate) static HASHER: LazyLock<foldhash::fast::RandomState> = LazyLock::new(
 
 /// One key of an object with its value.
 #[derive(Clone, Copy)]
-#[repr(align(8))]
 pub struct Member<'a> {
     /// The key.
     pub key: Key<'a>,
@@ -44,11 +42,13 @@ pub(crate) enum Origin<'a> {
 }
 
 #[derive(Clone, Copy)]
-#[repr(align(8))]
 struct Header<'a> {
     origin: Option<Origin<'a>>,
     index: Option<&'a Index<'a>>,
 }
+
+const _: () =
+    assert!(size_of::<Header>() <= size_of::<Member>() && align_of::<Header>() <= align_of::<Member>());
 
 /// Shared by an object and those grown from it in place. Each ignores the positions beyond its own length.
 struct Index<'a> {
@@ -122,10 +122,13 @@ impl<'a> Object<'a> {
     /// The value of a name, looking first where the name was last found.
     #[inline(always)]
     pub fn find(self, name: &Name) -> Option<Value<'a>> {
-        match self.members.get(name.hint()) {
-            Some(member) if member.key.is(name.key()) => Some(member.value),
-            _ => self.search(name),
-        }
+        self.find_hinted(name).or_else(|| self.search(name))
+    }
+
+    /// The value of a name, if it is where the name was last found.
+    #[inline(always)]
+    pub fn find_hinted(self, name: &Name) -> Option<Value<'a>> {
+        self.members.get(name.hint()).filter(|member| member.key.is(name.key())).map(|member| member.value)
     }
 
     #[inline(never)]
@@ -152,7 +155,7 @@ impl<'a> Object<'a> {
     #[inline]
     fn header(self) -> Option<Header<'a>> {
         // SAFETY: only `Draft::new` sets the flag, having written a header there and exposed the allocation.
-        (self.flags & HEADED != 0).then(|| unsafe { self.base().cast::<Header<'a>>().sub(1).read() })
+        (self.flags & HEADED != 0).then(|| unsafe { self.base().sub(1).cast::<Header<'a>>().read() })
     }
 
     pub(crate) fn origin(self) -> Option<Origin<'a>> {
@@ -174,16 +177,15 @@ impl<'a> Draft<'a> {
     fn new(heap: &'a Heap, capacity: usize, origin: Option<Origin<'a>>) -> Result<Self, Stop> {
         let index = if capacity > WIDE { Some(Self::index(heap, capacity)?) } else { None };
         let headed = index.is_some() || origin.is_some();
-        let front = if headed { size_of::<Header>() } else { 0 };
-        let size = capacity.saturating_mul(size_of::<Member>()).saturating_add(front);
-        let start = heap.allocate(Layout::from_size_align(size, align_of::<Member>()).ok())?;
+        let front = usize::from(headed);
+        let start = heap.allocate::<Member>(capacity.saturating_add(front))?;
         start.expose_provenance();
-        // SAFETY: the allocation has room for the header, if any, and then the members; both align to 8.
+        // SAFETY: the allocation has room for the header, if any, in the place of a member, and then the members.
         let members = unsafe {
             if headed {
                 start.cast().write(Header { origin, index });
             }
-            std::slice::from_raw_parts(start.add(front).cast().as_ptr(), 0)
+            std::slice::from_raw_parts(start.add(front).as_ptr(), 0)
         };
         let object = Object { members, flags: if headed { HEADED } else { 0 } };
         Ok(Self { object, capacity, index, seen: [0; 4] })
@@ -237,7 +239,29 @@ impl Heap {
     }
 
     /// An object that may lack some members of the one it was read from.
+    #[inline]
     pub(crate) fn partial_object<'a>(
+        &'a self,
+        members: &[Member<'a>],
+        partial: bool,
+        origin: Option<Origin<'a>>,
+    ) -> Outcome<'a> {
+        // Most objects that are read in part have a few members, with short keys that differ.
+        if let ([] | [_] | [_, _] | [_, _, _], None) = (members, origin)
+            && !(1..members.len())
+                .any(|at| members[..at].iter().any(|earlier| earlier.key == members[at].key))
+        {
+            let mut copy = self.list(members.len())?;
+            members.iter().try_for_each(|&member| copy.push(member))?;
+            return Ok(Value::object(Object {
+                members: copy.finish(),
+                flags: if partial { PARTIAL } else { 0 },
+            }));
+        }
+        self.drafted(members, partial, origin)
+    }
+
+    fn drafted<'a>(
         &'a self,
         members: &[Member<'a>],
         partial: bool,

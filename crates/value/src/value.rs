@@ -309,7 +309,11 @@ impl<'a> Value<'a> {
     /// Whether this is an array with any marks.
     #[inline(always)]
     pub fn is_marked(self) -> bool {
-        self.tag() == ARRAY && self.flags() != 0
+        if self.tag() != ARRAY {
+            return false;
+        }
+        std::hint::cold_path();
+        self.flags() != 0
     }
 
     /// Whether the two are the same scalar or the very same string, container or function in memory.

@@ -1,8 +1,6 @@
 //! Writing values as JSON text.
 
-use std::fmt::Write;
-
-use crate::read::scan::special;
+use crate::read::scan::{BLOCK, block, native};
 use crate::{Heap, Limit, Member, Object, Stop, Value, View};
 
 pub(crate) const NOT_JSON: &str = "a function cannot be written as JSON";
@@ -50,7 +48,10 @@ impl Heap {
 
     /// A value as JSON.
     pub fn json(&self, value: Value<'_>, style: &Style) -> Result<String, Stop> {
-        let mut out = String::new();
+        if let Some(truth) = value.as_bool() {
+            return Ok(if truth { "true" } else { "false" }.into());
+        }
+        let mut out = String::with_capacity(value.as_str().map_or(240, |text| text.len() + 2 + BLOCK));
         self.write(value, style, &mut out).map(|()| out)
     }
 }
@@ -167,31 +168,38 @@ impl Writer<'_> {
 }
 
 /// Appends a text as a JSON string.
-#[inline]
+#[inline(always)]
 pub fn quote(text: &str, out: &mut String) {
-    out.reserve(text.len() + 2);
-    out.push('"');
-    let mut at = 0;
+    // SAFETY: what stays of each block is the next bytes of the text, so in the end all of them are there in
+    // order, with ASCII in the place of some ASCII. Nothing here unwinds in between, short of running out of memory.
+    let out = unsafe { out.as_mut_vec() };
+    let (bytes, mut at) = (text.as_bytes(), 0);
+    out.push(b'"');
     loop {
-        let end = special(text.as_bytes(), at);
-        out.push_str(&text[at..end]);
-        match text.as_bytes().get(end) {
-            None => return out.push('"'),
+        // Copying a whole block and taking back the excess is quicker than copying a length that varies.
+        let (block, before) = (block(bytes, at), out.len());
+        let len = native::plain(&block);
+        out.extend_from_slice(&block);
+        if len == BLOCK {
+            at += BLOCK;
+            continue;
+        }
+        out.truncate(before + len);
+        at += len + 1;
+        match bytes.get(at - 1) {
+            None => return out.push(b'"'),
             Some(&byte) => escape(byte, out),
         }
-        at = end + 1;
     }
 }
 
-fn escape(byte: u8, out: &mut String) {
-    out.push_str(match byte {
-        b'"' => "\\\"",
-        b'\\' => "\\\\",
-        b'\n' => "\\n",
-        b'\r' => "\\r",
-        b'\t' => "\\t",
-        8 => "\\b",
-        12 => "\\f",
-        _ => return write!(out, "\\u{byte:04x}").unwrap_or_default(),
-    });
+fn escape(byte: u8, out: &mut Vec<u8>) {
+    const LETTERS: &[u8; 32] = b"uuuuuuuubtnufruuuuuuuuuuuuuuuuuu";
+    const HEX: &[u8; 16] = b"0123456789abcdef";
+    match LETTERS.get(usize::from(byte)).copied().unwrap_or(byte) {
+        b'u' => {
+            out.extend([b'\\', b'u', b'0', b'0', HEX[usize::from(byte >> 4)], HEX[usize::from(byte & 15)]])
+        }
+        letter => out.extend([b'\\', letter]),
+    }
 }

@@ -39,7 +39,7 @@ impl<'a> Input<'a> {
     pub(crate) fn load(self, program: &Program, heap: &'a Heap) -> Result<(Value<'a>, usize), Error> {
         match self {
             Input::Document(document) => Ok((document.value.get(), document.size)),
-            _ => self.read(program, heap),
+            _ => self.read(program, heap).map(|(value, size)| (value, size.max(heap.used()))),
         }
     }
 

@@ -64,7 +64,7 @@ impl Session {
     ) -> Result<Result<Output<'a>, Error>, E> {
         self.heap.start(&program.0.builder.limits);
         let (value, size) = load(&self.heap)?;
-        Ok(self.evaluate(program, value, size, false))
+        Ok(self.evaluate(program, value, size.max(self.heap.used()), false))
     }
 
     pub(crate) fn restart(&mut self, limits: &Limits) -> &Heap {
@@ -72,7 +72,7 @@ impl Session {
         &self.heap
     }
 
-    #[inline]
+    #[inline(always)]
     fn evaluate<'a>(
         &'a self,
         program: &'a Program,
@@ -130,7 +130,7 @@ pub(crate) fn with_session<T>(mut work: impl FnMut(&mut Session) -> T) -> T {
     let in_spare = SPARE.try_with(|spare| {
         spare.try_borrow_mut().ok().map(|mut session| {
             let result = work(&mut session);
-            session.heap.shrink();
+            session.heap.release();
             result
         })
     });

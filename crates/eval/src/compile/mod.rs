@@ -9,8 +9,9 @@ mod scope;
 mod sort;
 
 use jsonglot_ir::{Expr, Local, Lookup, Node, Span, Step};
-use jsonglot_value::{Constant, Outcome, Value, with_stack};
+use jsonglot_value::{Constant, Outcome, with_stack};
 
+use crate::policy::OR_ABSENT;
 use crate::run::Run;
 use scope::Scopes;
 
@@ -20,10 +21,34 @@ const LEVELS_PER_CHECK: usize = 24;
 /// A compiled expression. The cheapest kinds are evaluated in place by their parents, without a call.
 pub enum Compiled {
     Const(Constant),
-    Slot(usize),
-    /// A path from a slot.
-    Path(usize, Box<[Step]>, &'static Lookup, Span),
+    Read(Read),
     Other(Box<dyn Eval>),
+}
+
+/// A slot, or a path from one.
+pub struct Read {
+    slot: usize,
+    steps: Box<[Step]>,
+    lookup: &'static Lookup,
+    span: Span,
+}
+
+impl Read {
+    #[inline(always)]
+    fn eval<'a>(&self, run: &mut Run<'a>) -> Outcome<'a> {
+        match self.steps.iter().try_fold(run.get(self.slot), |value, step| step.follow_hinted(value)) {
+            Some(part) if !part.is_marked() => Ok(part),
+            _ => self.slowly(run),
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn slowly<'a>(&self, run: &mut Run<'a>) -> Outcome<'a> {
+        self.lookup
+            .follow(run.get(self.slot), &self.steps, run.heap)
+            .map_err(|stop| run.blame(self.span, stop))
+    }
 }
 
 pub trait Eval: Send + Sync {
@@ -33,18 +58,11 @@ pub trait Eval: Send + Sync {
 impl Compiled {
     #[inline(always)]
     pub fn eval<'a>(&'a self, run: &mut Run<'a>) -> Outcome<'a> {
-        // A chain of tests predicts better here than the jump table that one `match` would become.
-        if let Compiled::Other(node) = self {
-            return node.eval(run);
+        match self {
+            Compiled::Const(constant) => Ok(constant.get()),
+            Compiled::Read(read) => read.eval(run),
+            Compiled::Other(node) => node.eval(run),
         }
-        if let Compiled::Path(slot, steps, lookup, span) = self {
-            return lookup.follow(run.get(*slot), steps, run.heap).map_err(|stop| run.blame(*span, stop));
-        }
-        Ok(match self {
-            Compiled::Slot(slot) => run.get(*slot),
-            Compiled::Const(constant) => constant.get(),
-            _ => Value::ABSENT,
-        })
     }
 }
 
@@ -75,7 +93,7 @@ struct Deep(Compiled);
 
 impl Drop for Deep {
     fn drop(&mut self) {
-        with_stack(|| self.0 = Compiled::Slot(0));
+        with_stack(|| self.0 = Compiled::Const(Constant::ABSENT));
     }
 }
 
@@ -146,7 +164,9 @@ impl Compiler {
         match &expr.node {
             Node::Const(constant) => Compiled::Const(constant.clone()),
             Node::Local(local) => {
-                self.scopes.slot(*local).map_or(Compiled::Const(Constant::ABSENT), Compiled::Slot)
+                self.scopes.slot(*local).map_or(Compiled::Const(Constant::ABSENT), |slot| {
+                    Compiled::Read(Read { slot, steps: Box::default(), lookup: &OR_ABSENT, span })
+                })
             }
             Node::Let(local, pair) => self.binding(span, *local, pair, place),
             Node::Path(base, steps, lookup) => self.path(span, base, steps, lookup),
@@ -173,7 +193,9 @@ impl Compiler {
             .map(|step| 1 + step.name.as_ref().map_or(0, |name| name.as_str().len() / 16))
             .sum::<usize>();
         match self.value(base) {
-            Compiled::Slot(slot) => Compiled::Path(slot, steps.into(), lookup, span),
+            Compiled::Read(read) if read.steps.is_empty() => {
+                Compiled::Read(Read { steps: steps.into(), lookup, span, ..read })
+            }
             base => node(span, (base, steps.to_vec()), |(base, steps), run| {
                 lookup.follow(base.eval(run)?, steps, run.heap)
             }),

@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 use jsonglot_ir::{Expr, Leaf, Op, Policy, Span};
-use jsonglot_value::{Heap, Kind, Outcome, Value};
+use jsonglot_value::{Kind, Outcome, Value};
 
 use super::{Compiled, Compiler, node};
 use crate::ops;
@@ -33,33 +33,40 @@ fn with_operands<'a>(
 struct Binary {
     left: Compiled,
     right: Compiled,
-    op: Op,
-    policy: &'static Policy,
+    fallback: Fallback,
+}
+
+/// What computes a primitive in full.
+struct Fallback(Op, &'static Policy);
+
+impl Fallback {
+    #[cold]
+    #[inline(never)]
+    fn apply<'a>(&self, a: Value<'a>, b: Value<'a>, run: &Run<'a>) -> Outcome<'a> {
+        ops::apply(self.0, self.1, &[a, b], run.heap)
+    }
 }
 
 impl Binary {
-    #[cold]
-    #[inline(never)]
-    fn slowly<'a>(&self, a: Value<'a>, b: Value<'a>, heap: &'a Heap) -> Outcome<'a> {
-        ops::apply(self.op, self.policy, &[a, b], heap)
-    }
-
     /// The node, with `quickly` for a part of the core.
     fn node(
         self,
         span: Span,
         quickly: impl for<'a> Fn(Value<'a>, Value<'a>) -> Option<Value<'a>> + Send + Sync + 'static,
     ) -> Compiled {
-        if let Compiled::Const(right) = &self.right {
-            return node(span, (right.clone(), self), move |(right, binary), run| {
-                let (a, b) = (binary.left.eval(run)?, right.get());
-                quickly(a, b).map_or_else(|| binary.slowly(a, b, run.heap), Ok)
-            });
+        match (self.left, self.right) {
+            // A path against a constant is the commonest test of all.
+            (Compiled::Read(left), Compiled::Const(right)) => {
+                node(span, (left, right, self.fallback), move |(left, right, fallback), run| {
+                    let (a, b) = (left.eval(run)?, right.get());
+                    if let Some(value) = quickly(a, b) { Ok(value) } else { fallback.apply(a, b, run) }
+                })
+            }
+            (left, right) => node(span, (left, right, self.fallback), move |(left, right, fallback), run| {
+                let (a, b) = (left.eval(run)?, right.eval(run)?);
+                if let Some(value) = quickly(a, b) { Ok(value) } else { fallback.apply(a, b, run) }
+            }),
         }
-        node(span, self, move |binary, run| {
-            let (a, b) = (binary.left.eval(run)?, binary.right.eval(run)?);
-            quickly(a, b).map_or_else(|| binary.slowly(a, b, run.heap), Ok)
-        })
     }
 
     fn comparison(self, span: Span, holds: impl Fn(&f64, &f64) -> bool + Send + Sync + 'static) -> Compiled {
@@ -82,24 +89,31 @@ impl Binary {
             match needle.scalar_hash().map(|hash| index.get(&hash).and_then(|&at| list.as_array()?.get(at))) {
                 Some(None) => Ok(false.into()),
                 Some(Some(&item)) if run.heap.equal(needle, item)? => Ok(true.into()),
-                _ => binary.slowly(needle, list, run.heap),
+                _ => binary.fallback.apply(needle, list, run),
             }
         })
     }
 }
 
-/// Whether two doubles, or two short strings, are equal.
+/// Whether two doubles, two booleans or two short strings, are equal.
 #[inline(always)]
-fn quickly_equal(a: Value<'_>, b: Value<'_>) -> Option<bool> {
+fn same(a: Value<'_>, b: Value<'_>) -> Option<bool> {
     match (a.as_str(), b.as_str()) {
         (Some(a), Some(b)) => (a.len() < 64).then(|| ops::same_short_text(a, b)),
+        _ if a.as_bool().and(b.as_bool()).is_some() => Some(a.is(b)),
         _ => Some(a.as_float()? == b.as_float()?),
     }
 }
 
+#[inline(always)]
+fn quickly_equal<'a, const EQUAL: bool>(a: Value<'a>, b: Value<'a>) -> Option<Value<'a>> {
+    Some(Value::bool(same(a, b)? == EQUAL))
+}
+
+#[inline(always)]
 fn quickly_in<'a>(needle: Value<'a>, list: Value<'a>) -> Option<Value<'a>> {
     for &item in list.as_array().filter(|items| (1..=LONG_LIST).contains(&items.len()))? {
-        if quickly_equal(needle, item)? {
+        if same(needle, item)? {
             return Some(true.into());
         }
     }
@@ -114,13 +128,14 @@ impl Compiler {
         policy: &'static Policy,
         operands: &[Expr],
     ) -> Compiled {
-        let mut binary =
-            |left, right| Binary { left: self.value(left), right: self.value(right), op, policy };
+        let mut binary = |left, right| Binary {
+            left: self.value(left),
+            right: self.value(right),
+            fallback: Fallback(op, policy),
+        };
         match (op, operands) {
-            (Op::Equal, [a, b]) => binary(a, b).node(span, |a, b| quickly_equal(a, b).map(Value::bool)),
-            (Op::NotEqual, [a, b]) => {
-                binary(a, b).node(span, |a, b| quickly_equal(a, b).map(|equal| Value::bool(!equal)))
-            }
+            (Op::Equal, [a, b]) => binary(a, b).node(span, quickly_equal::<true>),
+            (Op::NotEqual, [a, b]) => binary(a, b).node(span, quickly_equal::<false>),
             (Op::Less, [a, b]) => binary(a, b).comparison(span, f64::lt),
             (Op::LessOrEqual, [a, b]) => binary(a, b).comparison(span, f64::le),
             (Op::Greater, [a, b]) => binary(a, b).comparison(span, f64::gt),

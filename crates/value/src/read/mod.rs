@@ -6,13 +6,13 @@ mod skip;
 pub mod token;
 
 use std::mem::transmute;
-use std::ops::Range;
 
 pub use flaw::{Expected, Flaw};
-use token::{byte, punctuation, space, word};
+use scan::BLOCK;
+use token::{space, word};
 
 use crate::object::Origin;
-use crate::{Demand, Extent, Heap, Limit, Member, Outcome, Stop, Value};
+use crate::{Demand, Extent, Heap, Key, Limit, Member, Outcome, Stop, Value};
 
 /// The items and members of the containers that are being read, the innermost last.
 pub(crate) struct Stacks<'a> {
@@ -35,7 +35,7 @@ impl Heap {
     pub fn read_first<'a>(&'a self, text: &'a str, demand: &Demand) -> Result<(Value<'a>, usize), Stop> {
         self.with_stacks(|stacks| {
             let mut reader = Reader { text, at: 0, heap: self, stacks };
-            let value = if demand.is_whole() { reader.whole(0) } else { reader.part(demand, false, 0) }?;
+            let value = reader.part(demand, false, 0)?;
             Ok((value, reader.at))
         })
     }
@@ -43,24 +43,35 @@ impl Heap {
     /// Reads the string whose opening quote is at `at`, and says where it ends.
     #[inline(always)]
     pub fn read_string<'a>(&'a self, text: &'a str, at: usize) -> Result<(&'a str, usize), Stop> {
-        let (end, escaped) = token::string(text.as_bytes(), at + 1).map_err(|flaw| flaw.stop(text, self))?;
-        let raw = &text[at + 1..end - 1];
-        Ok((if escaped { self.unescape(raw)? } else { raw }, end))
+        let closed = token::string(text.as_bytes(), at + 1).map_err(|flaw| flaw.stop(text, self))?;
+        let raw = &text[at + 1..closed.end() - 1];
+        Ok((if closed.is_escaped() { self.unescape(raw)? } else { raw }, closed.end()))
     }
 
     /// The text that the valid contents of a JSON string stand for.
     #[inline(never)]
     fn unescape(&self, raw: &str) -> Result<&str, Stop> {
         let (bytes, mut at) = (raw.as_bytes(), 0);
-        let mut plain = self.list(raw.len())?;
+        let mut plain = self.list(raw.len() + BLOCK)?;
         while at < bytes.len() {
-            let end = scan::special(bytes, at);
-            plain.extend(&bytes[at..end])?;
-            let Ok((next, escaped)) = token::escape(bytes, end) else { break };
-            plain.extend(escaped.encode_utf8(&mut [0; 4]).as_bytes())?;
-            at = next;
+            // Copying a whole block and taking back the excess is quicker than copying a length that varies.
+            let (block, before) = (scan::block(bytes, at), plain.len());
+            let len = scan::native::plain(&block);
+            plain.extend(&block)?;
+            plain.truncate(before + len);
+            at += len;
+            if len < BLOCK
+                && let Ok((next, escaped)) = token::escape(bytes, at)
+            {
+                if escaped.is_ascii() {
+                    plain.push(escaped as u8)
+                } else {
+                    plain.extend(escaped.encode_utf8(&mut [0; 4]).as_bytes())
+                }?;
+                at = next;
+            }
         }
-        // SAFETY: these are pieces of a `str` cut at ASCII bytes, and encoded characters.
+        // SAFETY: these are all the bytes of a `str`, with whole characters in the place of some ASCII ones.
         Ok(unsafe { str::from_utf8_unchecked(plain.finish()) })
     }
 
@@ -131,16 +142,17 @@ impl<'a> Reader<'a, '_> {
     }
 
     /// Reads what is demanded of a value. It is `kept` if it is an item of an array that may be written.
-    #[inline(never)]
+    #[inline(always)]
     fn part(&mut self, demand: &Demand, kept: bool, depth: usize) -> Outcome<'a> {
-        if demand.is_whole() {
-            return self.whole(depth);
-        }
-        let kept = kept || demand.extent == Extent::Kept;
+        let (kept, is_whole) = (kept || demand.extent == Extent::Kept, demand.is_whole());
         self.value(
             depth,
-            |reader, depth| reader.partial_array(demand, kept, depth),
-            |reader, depth| reader.partial_object(demand, kept, depth),
+            |reader, depth| {
+                if is_whole { reader.whole_array(depth) } else { reader.partial_array(demand, kept, depth) }
+            },
+            |reader, depth| {
+                if is_whole { reader.whole_object(depth) } else { reader.partial_object(demand, kept, depth) }
+            },
         )
     }
 
@@ -152,7 +164,7 @@ impl<'a> Reader<'a, '_> {
         object: impl FnOnce(&mut Self, usize) -> Outcome<'a>,
     ) -> Outcome<'a> {
         let (bytes, heap) = (self.text.as_bytes(), self.heap);
-        let (at, first) = space(bytes, self.at);
+        let (at, first) = space(bytes, self.at + usize::from(token::byte(bytes, self.at) == b' '));
         let value;
         (self.at, value) = match first {
             b'"' => heap.read_string(self.text, at).map(|(text, end)| (end, Value::text(text)))?,
@@ -184,19 +196,14 @@ impl<'a> Reader<'a, '_> {
         mut entry: impl FnMut(&mut Self, usize) -> Result<usize, Stop>,
     ) -> Result<(), Stop> {
         let bytes = self.text.as_bytes();
-        let (mut at, mut next) = space(bytes, self.at + 1);
-        if next != closer {
-            loop {
-                (at, next) = space(bytes, entry(self, at)?);
-                if next != b',' {
-                    break;
-                }
-                at += 1;
-            }
+        let (mut at, next) = space(bytes, self.at + 1);
+        let mut more = next != closer;
+        while more {
+            (at, more) = token::comma(bytes, entry(self, at)?);
         }
         self.at = at + 1;
         let expected = if closer == b'}' { Expected::CommaOrBrace } else { Expected::CommaOrBracket };
-        self.check(if next == closer { Ok(()) } else { Err(expected.at(at)) })
+        self.check(if token::byte(bytes, at) == closer { Ok(()) } else { Err(expected.at(at)) })
     }
 
     /// Reads an array, with `item` for the item at each position.
@@ -226,22 +233,33 @@ impl<'a> Reader<'a, '_> {
         self.array(|reader, position| match demand.for_position(position, kept) {
             Some(item) => reader.part(item, kept, depth),
             None => {
-                reader.at = reader.check(skip::value(reader.text.as_bytes(), reader.at, levels))?;
+                reader.at = reader.skip(reader.at, levels)?;
                 Ok(Value::NULL)
             }
         })
     }
 
+    /// Reads the key at `at`, and its colon.
+    #[inline(always)]
+    fn key(&mut self, at: usize) -> Result<Key<'a>, Stop> {
+        let Some((key, len)) = Key::in_json(self.text, at) else { return self.any_key(at) };
+        self.at = at + len + 3;
+        Ok(key)
+    }
+
+    #[inline(never)]
+    fn any_key(&mut self, at: usize) -> Result<Key<'a>, Stop> {
+        let quote;
+        (self.at, quote) = self.check(token::key(self.text.as_bytes(), at))?;
+        Ok(Key::new(self.heap.read_string(self.text, quote)?.0))
+    }
+
     #[inline(never)]
     fn whole_object(&mut self, depth: usize) -> Outcome<'a> {
-        let (bytes, base) = (self.text.as_bytes(), self.stacks.members.len());
+        let base = self.stacks.members.len();
         self.entries(b'}', |reader, at| {
-            let start = reader.check(punctuation(bytes, at, b'"', Expected::Key))?;
-            let (key, end) = reader.heap.read_string(reader.text, start - 1)?;
-            reader.at = reader.check(punctuation(bytes, end, b':', Expected::Colon))?;
-            let member = Member::new(key, reader.whole(depth)?);
-            reader.heap.stack(&mut reader.stacks.members, member)?;
-            Ok(reader.at)
+            let member = Member { key: reader.key(at)?, value: reader.whole(depth)? };
+            reader.heap.stack(&mut reader.stacks.members, member).map(|()| reader.at)
         })?;
         let object = self.heap.object(&self.stacks.members[base..]);
         self.stacks.members.truncate(base);
@@ -251,39 +269,33 @@ impl<'a> Reader<'a, '_> {
     #[inline(never)]
     fn partial_object(&mut self, demand: &Demand, kept: bool, depth: usize) -> Outcome<'a> {
         let (bytes, base, opening) = (self.text.as_bytes(), self.stacks.members.len(), self.at);
-        let levels = self.heap.max_depth() - depth;
-        self.entries(b'}', |reader, at| {
-            let start = reader.check(punctuation(bytes, at, b'"', Expected::Key))?;
-            let (end, escaped) = reader.check(token::string(bytes, start))?;
-            let at = reader.check(punctuation(bytes, end, b':', Expected::Colon))?;
-            if (escaped || demand.may_name(&bytes[start..end - 1]))
-                && reader.member(start..end - 1, escaped, at, demand, depth)?
-            {
-                return Ok(reader.at);
+        let (levels, filter) = (self.heap.max_depth() - depth, demand.key_filter());
+        self.entries(b'}', |reader, at| match token::short_key(bytes, at) {
+            Some((len, block)) if !filter.admits(len, block) => {
+                reader.check(skip::value(bytes, at + len + 3, levels))
             }
-            reader.check(skip::value(bytes, at, levels))
+            _ => reader.member(at, demand, depth),
         })?;
-        let partial = byte(bytes, space(bytes, opening + 1).0) != b'}';
+        let partial = space(bytes, opening + 1).1 != b'}';
         let origin = (kept && partial).then(|| Origin::Text(&self.text[opening..self.at]));
         let object = self.heap.partial_object(&self.stacks.members[base..], partial, origin);
         self.stacks.members.truncate(base);
         object
     }
 
-    /// Reads the value at `at` if its key is demanded, and says whether it was.
+    /// Reads the member at `at` if it is demanded, and otherwise passes it.
     #[inline(never)]
-    fn member(
-        &mut self,
-        key: Range<usize>,
-        escaped: bool,
-        at: usize,
-        demand: &Demand,
-        depth: usize,
-    ) -> Result<bool, Stop> {
-        let key = if escaped { self.heap.unescape(&self.text[key])? } else { &self.text[key] };
-        let Some(demand) = demand.for_key(key) else { return Ok(false) };
-        self.at = at;
-        let member = Member::new(key, self.part(demand, false, depth)?);
-        self.heap.stack(&mut self.stacks.members, member).map(|()| true)
+    fn member(&mut self, at: usize, demand: &Demand, depth: usize) -> Result<usize, Stop> {
+        let key = self.key(at)?;
+        let Some(demand) = demand.for_key(key) else {
+            return self.skip(self.at, self.heap.max_depth() - depth);
+        };
+        let value = self.part(demand, false, depth)?;
+        self.heap.stack(&mut self.stacks.members, Member { key, value }).map(|()| self.at)
+    }
+
+    #[inline(never)]
+    fn skip(&self, at: usize, levels: usize) -> Result<usize, Stop> {
+        self.check(skip::value(self.text.as_bytes(), at, levels))
     }
 }

@@ -1,16 +1,7 @@
-//! Validating a value without building it. The verdict is the one that building it would give.
+//! Validating values without building them. The verdict is the one that building them would give.
 
 use super::flaw::{Expected, Flaw};
-use super::token::{byte, punctuation, skip_number, space, string, word};
-
-/// Passes the value at `at`, after any white space. It may nest `levels` deep.
-#[inline(always)]
-pub fn value(bytes: &[u8], at: usize, levels: usize) -> Result<usize, Flaw> {
-    match scalar(bytes, at)? {
-        Passed::Scalar(end) => Ok(end),
-        Passed::Nothing(at) => container(bytes, at, levels),
-    }
-}
+use super::token::{self, byte, skip_number, space, string, word};
 
 enum Passed {
     /// A scalar, up to here.
@@ -20,30 +11,38 @@ enum Passed {
 }
 
 #[inline(always)]
-fn scalar(bytes: &[u8], at: usize) -> Result<Passed, Flaw> {
-    let (at, first) = space(bytes, at);
-    Ok(Passed::Scalar(if first == b'"' {
-        string(bytes, at + 1)?.0
-    } else if first <= b'9' {
-        if first < b'0' && first != b'-' {
-            return Err(Expected::Value.at(at));
-        }
-        skip_number(bytes, at)?
-    } else if first | 0x20 == b'{' {
-        return Ok(Passed::Nothing(at));
-    } else if first == b'n' {
-        word(bytes, at, b"null")?
-    } else if first == b't' {
-        word(bytes, at, b"true")?
-    } else {
-        word(bytes, at, b"false")?
-    }))
+fn scalar(bytes: &[u8], mut at: usize) -> Result<Passed, Flaw> {
+    let mut first = byte(bytes, at);
+    loop {
+        return Ok(Passed::Scalar(if first == b'"' {
+            string(bytes, at + 1)?.end()
+        } else if first <= b'9' {
+            if first <= b' ' {
+                (at, first) = space(bytes, at + usize::from(first == b' '));
+                if first > b' ' {
+                    continue;
+                }
+            }
+            skip_number(bytes, at, first)?
+        } else if first == b'n' {
+            word(bytes, at, b"null")?
+        } else if first | 0x20 == b'{' {
+            return Ok(Passed::Nothing(at));
+        } else if first == b't' {
+            word(bytes, at, b"true")?
+        } else {
+            word(bytes, at, b"false")?
+        }));
+    }
 }
 
+/// Passes the value at `at`, after any white space. It may nest `levels` deep.
 #[inline(always)]
-fn key(bytes: &[u8], at: usize) -> Result<usize, Flaw> {
-    let (end, _) = string(bytes, punctuation(bytes, at, b'"', Expected::Key)?)?;
-    punctuation(bytes, end, b':', Expected::Colon)
+pub fn value(bytes: &[u8], at: usize, levels: usize) -> Result<usize, Flaw> {
+    match scalar(bytes, at)? {
+        Passed::Scalar(end) => Ok(end),
+        Passed::Nothing(at) => container(bytes, at, levels),
+    }
 }
 
 /// Passes the array or object that opens at `at`, without recursion.
@@ -68,27 +67,26 @@ fn container(bytes: &[u8], mut at: usize, levels: usize) -> Result<usize, Flaw> 
         loop {
             let in_object = open & 1 != 0;
             if more {
-                match scalar(bytes, if in_object { key(bytes, at)? } else { at })? {
+                if in_object {
+                    at = token::short_key(bytes, at)
+                        .map_or_else(|| token::key(bytes, at), |(len, _)| Ok((at + len + 3, at)))?
+                        .0;
+                }
+                match scalar(bytes, at)? {
                     Passed::Scalar(end) => at = end,
                     Passed::Nothing(inner) => break at = inner,
                 }
             }
-            let next;
-            (at, next) = space(bytes, at);
-            more = next == b',';
+            (at, more) = token::comma(bytes, at);
             if !more {
-                match (next, in_object) {
-                    (b'}', true) | (b']', false) => {}
+                match (byte(bytes, at), in_object) {
+                    (b'}', true) | (b']', false) if depth == 1 => return Ok(at + 1),
+                    (b'}', true) | (b']', false) => (at, depth) = (at + 1, depth - 1),
                     (_, true) => return Err(Expected::CommaOrBrace.at(at)),
                     (_, false) => return Err(Expected::CommaOrBracket.at(at)),
                 }
-                depth -= 1;
-                if depth == 0 {
-                    return Ok(at + 1);
-                }
                 open = if depth % 64 == 0 { outer.pop().unwrap_or(0) } else { open >> 1 };
             }
-            at += 1;
         }
     }
 }

@@ -1,86 +1,156 @@
 //! JSON's tokens. Each function takes a position in the text and gives the position after the token.
+//! The commonest shape of each is handled in line, and the rest by a call.
+
+use std::hint::cold_path;
 
 use super::flaw::{Expected, Flaw};
-use super::scan::special;
+use super::scan::{self, BLOCK, window};
 use crate::Number;
 
 /// The byte at a position, or zero past the end.
 #[inline(always)]
 pub fn byte(bytes: &[u8], at: usize) -> u8 {
-    bytes.get(at).copied().unwrap_or(0)
+    match bytes.get(at) {
+        Some(&byte) => byte,
+        None => {
+            cold_path();
+            0
+        }
+    }
 }
 
 /// Passes white space, and gives the next byte too.
 #[inline(always)]
-pub fn space(bytes: &[u8], mut at: usize) -> (usize, u8) {
-    let mut next = byte(bytes, at);
-    while next <= b' ' && matches!(next, b' ' | b'\n' | b'\r' | b'\t') {
-        at += 1;
-        if next == b'\n'
-            && let Some(&indent) = bytes.get(at..).and_then(<[u8]>::first_chunk)
-        {
-            at +=
-                (u128::from_le_bytes(indent) ^ u128::from_le_bytes([b' '; 16])).trailing_zeros() as usize / 8;
-        }
-        next = byte(bytes, at);
+pub fn space(bytes: &[u8], at: usize) -> (usize, u8) {
+    match byte(bytes, at) {
+        next @ 0x21.. => (at, next),
+        _ => some_space(bytes, at),
     }
-    (at, next)
 }
 
-/// Passes white space and then one byte of punctuation.
-#[inline(always)]
-pub fn punctuation(bytes: &[u8], at: usize, wanted: u8, expected: Expected) -> Result<usize, Flaw> {
-    if byte(bytes, at) == wanted {
-        return Ok(at + 1);
-    }
-    match space(bytes, at) {
-        (at, next) if next == wanted => Ok(at + 1),
-        (at, _) => Err(expected.at(at)),
+#[inline(never)]
+fn some_space(bytes: &[u8], mut at: usize) -> (usize, u8) {
+    loop {
+        match byte(bytes, at) {
+            b'\n' if let Some(&indent) = window::<BLOCK>(bytes, at + 1) => {
+                at += 1
+                    + (u128::from_le_bytes(indent) ^ u128::from_le_bytes([b' '; BLOCK])).trailing_zeros()
+                        as usize
+                        / 8;
+            }
+            b' ' | b'\n' | b'\r' | b'\t' => at += 1,
+            next => return (at, next),
+        }
     }
 }
 
 /// Passes `true`, `false` or `null`.
 #[inline(always)]
 pub fn word<const N: usize>(bytes: &[u8], at: usize, word: &[u8; N]) -> Result<usize, Flaw> {
-    if bytes.get(at..).and_then(<[u8]>::first_chunk) == Some(word) {
-        Ok(at + N)
-    } else {
-        Err(Expected::Value.at(at))
+    if window(bytes, at) == Some(word) { Ok(at + N) } else { Err(Expected::Value.at(at)) }
+}
+
+/// A string's end, and whether it has escapes, in one word.
+#[derive(Clone, Copy)]
+pub struct Closed(usize);
+
+impl Closed {
+    /// The position after the closing quote.
+    #[inline(always)]
+    pub fn end(self) -> usize {
+        self.0 >> 1
+    }
+
+    /// Whether the string has escapes.
+    #[inline(always)]
+    pub fn is_escaped(self) -> bool {
+        self.0 & 1 != 0
     }
 }
 
-/// Passes the rest of a string from just after its opening quote, and says whether it has escapes.
+/// Passes the rest of a string from just after its opening quote.
 #[inline(always)]
-pub fn string(bytes: &[u8], at: usize) -> Result<(usize, bool), Flaw> {
-    let at = special(bytes, at);
-    if byte(bytes, at) == b'"' { Ok((at + 1, false)) } else { Ok((escaped_string(bytes, at)?, true)) }
+pub fn string(bytes: &[u8], at: usize) -> Result<Closed, Flaw> {
+    let mut end = at + scan::plain(bytes, at);
+    if end == at + BLOCK {
+        end += scan::plain(bytes, end);
+    }
+    if byte(bytes, end) == b'"' {
+        Ok(Closed((end + 1) << 1))
+    } else {
+        string_with(scan::native::notable, bytes, end)
+    }
 }
 
+/// Likewise for a long string or one with escapes, with a function that finds the next byte to look at.
 #[inline(never)]
-fn escaped_string(bytes: &[u8], mut at: usize) -> Result<usize, Flaw> {
+pub fn string_with(
+    notable: impl Fn(&[u8], usize) -> (usize, bool),
+    bytes: &[u8],
+    mut at: usize,
+) -> Result<Closed, Flaw> {
+    let mut escaped = false;
     loop {
-        match byte(bytes, at) {
-            b'"' => return Ok(at + 1),
-            b'\\' => at = special(bytes, escape(bytes, at)?.0),
-            _ => return Err(Expected::StringEnd.at(at)),
+        let (next, passed) = notable(bytes, at);
+        match byte(bytes, next) {
+            b'"' => return Ok(Closed((next + 1) << 1 | usize::from(escaped | passed))),
+            b'\\' => (at, escaped) = (escape(bytes, next)?.0, true),
+            _ => return Err(Expected::StringEnd.at(next)),
         }
+    }
+}
+
+/// Passes a key of the commonest shape: short, without escapes, and directly followed by its colon.
+/// It gives the key's length, and the block of text that it starts.
+#[inline(always)]
+pub fn short_key(bytes: &[u8], at: usize) -> Option<(usize, &[u8; BLOCK])> {
+    let [b'"', text @ ..] = window::<{ BLOCK + 3 }>(bytes, at)? else { return None };
+    let block = text.first_chunk()?;
+    let len = scan::native::plain(block);
+    (text.get(len..len + 2)? == b"\":").then_some((len, block))
+}
+
+/// Passes white space, any key and its colon. It also gives where the key's opening quote is.
+#[inline(never)]
+pub fn key(bytes: &[u8], at: usize) -> Result<(usize, usize), Flaw> {
+    let (at, first) = space(bytes, at);
+    let end = if first == b'"' { string(bytes, at + 1)?.end() } else { return Err(Expected::Key.at(at)) };
+    match space(bytes, end) {
+        (colon, b':') => Ok((colon + 1, at)),
+        (at, _) => Err(Expected::Colon.at(at)),
+    }
+}
+
+/// Passes the comma after an item or a member, and the white space around it. Without a comma, the position is
+/// that of whatever is there instead.
+#[inline(always)]
+pub fn comma(bytes: &[u8], at: usize) -> (usize, bool) {
+    if let Some(&[b',', 0x21..=0xff]) = window(bytes, at) {
+        return (at + 1, true);
+    }
+    match space(bytes, at) {
+        (at, b',') => (some_space(bytes, at + 1).0, true),
+        (at, _) => (at, false),
     }
 }
 
 /// Passes an escape from its backslash, and gives the character that it stands for.
 #[inline]
 pub fn escape(bytes: &[u8], at: usize) -> Result<(usize, char), Flaw> {
-    let plain = match byte(bytes, at + 1) {
-        b'u' => return unicode_escape(bytes, at),
-        b'b' => 8,
-        b'f' => 12,
-        b'n' => b'\n',
-        b'r' => b'\r',
-        b't' => b'\t',
-        same @ (b'"' | b'\\' | b'/') => same,
-        _ => return Err(Expected::Escape.at(if at + 1 < bytes.len() { at } else { bytes.len() })),
+    // A table, as a branch on the letter is hard to predict.
+    const MEANINGS: [u8; 256] = {
+        let (mut table, letters, meanings, mut each) = ([0; 256], b"bfnrt\"\\/", b"\x08\x0c\n\r\t\"\\/", 0);
+        while each < letters.len() {
+            table[letters[each] as usize] = meanings[each];
+            each += 1;
+        }
+        table
     };
-    Ok((at + 2, plain.into()))
+    match MEANINGS[usize::from(byte(bytes, at + 1))] {
+        0 if byte(bytes, at + 1) == b'u' => unicode_escape(bytes, at),
+        0 => Err(Expected::Escape.at(if at + 1 < bytes.len() { at } else { bytes.len() })),
+        meaning => Ok((at + 2, meaning.into())),
+    }
 }
 
 fn unicode_escape(bytes: &[u8], at: usize) -> Result<(usize, char), Flaw> {
@@ -104,32 +174,36 @@ fn unicode_escape(bytes: &[u8], at: usize) -> Result<(usize, char), Flaw> {
     }
 }
 
-/// Passes one digit or more.
-#[inline(always)]
-fn digits(bytes: &[u8], start: usize) -> Result<usize, Flaw> {
-    let mut at = start;
-    while byte(bytes, at).is_ascii_digit() {
-        at += 1;
-    }
-    if at == start { Err(Expected::Digit.at(at)) } else { Ok(at) }
+/// The digits of a number without an exponent, and with fewer than a block of them on either side of the point.
+struct Usual {
+    first: usize,
+    whole: usize,
+    fraction: usize,
+    end: usize,
 }
 
-/// Passes a number, which must be within the range of a double.
 #[inline(always)]
-pub fn skip_number(bytes: &[u8], start: usize) -> Result<usize, Flaw> {
-    let first = start + usize::from(byte(bytes, start) == b'-');
-    let mut at = digits(bytes, first)?;
-    if byte(bytes, first) == b'0' && at > first + 1 {
-        return Err(Expected::NoLeadingZero.at(start));
+fn usual(bytes: &[u8], start: usize, leading: u8) -> Option<Usual> {
+    let (first, leading) =
+        if leading == b'-' { (start + 1, byte(bytes, start + 1)) } else { (start, leading) };
+    let whole = scan::digits(bytes, first);
+    let (mut end, mut fraction) = (first + whole, 0);
+    if whole.wrapping_sub(1) >= if leading == b'0' { 1 } else { BLOCK - 1 } {
+        return None;
     }
-    if byte(bytes, at) == b'.' {
-        at = digits(bytes, at + 1)?;
+    let mut next = byte(bytes, end);
+    if next == b'.' {
+        fraction = Some(scan::digits(bytes, end + 1)).filter(|len| (1..BLOCK).contains(len))?;
+        end += 1 + fraction;
+        next = byte(bytes, end);
     }
-    if byte(bytes, at) | 0x20 == b'e' || at - start > 300 {
-        Ok(unusual_number(bytes, start, at)?.0)
-    } else {
-        Ok(at)
-    }
+    (next | 0x20 != b'e').then_some(Usual { first, whole, fraction, end })
+}
+
+/// Passes a number that starts with the byte `leading`. It must be within the range of a double.
+#[inline(always)]
+pub fn skip_number(bytes: &[u8], start: usize, leading: u8) -> Result<usize, Flaw> {
+    usual(bytes, start, leading).map_or_else(|| any_number(bytes, start), |usual| Ok(usual.end))
 }
 
 /// Reads a number.
@@ -137,42 +211,63 @@ pub fn skip_number(bytes: &[u8], start: usize) -> Result<usize, Flaw> {
 pub fn number(bytes: &[u8], start: usize) -> Result<(usize, Number), Flaw> {
     const POWERS: [f64; 16] =
         [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
-    let negative = byte(bytes, start) == b'-';
-    let first = start + usize::from(negative);
-    let (mut at, mut mantissa) = (first, 0i64);
-    let mut accumulate = |at: &mut usize| {
-        while let digit @ b'0'..=b'9' = byte(bytes, *at) {
-            mantissa = mantissa.wrapping_mul(10).wrapping_add(i64::from(digit - b'0'));
-            *at += 1;
-        }
+    let Some(Usual { first, whole, fraction, end }) =
+        usual(bytes, start, byte(bytes, start)).filter(|n| n.whole + n.fraction < 16)
+    else {
+        let end = any_number(bytes, start)?;
+        return Ok((end, parse_number(&bytes[start..end])));
     };
-    accumulate(&mut at);
-    let mut usual = at == first + 1 || (at > first && byte(bytes, first) != b'0');
-    let mut places = 0;
-    if byte(bytes, at) == b'.' {
-        at += 1;
-        let fraction = at;
-        accumulate(&mut at);
-        places = at - fraction;
-        usual &= places > 0;
-    }
-    if !usual || at - first > 15 || byte(bytes, at) | 0x20 == b'e' {
-        return skip_number(bytes, start).and_then(|end| unusual_number(bytes, start, end));
-    }
+    let append =
+        |sum: i64, digits: &[u8]| digits.iter().fold(sum, |sum, digit| sum * 10 + i64::from(digit & 15));
+    let integer = append(0, &bytes[first..first + whole]);
     // Both are exact doubles, so their quotient is correctly rounded.
-    let size = if places == 0 { mantissa as f64 } else { mantissa as f64 / POWERS[places % 16] };
-    Ok((at, Number::Float(if negative { -size } else { size })))
+    let size = if fraction == 0 {
+        integer as f64
+    } else {
+        append(integer, &bytes[end - fraction..end]) as f64 / POWERS[fraction % 16]
+    };
+    Ok((end, Number::Float(if first > start { -size } else { size })))
 }
 
-/// Reads a long number or one with an exponent, whose digits up to `at` are well formed.
+/// Passes any number.
 #[inline(never)]
-fn unusual_number(bytes: &[u8], start: usize, mut at: usize) -> Result<(usize, Number), Flaw> {
-    if byte(bytes, at) | 0x20 == b'e' && !bytes[start..at].iter().any(|byte| byte | 0x20 == b'e') {
-        at = digits(bytes, at + 1 + usize::from(matches!(byte(bytes, at + 1), b'+' | b'-')))?;
+fn any_number(bytes: &[u8], start: usize) -> Result<usize, Flaw> {
+    let digits = |from: usize| {
+        let mut end = from + scan::digits(bytes, from);
+        while byte(bytes, end).is_ascii_digit() {
+            end += 1;
+        }
+        if end > from {
+            Ok(end)
+        } else {
+            Err(if from == start { Expected::Value } else { Expected::Digit }.at(from))
+        }
+    };
+    let first = start + usize::from(byte(bytes, start) == b'-');
+    let mut end = digits(first)?;
+    if byte(bytes, first) == b'0' && end > first + 1 {
+        return Err(Expected::NoLeadingZero.at(start));
     }
-    let text = str::from_utf8(&bytes[start..at]).unwrap_or_default();
+    if byte(bytes, end) == b'.' {
+        end = digits(end + 1)?;
+    }
+    let mantissa = end;
+    if byte(bytes, end) | 0x20 == b'e' {
+        end = digits(end + 1 + usize::from(matches!(byte(bytes, end + 1), b'+' | b'-')))?;
+    }
+    let is_small = mantissa - start < 200 && end - mantissa < 4;
+    if is_small || parse_number(&bytes[start..end]).to_f64().is_finite() {
+        Ok(end)
+    } else {
+        Err(Expected::Finite.at(start))
+    }
+}
+
+#[inline(never)]
+fn parse_number(digits: &[u8]) -> Number {
+    let text = str::from_utf8(digits).unwrap_or_default();
     let integer =
         || text.parse::<u64>().map(Number::from).or_else(|_| text.parse::<i64>().map(Number::from)).ok();
-    let float = || text.parse().ok().filter(|float: &f64| float.is_finite()).map(Number::Float);
-    integer().or_else(float).map(|number| (at, number)).ok_or(Expected::Finite.at(start))
+    let float: f64 = text.parse().unwrap_or(f64::NAN);
+    (float.abs() >= (1u64 << 53) as f64).then(integer).flatten().unwrap_or(Number::Float(float))
 }
