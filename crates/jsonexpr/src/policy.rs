@@ -56,6 +56,7 @@ pub static FORGIVING: Policy = Policy::new("forgiving", forgive).reading(Reads::
 fn forgive<'a>(op: Op, operands: &[Value<'a>], heap: &'a Heap) -> Outcome<'a> {
     let Some((&subject, rest)) = operands.split_first() else { return ops::strictly(op, operands, heap) };
     match (op, subject.view(), rest) {
+        (Op::Split, View::Text(_), []) => heap.array(&[subject]),
         (Op::Split, View::Text(whole), &[separator]) => match to_text(separator, heap)? {
             "" => text::units(whole, TextUnit::Utf16, heap),
             separator => ops::strictly(op, &[subject, separator.into()], heap),

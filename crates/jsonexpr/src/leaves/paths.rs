@@ -110,7 +110,7 @@ pub static EXISTS: Leaf = Leaf::pure("exists", |operands, heap| {
     {
         return Err(heap.fail(NO_WILDCARD));
     }
-    Ok(Value::bool(!MEMBER.follow(subject, &steps(&segments), heap)?.is_absent()))
+    Ok(Value::bool(!segments.is_empty() && !MEMBER.follow(subject, &steps(&segments), heap)?.is_absent()))
 });
 
 /// The steps by which `$pick` looks for a name that is no key. The first is into an object.

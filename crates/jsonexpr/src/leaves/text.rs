@@ -9,17 +9,10 @@ use jsonglot_value::{Heap, Outcome, Stop, Value};
 use super::first;
 use crate::policy::FORGIVING;
 
-/// The first two items of an operand. Anything but an array is the only item.
-fn two<'a>(operand: Value<'a>) -> [Value<'a>; 2] {
-    first(operand.as_array().unwrap_or(&[operand]))
-}
-
-/// `text, [start, length?]`. The end is the sum of the two, so it counts from the end if it is negative.
+/// `text, start, length`. The end is the sum of the two, so it counts from the end if it is negative.
 pub static SUBSTRING: Leaf = Leaf::pure("substring", |operands, heap| {
-    let [text, operand] = first(operands);
-    let [start, length] = two(operand);
-    let end =
-        if length.is_absent() { f64::MAX.into() } else { ecma::coerce(Op::Add, &[start, length], heap)? };
+    let [text, start, length] = first(operands);
+    let end = ecma::coerce(Op::Add, &[start, length], heap)?;
     ops::apply(Op::Cut(TextUnit::Utf16), &FORGIVING, &[text, start, end], heap)
 });
 
@@ -60,11 +53,10 @@ pub static MATCHES: Leaf = Leaf::pure("matches-regex", |operands, heap| {
     compiled(pattern, flagged, heap)?.is_match(text, heap).map(Value::bool)
 });
 
-/// `text, [pattern, replacement]`: the text with every match replaced.
+/// `text, pattern, replacement`: the text with every match replaced.
 pub static REPLACE: Leaf = Leaf::pure("replace", |operands, heap| {
-    let [text, operand] = first(operands);
+    let [text, pattern, replacement] = first(operands);
     let Some(text) = text.as_str() else { return Ok(Value::NULL) };
-    let [pattern, replacement] = two(operand);
     let pattern = match pattern.as_opaque() {
         Some(pattern) => pattern,
         None if pattern.is_absent() => compiled("".into(), plain, heap)?,

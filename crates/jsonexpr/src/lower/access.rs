@@ -97,9 +97,7 @@ fn exists(call: &Call<'_, '_>) -> Expr {
     {
         let lookup = if segments.last() == Some(&"length") { &MEMBER } else { &OR_ABSENT };
         match split_at_wildcard(&segments) {
-            (_, Some([_, ..])) => {
-                return b.after(vec![call.follow_one(call.input(), &segments)], b.constant(false));
-            }
+            (_, Some([_, ..])) => call.warn(call.operand.span, "cannot follow the wildcard `$`"),
             _ if segments.is_empty() => {}
             _ => return call.not(call.is(Kind::Absent, b.path(call.input(), steps(&segments), lookup))),
         }

@@ -2,19 +2,18 @@
 
 use jsonglot_eval::policy::OR_ABSENT;
 use jsonglot_ir::{Expr, Missing, Op, Step};
+use jsonglot_value::Kind;
 
 use super::form::Form::{Keyed, Only, Whole};
 use super::form::Subject::Data;
-use super::{ARRAY, Call, Mode, OBJECT, Operator, template};
+use super::{ARRAY, Call, Mode, OBJECT, Operator, is_scalar, template};
 use crate::leaves::paths::{PICK, picked};
 use crate::policy::FORGIVING;
 
 pub(super) const OPERATORS: &[Operator] = &[
     Operator("$select", OBJECT, Keyed(Data("object"), &["selection"]), select),
     Operator("$pick", OBJECT, Keyed(Data("object"), &["properties"]), pick),
-    Operator("$omit", OBJECT, Keyed(Data("object"), &["keys", "properties"]), |call| {
-        call.listed("keys", |_| call.prim(Op::Omit, &FORGIVING))
-    }),
+    Operator("$omit", OBJECT, Keyed(Data("object"), &["keys", "properties"]), omit),
     Operator("$merge", OBJECT, Whole, merge),
     Operator("$keys", ARRAY, Only, |call| of_input(call, Op::Keys)),
     Operator("$values", ARRAY, Only, |call| of_input(call, Op::Values)),
@@ -33,7 +32,7 @@ fn select(call: &Call<'_, '_>) -> Expr {
     }
 }
 
-/// Written names become paths, so that the other members need not be read.
+/// Written names become paths, so that the other members need not be read. Computed ones are run only for an object.
 fn pick(call: &Call<'_, '_>) -> Expr {
     let b = call.b;
     let member = |name: &str| {
@@ -50,7 +49,18 @@ fn pick(call: &Call<'_, '_>) -> Expr {
         Some(keys) => {
             b.object(keys.into_iter().zip(names).map(|(key, it)| (key, b.nest(it.span, || member(key)))))
         }
-        None => b.leaf(&PICK, [call.input(), call.value(call.operand)]),
+        None => {
+            let members = b.leaf(&PICK, [call.input(), call.value(call.operand)]);
+            call.when(call.is(Kind::Object, call.input()), members, b.object([]))
+        }
+    })
+}
+
+/// Computed names are run only for an object.
+fn omit(call: &Call<'_, '_>) -> Expr {
+    call.listed("keys", |names| match call.prim(Op::Omit, &FORGIVING) {
+        rest if names.iter().all(|&name| is_scalar(name)) => rest,
+        rest => call.when(call.is(Kind::Object, call.input()), rest, call.b.object([])),
     })
 }
 

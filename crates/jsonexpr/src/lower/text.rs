@@ -17,10 +17,10 @@ pub(super) const OPERATORS: &[Operator] = &[
     Operator("$uppercase", TEXT_OR_NULL, Only, |call| unary(call, Op::Upper)),
     Operator("$trim", TEXT_OR_NULL, Only, |call| unary(call, Op::Trim)),
     Operator("$split", &[Kind::Array, Kind::Null], Before(Run("text"), "separator"), |call| {
-        call.prim(Op::Split, &FORGIVING)
+        with_operands(call, 1, split)
     }),
-    Operator("$substring", TEXT_OR_NULL, Leading, substring),
-    Operator("$replace", TEXT_OR_NULL, Leading, replace),
+    Operator("$substring", TEXT_OR_NULL, Leading, |call| with_operands(call, 2, substring)),
+    Operator("$replace", TEXT_OR_NULL, Leading, |call| with_operands(call, 2, replace)),
     Operator("$matchesRegex", BOOL, Keyed(Run("text"), &["pattern"]), |call| {
         call.b.leaf(&MATCHES, [call.input(), pattern(call, call.operand, flagged)])
     }),
@@ -30,15 +30,33 @@ fn unary(call: &Call<'_, '_>, op: Op) -> Expr {
     call.b.prim(op, &FORGIVING, [call.operand_or_input(Kind::Text, Sight::Scalars)])
 }
 
-fn substring(call: &Call<'_, '_>) -> Expr {
-    let b = call.b;
+/// `lower` of the items of a written list, or else of the operand alone. Any after the first few are run for nothing.
+fn with_operands<'s>(
+    call: &Call<'_, 's>,
+    most: usize,
+    lower: fn(&Call<'_, 's>, &[Syntax<'s>]) -> Expr,
+) -> Expr {
+    let all = call.operand.as_list().unwrap_or(std::slice::from_ref(&call.operand));
+    let (used, surplus) = all.split_at(most.min(all.len()));
+    if let Some(first) = surplus.first() {
+        call.warn(first.span, "ignores this operand");
+    }
+    call.b.after(call.values(surplus), lower(call, used))
+}
+
+fn split<'s>(call: &Call<'_, 's>, separator: &[Syntax<'s>]) -> Expr {
+    call.b.prim(Op::Split, &FORGIVING, [call.input()].into_iter().chain(call.values(separator)))
+}
+
+fn substring<'s>(call: &Call<'_, 's>, positions: &[Syntax<'s>]) -> Expr {
     let is_count = |syntax: &Syntax<'_>| syntax.as_f64().is_some_and(|n| n >= 0.0 && n.fract() == 0.0);
-    let (op, positions) = match call.operand.as_list() {
-        Some(start @ [_]) => (Op::Cut(TextUnit::Utf16), start),
-        Some(both @ [_, _]) if both.iter().all(is_count) => (Op::Substring(TextUnit::Utf16), both),
-        _ => return b.leaf(&SUBSTRING, [call.input(), call.value(call.operand)]),
-    };
-    b.prim(op, &FORGIVING, [call.input()].into_iter().chain(call.values(positions)))
+    let (b, all) = (call.b, [call.input()].into_iter().chain(call.values(positions)));
+    match positions {
+        [] => b.prim(Op::Cut(TextUnit::Utf16), &FORGIVING, all.chain([b.constant(0.0)])),
+        [_] => b.prim(Op::Cut(TextUnit::Utf16), &FORGIVING, all),
+        _ if positions.iter().all(is_count) => b.prim(Op::Substring(TextUnit::Utf16), &FORGIVING, all),
+        _ => b.leaf(&SUBSTRING, all),
+    }
 }
 
 /// A written pattern is compiled now. One that is invalid is a warning, and fails once there is a text for it.
@@ -48,16 +66,11 @@ fn pattern<'s>(call: &Call<'_, 's>, syntax: Syntax<'s>, compile: Compile) -> Exp
     compiled.filter(Expr::is_atom).unwrap_or_else(|| call.value(syntax))
 }
 
-fn replace(call: &Call<'_, '_>) -> Expr {
-    let b = call.b;
-    let operand = match call.operand.as_list() {
-        Some(&[source, replacement]) => b.array([pattern(call, source, plain), call.value(replacement)]),
-        _ => {
-            if !super::is_known_call(b, call.operand) {
-                call.warn(call.operand.span, "takes a pattern and a replacement");
-            }
-            call.value(call.operand)
-        }
-    };
-    b.leaf(&REPLACE, [call.input(), operand])
+fn replace<'s>(call: &Call<'_, 's>, operands: &[Syntax<'s>]) -> Expr {
+    if operands.len() < 2 {
+        call.warn(call.operand.span, "takes a written list of a pattern and a replacement");
+    }
+    let source = operands.first().map(|&source| pattern(call, source, plain));
+    let replacement = operands.get(1).map(|&replacement| call.value(replacement));
+    call.b.leaf(&REPLACE, [call.input()].into_iter().chain(source).chain(replacement))
 }

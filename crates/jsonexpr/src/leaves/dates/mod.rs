@@ -44,8 +44,10 @@ fn unit<T: Copy>(name: Value<'_>, units: &[(&str, T)], heap: &Heap) -> Result<T,
     })
 }
 
-/// The units of a stretch of time: the field that each adds to, how many it adds, and its length if that is fixed.
-const DURATIONS: [(&str, (Field, f64, Option<i64>)); 8] = [
+/// A unit of time: the field that it adds to, how many it adds, and its length if that is fixed.
+type Duration = (Field, f64, Option<i64>);
+
+const DURATIONS: [(&str, Duration); 8] = [
     ("years", (Field::Year, 1.0, None)),
     ("months", (Field::Month, 1.0, None)),
     ("weeks", (Field::Day, 7.0, Some(7 * DAY))),

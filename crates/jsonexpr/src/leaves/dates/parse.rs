@@ -34,6 +34,8 @@ pub fn parse(text: &str, tokens: &[Token<'_>], now: Moment) -> Option<Moment> {
     if !text.0.trim().is_empty() || !go_together(&letters) {
         return None;
     }
+    // A weekday beside a day of the month is read, and has no say.
+    let parts = parts.map(|part| part.filter(|(symbol, _)| symbol.letter != 'E' || !letters.contains('d')));
     let is_bc = matches!(parts[0], Some((_, 0)));
     parts.into_iter().flatten().try_fold(now, |moment, (symbol, value)| set(moment, symbol, value, is_bc))
 }
@@ -50,10 +52,8 @@ fn go_together(letters: &str) -> bool {
 fn value(symbol: Symbol, text: &mut Scanner<'_>) -> Option<i64> {
     let Symbol { letter, count, .. } = symbol;
     if let Some(len) = symbol.name_len() {
-        let lens = &[FULL, 3, 2, 1][match len {
-            ..=3 => 4 - len,
-            _ => 0,
-        }..];
+        // Any shorter form of the name will do too.
+        let lens = &[FULL, 3, 2, 1][4usize.saturating_sub(len)..];
         return match letter {
             'M' | 'L' => lens.iter().filter(|&&len| len != 2).find_map(|&len| text.name(&MONTHS, &[len])),
             'i' => text.name(&WEEKDAYS, lens).map(|weekday| Weeks::ISO.place(weekday)),
@@ -76,8 +76,7 @@ fn value(symbol: Symbol, text: &mut Scanner<'_>) -> Option<i64> {
         'w' | 'I' => number(symbol, text, 1..=53),
         'd' => number(symbol, text, 1..=31),
         'D' => number(symbol, text, 1..=366),
-        'e' | 'c' => number(symbol, text, 0..=i64::MAX).map(|day| (day + 6) % 7 + 1),
-        'i' => number(symbol, text, 0..=7).map(|day| (day + 6) % 7 + 1),
+        'e' | 'c' | 'i' => number(symbol, text, 1..=7),
         'H' => number(symbol, text, 0..=23),
         'K' => number(symbol, text, 0..=11),
         'k' => number(symbol, text, 1..=24),
@@ -92,7 +91,7 @@ fn number(symbol: Symbol, text: &mut Scanner<'_>, range: RangeInclusive<i64>) ->
             text.number(1..=usize::MAX).inspect(|_| _ = text.one_of(&["st", "nd", "rd", "th"]))
         }
         ('y' | 'Y', 1) => text.number(1..=4),
-        ('e' | 'c', count) | (_, count @ 2..) => text.number(1..=count),
+        (_, count @ 2..) => text.number(1..=count),
         _ => (1..=range.end().ilog10() as usize + 1)
             .rev()
             .find_map(|digits| text.attempt(|text| text.number(1..=digits).filter(|n| n <= range.end()))),
@@ -135,13 +134,27 @@ fn quarter(text: &mut Scanner<'_>, count: usize) -> Option<i64> {
 
 /// The hour at which a part of the day starts.
 fn period(text: &mut Scanner<'_>, count: usize) -> Option<i64> {
-    let phrase = text.one_of(&["at night", "in the morning", "in the afternoon", "in the evening"]);
-    if let Some(place) = phrase {
-        return [0, 4, 12, 17].get(place as usize).copied();
-    }
-    let full = [["a.m.", "p.m."], ["a.m", "p.m"], ["a m", "p m"], ["am", "pm"], ["midnight", "noon"]];
-    let forms = full.iter().filter(|_| count != 5).chain(&[["a", "p"], ["mi", "n"]]);
-    forms.into_iter().find_map(|words| text.one_of(words)).map(|half| 12 * half)
+    const HALVES: [[&str; 2]; 7] = [
+        ["a.m.", "p.m."],
+        ["a.m", "p.m"],
+        ["a m", "p m"],
+        ["am", "pm"],
+        ["midnight", "noon"],
+        ["a", "p"],
+        ["mi", "n"],
+    ];
+    let half = |text: &mut Scanner<'_>| {
+        HALVES
+            .iter()
+            .skip(if count == 5 { 5 } else { 0 })
+            .find_map(|words| text.one_of(words))
+            .map(|half| 12 * half)
+    };
+    let phrase = |text: &mut Scanner<'_>| {
+        let place = text.one_of(&["at night", "in the morning", "in the afternoon", "in the evening"])?;
+        [0, 4, 12, 17].get(place as usize).copied()
+    };
+    if count == 5 { half(text).or_else(|| phrase(text)) } else { phrase(text).or_else(|| half(text)) }
 }
 
 /// The milliseconds by which a zone is ahead.

@@ -23,19 +23,10 @@ fn iso(mut text: Scanner<'_>) -> Option<Moment> {
 
 /// `2024-3-5`, `3/5/2024`, `March 5, 2024` or `Tue, 5 Mar 2024`, then perhaps `10:20 PM GMT+0200 (EET)`.
 fn english(mut text: Scanner<'_>) -> Option<Moment> {
-    const GAP: &[char] = &[' ', ',', '-', '/', '.'];
-    let month = |text: &mut Scanner<'_>| text.name(&MONTHS, &[FULL, 3]).map(|month| month + 1);
-    text.name(&WEEKDAYS, &[FULL, 3]);
-    let mut part = || {
-        text.skip(GAP);
-        month(&mut text).map(|month| (month, true)).or_else(|| Some((text.number(1..=6)?, false)))
-    };
-    let [year, month, day] = match [part()?, part()?, part()?] {
-        [(year @ (0 | 32..), false), (month, _), (day, false)]
-        | [(day, false), (month, true), (year, false)]
-        | [(month, _), (day, false), (year, false)] => [year, month, day],
-        _ => return None,
-    };
+    if text.name(&WEEKDAYS, &[FULL, 3]).is_some() {
+        text.skip(&[' ', ',']);
+    }
+    let [year, month, day] = text.attempt(in_numbers).or_else(|| in_words(&mut text))?;
     let year = if year < 100 { 1950 + (year + 50) % 100 } else { year };
     text.skip(&[' ', ',']);
     let mut time = text.attempt(|text| time(text, 1));
@@ -51,6 +42,24 @@ fn english(mut text: Scanner<'_>) -> Option<Moment> {
     text.skip(&[' ']);
     let is_remark = text.0.starts_with('(') && text.0.ends_with(')');
     (text.0.is_empty() || is_remark).then(|| moment([year, month, day], time.unwrap_or_default(), offset))?
+}
+
+/// The year, month and day of `2024-3-5` or `3/5/2024`.
+fn in_numbers(text: &mut Scanner<'_>) -> Option<[i64; 3]> {
+    let first = text.number(1..=6)?;
+    let mut next = || text.one_of(&["-", "/", "."]).and_then(|_| text.number(1..=6));
+    let (second, third) = (next()?, next()?);
+    Some(if (1..=31).contains(&first) { [third, first, second] } else { [first, second, third] })
+}
+
+/// The year, month and day of `March 5, 2024` or `5 Mar 2024`.
+fn in_words(text: &mut Scanner<'_>) -> Option<[i64; 3]> {
+    const GAP: &[char] = &[' ', ',', '-', '/', '.'];
+    let number = |text: &mut Scanner<'_>| text.number(1..=6).inspect(|_| text.skip(GAP));
+    let before = number(text);
+    let month = text.name(&MONTHS, &[FULL, 3]).inspect(|_| text.skip(GAP))? + 1;
+    let (first, last) = (before.or_else(|| number(text))?, text.number(1..=6)?);
+    Some(if first > 31 { [first, month, last] } else { [last, month, first] })
 }
 
 /// The hour, minute, second and millisecond, with at least this many digits in each.
