@@ -210,10 +210,10 @@ pub enum Each {
 pub enum Gather {
     /// A plain array.
     List,
-    /// A sequence of any length, for a further step to go through. Sealed arrays are not spliced into it.
+    /// A sequence of any length, for a further step to go through. Sealed arrays are not spliced into it. If the
+    /// one value that a [`Each::FlatMap`] met is a stored array, the result is that array.
     Open,
-    /// A finished sequence: no value if it is empty, and its item if it has one. If the one value that a
-    /// [`Each::FlatMap`] met is a stored array, the result is that array.
+    /// Likewise, but finished: no value if the sequence is empty, and its item if it has one.
     Closed,
     /// Likewise, except that one item stays in an array.
     Kept,

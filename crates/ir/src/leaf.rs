@@ -101,7 +101,7 @@ impl Leaf {
 
     /// Calls it.
     #[inline]
-    pub fn apply<'a>(&self, operands: &[Value<'a>], host: &mut impl Host<'a>) -> Outcome<'a> {
+    pub fn apply<'a>(&self, operands: &[Value<'a>], host: &mut dyn Host<'a>) -> Outcome<'a> {
         match &self.body {
             Body::Pure(body) => body(operands, host.heap()),
             Body::Hosted(body) => body(operands, host),

@@ -71,8 +71,8 @@ pub struct Order {
 pub struct Lookup {
     /// Its name in the printed IR.
     pub name: &'static str,
-    /// Whether a step that meets an array goes on into each item. Then `otherwise` also has the last word on a
-    /// path that passes through or ends at an array with marks.
+    /// Whether a step that meets an array goes on into each item. Then `otherwise` is given the whole path
+    /// from its base, and also has the last word on one that passes through or ends at an array with marks.
     pub spreads: bool,
     /// The result, given the value reached and the steps left. It may look along those steps and at the
     /// surface of what it passes.
@@ -82,11 +82,12 @@ pub struct Lookup {
 impl Lookup {
     /// The part of a value that the steps lead to.
     #[inline(always)]
-    pub fn follow<'a>(&self, mut value: Value<'a>, steps: &[Step], heap: &'a Heap) -> Outcome<'a> {
-        let mut left = steps;
+    pub fn follow<'a>(&self, base: Value<'a>, steps: &[Step], heap: &'a Heap) -> Outcome<'a> {
+        let (mut value, mut left) = (base, steps);
         while let [step, rest @ ..] = left {
             match step.follow(value) {
                 Some(part) if !part.is_marked() || !self.spreads => (value, left) = (part, rest),
+                _ if self.spreads => return (self.otherwise)(base, steps, heap),
                 _ => return (self.otherwise)(value, left, heap),
             }
         }

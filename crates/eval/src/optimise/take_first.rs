@@ -10,7 +10,7 @@ pub fn apply(expr: &mut Expr) {
             [source, start, end] => (source, position(start).and(position(end))),
             _ => return,
         },
-        Node::Path(source, steps, lookup) if !lookup.spreads => {
+        Node::Path(source, steps, _) => {
             (&mut **source, steps.first().and_then(|step| usize::try_from(step.index?).ok()?.checked_add(1)))
         }
         _ => return,

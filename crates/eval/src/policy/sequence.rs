@@ -7,19 +7,44 @@ use jsonglot_value::{Heap, List, Marks, Outcome, Stop, Value};
 pub static OVER: Over =
     Over { name: "sequence", reach: Reach::Single, otherwise: |_, _| Ok(Value::array(&[])) };
 
-/// Each step goes into every item of a sequence, and the results are gathered as [`Gather::Open`].
+/// Each key is taken from every item of a sequence, and the results are gathered as [`Gather::Open`]. A position
+/// is taken from each value of the key before it, or else from the base, and anything is its own only item.
 pub static OPEN: Lookup = Lookup {
     name: "spread, open",
     spreads: true,
-    otherwise: |value, steps, heap| spread(value, steps, Gather::Open, heap),
+    otherwise: |base, steps, heap| spread(base, steps, Gather::Open, heap),
 };
 
 /// Likewise, gathered as [`Gather::Closed`].
 pub static CLOSED: Lookup = Lookup {
     name: "spread",
     spreads: true,
-    otherwise: |value, steps, heap| spread(value, steps, Gather::Closed, heap),
+    otherwise: |base, steps, heap| spread(base, steps, Gather::Closed, heap),
 };
+
+/// Like [`OPEN`], except that a base that is an array is one item, not a sequence.
+pub static ONE_OPEN: Lookup = Lookup {
+    name: "spread from one, open",
+    spreads: true,
+    otherwise: |base, steps, heap| spread_one(base, steps, Gather::Open, heap),
+};
+
+/// Likewise, gathered as [`Gather::Closed`].
+pub static ONE_CLOSED: Lookup = Lookup {
+    name: "spread from one",
+    spreads: true,
+    otherwise: |base, steps, heap| spread_one(base, steps, Gather::Closed, heap),
+};
+
+/// The items of a value that is taken as a sequence.
+#[inline]
+pub fn items<'v, 'a>(value: &'v Value<'a>) -> &'v [Value<'a>] {
+    match value.as_array() {
+        Some(items) => items,
+        None if value.is_absent() => &[],
+        None => std::slice::from_ref(value),
+    }
+}
 
 /// The value that some results are, when gathered.
 #[inline]
@@ -83,60 +108,96 @@ impl<'a> Splicer<'a> {
     pub fn finish(self) -> Outcome<'a> {
         let Some(only) = self.only else { return Ok(gathered(self.items.finish(), self.gather)) };
         Ok(match (self.gather, only.marks(), self.spliced(only)) {
-            (Gather::Closed | Gather::Kept, Marks::None, _) => only,
+            (_, Marks::None, _) => only,
             (_, _, Some(items)) => gathered(items, self.gather),
             (_, _, None) => gathered(self.heap.copy(&[only])?, self.gather),
         })
     }
 }
 
-/// Follows steps from each item of a sequence.
-pub fn spread<'a>(value: Value<'a>, steps: &[Step], gather: Gather, heap: &'a Heap) -> Outcome<'a> {
-    let alone = [value];
-    let items = match value.as_array() {
-        Some(items) => items,
-        None if steps.first().is_some_and(|step| step.follow(value).is_none()) => return Ok(Value::ABSENT),
-        None => &alone,
-    };
+fn spread<'a>(base: Value<'a>, steps: &[Step], gather: Gather, heap: &'a Heap) -> Outcome<'a> {
+    match base.as_array() {
+        Some(items) if starts_with_key(steps) => spread_each(items, steps, gather, heap),
+        _ => spread_one(base, steps, gather, heap),
+    }
+}
+
+fn spread_one<'a>(base: Value<'a>, steps: &[Step], gather: Gather, heap: &'a Heap) -> Outcome<'a> {
+    match advance(base, steps, heap, 0)? {
+        (value, left @ [_, ..]) => spread_each(items(&value), left, gather, heap),
+        (value, []) if !value.is_marked() => Ok(value),
+        (value, []) => {
+            let mut splicer = Splicer::new(heap, gather, 0)?;
+            splicer.add(value).and_then(|()| splicer.finish())
+        }
+    }
+}
+
+fn spread_each<'a>(items: &[Value<'a>], steps: &[Step], gather: Gather, heap: &'a Heap) -> Outcome<'a> {
     let mut splicer = Splicer::new(heap, gather, items.len())?;
     descend(items, steps, &mut splicer, 0)?;
     splicer.finish()
 }
 
 fn descend<'a>(
-    items: &[Value<'a>],
+    sequence: &[Value<'a>],
     steps: &[Step],
     splicer: &mut Splicer<'a>,
     depth: usize,
 ) -> Result<(), Stop> {
     let heap = splicer.heap;
-    heap.charge(items.len().saturating_mul(steps.len()))?;
-    for &item in items {
-        let (mut value, mut left) = (item, steps);
-        while let [step, rest @ ..] = left {
-            (value, left) = (member(value, step, heap, depth)?, rest);
-            if let Some(inner) =
-                value.as_array().filter(|_| !rest.is_empty() && value.marks() != Marks::Sealed)
-            {
-                heap.nest(depth, |depth| descend(inner, rest, splicer, depth))?;
-                (value, left) = (Value::ABSENT, &[]);
-            }
+    heap.charge(sequence.len().saturating_mul(steps.len()))?;
+    for &item in sequence {
+        match advance(item, steps, heap, depth)? {
+            (value, []) => splicer.add(value)?,
+            (value, left) => heap.nest(depth, |depth| descend(items(&value), left, splicer, depth))?,
         }
-        splicer.add(value)?;
     }
     Ok(())
 }
 
+/// Follows steps from one item, to their end or to an array whose items must each take the steps left.
+#[inline(always)]
+fn advance<'a, 's>(
+    mut value: Value<'a>,
+    mut steps: &'s [Step],
+    heap: &'a Heap,
+    depth: usize,
+) -> Result<(Value<'a>, &'s [Step]), Stop> {
+    while let [step, rest @ ..] = steps {
+        value = match step.index {
+            None => member(value, step, heap, depth)?,
+            Some(0 | -1) if value.as_array().is_none() => value,
+            Some(_) => step.follow(value).unwrap_or(Value::ABSENT),
+        };
+        steps = rest;
+        if value.as_array().is_some() && value.marks() != Marks::Sealed && starts_with_key(steps) {
+            break;
+        }
+    }
+    Ok((value, steps))
+}
+
+fn starts_with_key(steps: &[Step]) -> bool {
+    steps.first().is_some_and(|step| step.index.is_none())
+}
+
 /// An object's member or, for an array, the closed sequence of that member of every object in it at any depth.
 #[inline(always)]
-pub fn member<'a>(value: Value<'a>, step: &Step, heap: &'a Heap, depth: usize) -> Outcome<'a> {
+fn member<'a>(value: Value<'a>, step: &Step, heap: &'a Heap, depth: usize) -> Outcome<'a> {
     match value.as_array() {
         None => Ok(step.follow(value).unwrap_or(Value::ABSENT)),
-        Some(items) => member_of_each(items, step, heap, depth),
+        Some(items) => Ok(gathered(members(items, step, heap, depth)?, Gather::Closed)),
     }
 }
 
-fn member_of_each<'a>(items: &[Value<'a>], step: &Step, heap: &'a Heap, depth: usize) -> Outcome<'a> {
+/// A member of every object among the items, at any depth of arrays. One that is an array is spliced in.
+pub fn members<'a>(
+    items: &[Value<'a>],
+    step: &Step,
+    heap: &'a Heap,
+    depth: usize,
+) -> Result<&'a [Value<'a>], Stop> {
     fn find<'a>(items: &[Value<'a>], step: &Step, found: &mut Splicer<'a>, depth: usize) -> Result<(), Stop> {
         let heap = found.heap;
         heap.charge(items.len())?;
@@ -147,5 +208,5 @@ fn member_of_each<'a>(items: &[Value<'a>], step: &Step, heap: &'a Heap, depth: u
     }
     let mut found = Splicer::new(heap, Gather::List, items.len())?;
     find(items, step, &mut found, depth)?;
-    Ok(gathered(found.finish()?.as_array().unwrap_or_default(), Gather::Closed))
+    Ok(found.finish()?.as_array().unwrap_or_default())
 }
