@@ -1,15 +1,35 @@
-//! JSONata.
+//! [JSONata](https://jsonata.org), as of release 2.2: the whole language and its library.
+//!
+//! ```
+//! use jsonglot_jsonata::serde_json::json;
+//!
+//! let program = jsonglot_jsonata::compile("$sum(items[price > 2].(price * count))")?;
+//! let order = json!({"items": [{"price": 3, "count": 2}, {"price": 1, "count": 9}]});
+//! assert_eq!(program.eval(&order)?, json!(6));
+//! assert_eq!(program.eval_str(r#"{"items": {"price": 4, "count": 1}}"#)?, "4");
+//! # Ok::<(), jsonglot_jsonata::Error>(())
+//! ```
+//!
+//! A program calls a custom function as `$name(arguments)` and reads a variable as `$name`.
+
+mod functions;
+mod leaves;
+mod lower;
+mod parse;
+mod policy;
+mod signature;
 
 pub use jsonglot_eval::api::*;
 use jsonglot_eval::{Frontend, Options};
 use jsonglot_ir::{Expr, IrBuilder, Truth};
+use jsonglot_value::Value;
 
 /// Compiles a program from its text, with the default options and limits.
 pub fn compile(source: &str) -> Result<Program, Error> {
     builder().compile(source)
 }
 
-/// Compiles a program that is already parsed, with the default options and limits.
+/// Compiles a program from a JSON string that holds its text, with the default options and limits.
 pub fn compile_value(program: &serde_json::Value) -> Result<Program, Error> {
     builder().compile_value(program)
 }
@@ -29,11 +49,31 @@ impl Frontend for Jsonata {
         "jsonata"
     }
 
-    fn truth(&self) -> &'static Truth {
-        &jsonglot_eval::policy::BOOLEAN
+    fn operators(&self) -> Vec<&'static str> {
+        functions::names().collect()
     }
 
-    fn lower(&self, _: &IrBuilder<'_>, _: &Options) -> Result<Expr, Error> {
-        Err(Error::new(ErrorKind::Usage, "this dialect has no frontend yet"))
+    fn truth(&self) -> &'static Truth {
+        &policy::TRUTH
+    }
+
+    fn no_input(&self) -> Value<'static> {
+        Value::ABSENT
+    }
+
+    fn limit_code(&self, limit: Limit) -> Option<&'static str> {
+        Some(match limit {
+            Limit::Depth | Limit::Calls => "D1011",
+            Limit::Memory => "D2015",
+            _ => "D1012",
+        })
+    }
+
+    fn is_json(&self) -> bool {
+        false
+    }
+
+    fn lower(&self, b: &IrBuilder<'_>, _: &Options) -> Result<Expr, Error> {
+        lower::program(b)
     }
 }

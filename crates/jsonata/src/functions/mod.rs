@@ -1,0 +1,200 @@
+//! The built-in functions. Each family is a table in its own file.
+
+pub mod cast;
+mod collections;
+mod encodings;
+pub mod matching;
+mod numbers;
+mod strings;
+
+use std::sync::LazyLock;
+
+use foldhash::HashMap;
+use jsonglot_ir::{Host, Leaf, Op, Reads};
+use jsonglot_value::{Heap, Outcome, Value};
+
+use crate::leaves::first;
+use crate::lower::iteration::{self, Lowering};
+use crate::signature::Signature;
+
+const FAMILIES: [&[Definition]; 7] = [
+    cast::FUNCTIONS,
+    strings::FUNCTIONS,
+    matching::FUNCTIONS,
+    encodings::FUNCTIONS,
+    numbers::FUNCTIONS,
+    collections::FUNCTIONS,
+    iteration::FUNCTIONS,
+];
+
+type Pure = for<'a> fn(Arguments<'_, 'a>) -> Outcome<'a>;
+type Hosted = for<'a> fn(Arguments<'_, 'a>, &mut dyn Host<'a>) -> Outcome<'a>;
+
+/// A function, with its signature as text in the tables and parsed once in use.
+#[derive(Clone, Copy)]
+pub struct Function<S = Signature> {
+    pub name: &'static str,
+    pub signature: S,
+    /// How many arguments `$map` and its like give it.
+    pub arity: usize,
+    pub body: Body,
+    /// The operation whose core agrees with it, and the most operands that this takes.
+    pub op: Option<(Op, usize)>,
+    pub gives_sequence: bool,
+    /// Whether its body runs even if its first argument has no value.
+    takes_absent: bool,
+    reads: Reads,
+}
+
+pub type Definition = Function<&'static str>;
+
+#[derive(Clone, Copy)]
+pub enum Body {
+    Pure(Pure),
+    Hosted(Hosted),
+    /// It takes a pattern, and needs the run only if that is a lambda.
+    Matching(for<'a> fn(Arguments<'_, 'a>, matching::Run<'_, 'a>) -> Outcome<'a>),
+    Loop(Lowering),
+    Eval,
+}
+
+/// Arguments that match the function's signature.
+#[derive(Clone, Copy)]
+pub struct Arguments<'v, 'a> {
+    values: &'v [Value<'a>],
+    heap: &'a Heap,
+}
+
+impl<'a> Arguments<'_, 'a> {
+    fn get(self, position: usize) -> Value<'a> {
+        self.values.get(position).copied().unwrap_or(Value::ABSENT)
+    }
+
+    fn number(self, position: usize) -> Option<f64> {
+        self.get(position).as_f64()
+    }
+
+    fn text(self, position: usize) -> Option<&'a str> {
+        self.get(position).as_str()
+    }
+
+    /// The first argument, as a string whose every byte is paid for.
+    fn subject(self) -> Result<&'a str, jsonglot_value::Stop> {
+        let text = self.text(0).unwrap_or_default();
+        self.heap.charge(text.len() / 4).map(|()| text)
+    }
+
+    /// The first argument's items.
+    fn items(self) -> &'a [Value<'a>] {
+        self.get(0).as_array().unwrap_or_default()
+    }
+}
+
+impl Definition {
+    pub const fn new(name: &'static str, signature: &'static str, arity: usize, body: Body) -> Self {
+        Self {
+            name,
+            signature,
+            arity,
+            body,
+            op: None,
+            gives_sequence: false,
+            takes_absent: false,
+            reads: Reads::Whole,
+        }
+    }
+
+    const fn as_op(self, op: Op, operands: usize) -> Self {
+        Self { op: Some((op, operands)), ..self }
+    }
+
+    pub const fn giving_sequence(self) -> Self {
+        Self { gives_sequence: true, ..self }
+    }
+
+    const fn taking_absent(self) -> Self {
+        Self { takes_absent: true, ..self }
+    }
+
+    const fn reading(self, reads: Reads) -> Self {
+        Self { reads, ..self }
+    }
+}
+
+const fn pure(name: &'static str, signature: &'static str, arity: usize, body: Pure) -> Definition {
+    Definition::new(name, signature, arity, Body::Pure(body))
+}
+
+const fn hosted(name: &'static str, signature: &'static str, arity: usize, body: Hosted) -> Definition {
+    Definition::new(name, signature, arity, Body::Hosted(body))
+}
+
+static ALL: LazyLock<Vec<Function>> = LazyLock::new(|| {
+    let parsed =
+        |&Function { name, signature, arity, body, op, gives_sequence, takes_absent, reads }: &Definition| {
+            let signature = Signature::parse(signature).ok()?;
+            Some(Function { name, signature, arity, body, op, gives_sequence, takes_absent, reads })
+        };
+    FAMILIES.into_iter().flatten().filter_map(parsed).collect()
+});
+
+/// The names, each with its `$`.
+pub fn names() -> impl Iterator<Item = &'static str> {
+    ALL.iter().map(|function| function.name)
+}
+
+/// The function with this name after its `$`.
+pub fn find(name: &str) -> Option<&'static Function> {
+    static BY_NAME: LazyLock<HashMap<&str, &Function>> =
+        LazyLock::new(|| ALL.iter().map(|function| (&function.name[1..], function)).collect());
+    BY_NAME.get(name).copied()
+}
+
+pub fn of_op(op: Op) -> Option<&'static Function> {
+    static BY_OP: LazyLock<HashMap<Op, &Function>> =
+        LazyLock::new(|| ALL.iter().filter_map(|function| Some((function.op?.0, function))).collect());
+    BY_OP.get(&op).copied()
+}
+
+/// Calls the function that an operation stands for.
+pub fn apply_op<'a>(op: Op, context: Value<'a>, arguments: &[Value<'a>], heap: &'a Heap) -> Outcome<'a> {
+    of_op(op).map_or(Ok(Value::ABSENT), |function| function.apply(context, arguments, heap, None))
+}
+
+impl Function {
+    fn apply<'a>(
+        &self,
+        context: Value<'a>,
+        arguments: &[Value<'a>],
+        heap: &'a Heap,
+        host: matching::Run<'_, 'a>,
+    ) -> Outcome<'a> {
+        let arguments =
+            Arguments { values: &self.signature.bind(self.name, context, arguments, heap)?, heap };
+        match (self.body, host) {
+            _ if arguments.get(0).is_absent() && !self.takes_absent => Ok(Value::ABSENT),
+            (Body::Pure(body), _) => body(arguments),
+            (Body::Matching(body), host) => body(arguments, host),
+            (Body::Hosted(body), Some(host)) => body(arguments, host),
+            _ => Err(heap.fail(format!("{} cannot be called here", self.name))),
+        }
+    }
+
+    /// A leaf of its arguments, and then of a context if asked.
+    pub fn leaf(&'static self, takes_context: bool) -> Leaf {
+        let leaf = Leaf::closure(self.name, !matches!(self.body, Body::Hosted(_)), move |operands, host| {
+            let (context, arguments) =
+                operands.split_last().filter(|_| takes_context).unwrap_or((&Value::ABSENT, operands));
+            self.apply(*context, arguments, host.heap(), Some(host))
+        });
+        leaf.reading(self.reads)
+    }
+
+    /// A leaf of an array of a context and arguments.
+    pub fn spreading_leaf(&'static self) -> Leaf {
+        Leaf::closure(self.name, false, move |operands, host| match first::<1>(operands)[0].as_array() {
+            Some([context, arguments @ ..]) => self.apply(*context, arguments, host.heap(), Some(host)),
+            _ => Ok(Value::ABSENT),
+        })
+    }
+}

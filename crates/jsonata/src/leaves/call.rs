@@ -1,0 +1,95 @@
+//! Calling function values.
+//!
+//! A lambda's first argument is its caller's context, which a signature may put in place of another.
+
+use jsonglot_eval::arity;
+use jsonglot_eval::policy::sequence::items;
+use jsonglot_ir::{Host, Leaf, Reads};
+use jsonglot_value::{Kind, Object, Outcome, Value, View};
+
+use super::first;
+use super::sequence::arranging;
+use crate::functions::matching;
+use crate::signature::Signature;
+
+/// `function, context, argument...`: the call of anything but a lambda.
+pub static OTHER: Leaf = Leaf::pure("call-other", |operands, heap| {
+    let [function, _, text, start] = first(operands);
+    matching::call(function, text, start, heap)
+        .unwrap_or_else(|| Err(heap.raise("T1006", format!("only a function can be called, not {function}"))))
+});
+
+/// `function`: how many arguments it takes.
+pub static ARITY: Leaf = Leaf::pure("arity", |operands, _| {
+    let [function] = first(operands);
+    Ok(Value::count(arity(function).unwrap_or(2)))
+});
+
+/// `value`: its kind and, if it is a scalar, itself. A context that only a scalar fits need not be read further.
+pub static OUTLINE: Leaf = Leaf::pure("outline", |operands, _| {
+    let [value] = first(operands);
+    Ok(match value.view() {
+        View::Array(_) => Value::array(&[]),
+        View::Object(_) => Value::object(Object::EMPTY),
+        _ => value,
+    })
+})
+.reading(Reads::Surface);
+
+/// `value`: the same, if `$each` and `$sift` take it.
+pub static OBJECT: Leaf = arranging("object", |operands, heap| match first(operands) {
+    [value] if matches!(value.kind(), Kind::Object | Kind::Absent) => Ok(value),
+    [value] => Err(heap.raise("T0410", format!("the first argument must be an object, not {value}"))),
+});
+
+/// `object`: the same, unless it is empty.
+pub static UNLESS_EMPTY: Leaf = arranging("unless-empty", |operands, _| match first(operands) {
+    [value] if value.as_object().is_some_and(Object::is_empty) => Ok(Value::ABSENT),
+    [value] => Ok(value),
+});
+
+/// `matches`: the only one.
+pub static SINGLE: Leaf = arranging("single", |operands, heap| match first::<1>(operands)[0].as_array() {
+    None => Ok(Value::ABSENT),
+    Some([only]) => Ok(*only),
+    Some([]) => Err(heap.raise("D3139", "`$single` found no match")),
+    Some(_) => Err(heap.raise("D3138", "`$single` found more than one match")),
+});
+
+/// A leaf that gives its operand if that is a function, and otherwise fails with a code.
+pub fn function_or(code: &'static str, what: &'static str) -> Leaf {
+    Leaf::closure("function", true, move |operands, host| match first(operands) {
+        [value] if value.kind() == Kind::Function => Ok(value),
+        [value] => Err(host.heap().raise(code, format!("{what} must be a function, not {value}"))),
+    })
+}
+
+/// A leaf that takes an array of a context and arguments, and gives one of the arguments as a signature has them.
+pub fn binder(name: String, signature: Signature) -> Leaf {
+    Leaf::closure("bind-arguments", true, move |operands, host| {
+        let [all] = first(operands);
+        let Some([context, arguments @ ..]) = all.as_array() else { return Ok(Value::ABSENT) };
+        match signature.bind(&name, *context, arguments, host.heap())? {
+            std::borrow::Cow::Borrowed(arguments) => Ok(Value::array(arguments)),
+            std::borrow::Cow::Owned(arguments) => host.heap().array(&arguments),
+        }
+    })
+}
+
+/// A leaf that applies one of the host's to an array of a context and arguments.
+pub fn spreading(function: Leaf) -> Leaf {
+    Leaf::closure(function.name().to_owned(), false, move |operands, host| {
+        let [all] = first(operands);
+        function.apply(items(&all).get(1..).unwrap_or_default(), host)
+    })
+}
+
+/// `operand...`: an array of them all, those without a value too.
+pub static ARGUMENTS: Leaf = Leaf::pure("arguments", |operands, heap| heap.array(operands));
+
+/// Calls any function value with one argument or none, as a built-in function does.
+pub fn apply<'a>(function: Value<'a>, argument: Option<Value<'a>>, host: &mut dyn Host<'a>) -> Outcome<'a> {
+    let operands = [function, Value::NULL, argument.unwrap_or(Value::ABSENT)];
+    let operands = &operands[..2 + usize::from(argument.is_some())];
+    if arity(function).is_some() { host.call(function, &operands[1..]) } else { OTHER.apply(operands, host) }
+}

@@ -1,0 +1,52 @@
+//! `$eval`: compiling a program during a run.
+
+use std::sync::Arc;
+
+use jsonglot_eval::standalone;
+use jsonglot_ir::{Error, ErrorKind, Host, IrBuilder, Leaf, Library};
+use jsonglot_value::{Heap, Outcome, Stop, Value};
+
+use super::first;
+use crate::lower;
+
+/// About what compiling takes beyond what the builder charges, for the program and for each of its bytes.
+const STEPS: usize = 2_000;
+const STEPS_PER_BYTE: usize = 32;
+
+/// A leaf of `text, context, variable...`, where the variables have these names.
+pub fn evaluator(library: Arc<Library>, names: Vec<String>) -> Leaf {
+    let scope = format!("eval {names:?} ");
+    Leaf::closure("$eval", false, move |operands, host| {
+        let ([text], heap) = (first(operands), host.heap());
+        let Some(text) = text.as_str() else { return Ok(Value::ABSENT) };
+        let code = heap.remember(format!("{scope}{text}"), || {
+            heap.charge(STEPS + text.len().saturating_mul(STEPS_PER_BYTE))?;
+            let b = IrBuilder::new(text, heap, &library);
+            let lambda =
+                lower::evaluated(&b, &names, library.clone()).map_err(|error| refusal(&error, heap))?;
+            let nothing = b.absent();
+            b.finish(nothing).map_err(|error| refusal(&error, heap))?;
+            Ok(standalone(lambda))
+        })?;
+        run(heap.function(code, &[])?, &operands[1..], host)
+    })
+}
+
+fn refusal(error: &Error, heap: &Heap) -> Stop {
+    match error.kind() {
+        ErrorKind::Limit(limit) => heap.exceed(limit),
+        _ => heap.raise("D3120", format!("the program given to `$eval` does not parse: {error}")),
+    }
+}
+
+fn run<'a>(program: Value<'a>, arguments: &[Value<'a>], host: &mut dyn Host<'a>) -> Outcome<'a> {
+    host.call(program, arguments).or_else(|stop| {
+        let fault = host.heap().catch(stop)?;
+        Err(match fault.code.as_deref() {
+            Some("D3120" | "D3121") => host.heap().raise("D3121", fault.message),
+            _ => {
+                host.heap().raise("D3121", format!("the program given to `$eval` failed: {}", fault.message))
+            }
+        })
+    })
+}

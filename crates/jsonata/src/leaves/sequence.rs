@@ -1,0 +1,184 @@
+//! Making, marking and choosing from sequences.
+
+use jsonglot_eval::policy::sequence::{gathered, items};
+use jsonglot_ir::{Gather, Leaf, Reads};
+use jsonglot_value::{Heap, List, Marks, Outcome, Stop, Value, View};
+
+use super::first;
+use crate::policy::{TRUTH, numeric};
+
+const LONGEST_RANGE: f64 = 1e7;
+
+/// A leaf that only wraps, unwraps, marks or rearranges its operands.
+pub const fn arranging(name: &'static str, body: for<'a> fn(&[Value<'a>], &'a Heap) -> Outcome<'a>) -> Leaf {
+    Leaf::pure(name, body).reading(Reads::Arrays)
+}
+
+/// `value`: a sequence finished, and anything else as it is.
+pub static CLOSE: Leaf = arranging("close", |operands, _| Ok(regathered(first(operands), Gather::Closed)));
+
+/// `value`: likewise, except that one item stays in an array.
+pub static KEEP: Leaf = arranging("keep", |operands, _| Ok(regathered(first(operands), Gather::Kept)));
+
+/// `items`: as [`KEEP`], and an item that stands alone is put in an array.
+pub static KEEP_ITEMS: Leaf = arranging("keep-items", |operands, heap| match first(operands) {
+    [value] if value.as_array().is_some() => Ok(regathered([value], Gather::Kept)),
+    [value] => Ok(gathered(heap.copy(items(&value))?, Gather::Kept)),
+});
+
+/// `array`: its items as a sequence.
+pub static SEQUENCE: Leaf = arranging("sequence", |operands, _| Ok(marked(first(operands), Marks::Sequence)));
+
+/// `array`: the same, not to be flattened into a sequence.
+pub static SEAL: Leaf = arranging("seal", |operands, _| Ok(marked(first(operands), Marks::Sealed)));
+
+/// `value`: what a step that gives it hands on, in which a sealed array is one item.
+pub static HAND_ON: Leaf = arranging("hand-on", |operands, heap| match first(operands) {
+    [value] if value.marks() == Marks::Sealed => heap.array(&[value]),
+    [value] => Ok(value),
+});
+
+/// `value`: an array with it as the only item, even if it is no value.
+pub static ALONE: Leaf = arranging("alone", |operands, heap| heap.array(&first::<1>(operands)));
+
+/// `items`: the same or, if there are none, one item without a value.
+pub static AT_LEAST_ONE: Leaf = arranging("at-least-one", |operands, _| match first(operands) {
+    [value] if items(&value).is_empty() => Ok(Value::array(&[Value::ABSENT])),
+    [value] => Ok(value),
+});
+
+/// `items`: the context of a group of them, which is the one item or else all of them appended.
+pub static TOGETHER: Leaf = arranging("together", |operands, heap| {
+    let [group] = first(operands);
+    match items(&group) {
+        [] => Ok(Value::ABSENT),
+        [only] => Ok(*only),
+        all => match heap.charge(all.len()).map(|()| all.iter().any(|item| item.as_array().is_some()))? {
+            true => heap.append(all.iter().map(items)),
+            false => Ok(marked([group], Marks::None)),
+        },
+    }
+});
+
+/// `key, origins`: which pair of a grouping gave a key. All of its items must agree.
+pub static ORIGIN: Leaf = Leaf::pure("origin", |operands, heap| {
+    let [key, origins] = first(operands);
+    match items(&origins) {
+        [origin, rest @ ..] if rest.iter().all(|other| other.is(*origin)) => Ok(*origin),
+        _ => Err(heap.raise("D1009", format!("more than one pair gives the key {key}"))),
+    }
+});
+
+/// `values`: the result of `*`. It is a sequence unless one of them is an array.
+pub static WILDCARD: Leaf = arranging("wildcard", |operands, heap| {
+    let [values] = first(operands);
+    if !items(&values).iter().any(|value| value.as_array().is_some()) {
+        return Ok(marked([values], Marks::Sequence));
+    }
+    let mut found = heap.list(0)?;
+    descend(values, false, &mut found, heap, 0).map(|()| Value::array(found.finish()))
+});
+
+/// `value`: the result of `**`.
+pub static DESCENDANTS: Leaf = Leaf::pure("descendants", |operands, heap| {
+    let ([value], mut found) = (first(operands), heap.list(0)?);
+    descend(value, true, &mut found, heap, 0).map(|()| gathered(found.finish(), Gather::Closed))
+});
+
+/// `first, last`: the integers from one to the other.
+pub static RANGE: Leaf = Leaf::pure("range", |operands, heap| {
+    let end = |end: Value<'_>, code| match end.as_f64() {
+        None if end.is_absent() => Ok(None),
+        Some(number) if number.fract() == 0.0 => Ok(Some(number)),
+        _ => Err(heap.raise(code, format!("a range's ends must be integers, not {end}"))),
+    };
+    let [from, to] = first(operands);
+    let (from, to) = end(from, "T2003")?.zip(end(to, "T2004")?).unwrap_or((1.0, 0.0));
+    if to - from >= LONGEST_RANGE {
+        return Err(heap.raise("D2014", "a range may have ten million items at most"));
+    }
+    let len = (to - from + 1.0) as usize;
+    let numbers = heap.charge(len).and_then(|()| heap.filled(len, Value::ABSENT))?;
+    numbers.iter_mut().enumerate().for_each(|(at, number)| *number = Value::float(from + at as f64));
+    Ok(Value::array(numbers))
+});
+
+/// `verdict, position, count`: an array with an item for each time that a filter chooses the one at a position.
+pub static CHOICES: Leaf = arranging("choices", |operands, heap| {
+    let [verdict, position, count] = first(operands);
+    let [position, count] = [position, count].map(|number| number.as_f64().unwrap_or(0.0) as usize);
+    let times = match positions(&verdict, count, heap)? {
+        Some(positions) => positions.filter(|&chosen| chosen == position).count(),
+        None => usize::from(TRUTH.test(verdict, heap)?),
+    };
+    Ok(Value::array(if times == 1 { &[Value::NULL] } else { heap.filled(times, Value::NULL)? }))
+});
+
+/// `items, verdict`: the sequence that a filter chooses if its verdict is the same for all.
+pub static CHOOSE: Leaf = arranging("choose", |operands, heap| {
+    let [source, verdict] = first(operands);
+    let all = items(&source);
+    let chosen = match positions(&verdict, all.len(), heap)? {
+        Some(positions) => {
+            let mut positions: Vec<_> = positions.collect();
+            positions.sort_unstable();
+            heap.collect(positions.into_iter().map(|position| Ok(all[position])))?
+        }
+        None if !TRUTH.test(verdict, heap)? => Value::array(&[]),
+        None if source.as_array().is_some() => source,
+        None => heap.array(all)?,
+    };
+    Ok(marked([chosen], Marks::Sequence))
+});
+
+/// The positions among `count` that a verdict names, if it is a number or an array of them.
+fn positions<'v>(
+    verdict: &'v Value<'_>,
+    count: usize,
+    heap: &Heap,
+) -> Result<Option<impl Iterator<Item = usize> + 'v>, Stop> {
+    let numbers = items(verdict);
+    for &number in numbers {
+        if heap.charge(2).and_then(|()| numeric(number, heap))?.is_none() {
+            return Ok(None);
+        }
+    }
+    Ok(Some(numbers.iter().filter_map(move |number| {
+        let index = number.as_f64()?.floor();
+        let position = if index < 0.0 { index + count as f64 } else { index };
+        (0.0..count as f64).contains(&position).then_some(position as usize)
+    })))
+}
+
+fn marked([value]: [Value<'_>; 1], marks: Marks) -> Value<'_> {
+    value.as_array().map_or(value, |items| Value::marked(items, marks))
+}
+
+fn regathered([value]: [Value<'_>; 1], gather: Gather) -> Value<'_> {
+    match value.as_array() {
+        Some(items) if value.marks() == Marks::Sequence => gathered(items, gather),
+        _ => value,
+    }
+}
+
+/// Adds what is in a value at any depth of arrays, and of objects too if asked.
+fn descend<'a>(
+    value: Value<'a>,
+    into_objects: bool,
+    found: &mut List<'a, Value<'a>>,
+    heap: &'a Heap,
+    depth: usize,
+) -> Result<(), Stop> {
+    heap.charge(1)?;
+    match value.view() {
+        View::Absent => Ok(()),
+        View::Array(items) => heap.nest(depth, |depth| {
+            items.iter().try_for_each(|&item| descend(item, into_objects, found, heap, depth))
+        }),
+        View::Object(object) if into_objects => heap.nest(depth, |depth| {
+            found.push(value)?;
+            object.iter().try_for_each(|(_, member)| descend(member, true, found, heap, depth))
+        }),
+        _ => found.push(value),
+    }
+}

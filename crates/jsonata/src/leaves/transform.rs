@@ -1,0 +1,81 @@
+//! `|pattern|update, deletions|`. Values never change, so the matches in a copy are known by their addresses, and
+//! the copy is rebuilt with their edits.
+
+use foldhash::HashMap;
+use jsonglot_eval::ops;
+use jsonglot_eval::policy::sequence::items;
+use jsonglot_ir::{Leaf, Op};
+use jsonglot_value::{Heap, Kind, Member, Object, Outcome, Value, View};
+
+use super::first;
+
+/// `match, update`: the match with the update's members.
+pub static UPDATE: Leaf = Leaf::pure("update", |operands, heap| {
+    let [matched, update] = first(operands);
+    match (matched.as_object(), update.view()) {
+        (Some(matched), View::Object(update)) => heap.extend(matched, update.members()),
+        (_, View::Object(_) | View::Absent) => Ok(matched),
+        _ => Err(heap.raise("T2011", format!("a transform's update must be an object, not {update}"))),
+    }
+});
+
+/// `match, update, deletions`: the three as an array.
+pub static EDIT: Leaf = Leaf::pure("edit", |operands, heap| {
+    let [matched, update, deletions] = first(operands);
+    match items(&deletions).iter().find(|key| key.kind() != Kind::Text) {
+        Some(key) => {
+            Err(heap.raise("T2012", format!("a transform deletes keys, which are strings, not {key}")))
+        }
+        None => heap.array(&[matched, update, heap.collect(items(&deletions).iter().map(|&key| Ok(key)))?]),
+    }
+});
+
+/// `copy, edits`: the copy with the edits made.
+pub static REBUILD: Leaf = Leaf::pure("rebuild", |operands, heap| {
+    let [copy, edits] = first(operands);
+    let mut edited = HashMap::default();
+    heap.afford(items(&edits).len().saturating_mul(32))?;
+    for edit in items(&edits) {
+        let [matched, update, deletions] = first(items(edit));
+        if let Some(object) = matched.as_object() {
+            let current = edited.entry(address(object)).or_insert(matched);
+            let both = heap.array(&[*current, update.or(Value::object(Object::EMPTY))])?;
+            *current = ops::strictly(Op::Omit, &[ops::strictly(Op::Merge, &[both], heap)?, deletions], heap)?;
+        }
+    }
+    let edit =
+        |value| Ok(Value::as_object(value).and_then(|it| edited.get(&address(it))).map_or(value, |it| *it));
+    if edited.is_empty() { Ok(copy) } else { rebuild(copy, &edit, heap, 0) }
+});
+
+fn address(object: Object<'_>) -> (usize, usize) {
+    (object.members().as_ptr().addr(), object.members().len())
+}
+
+/// A deep copy in which each object has an address of its own. `edit` replaces each part before it is copied, and
+/// a member for which it gives no value is left out.
+pub fn rebuild<'a>(
+    value: Value<'a>,
+    edit: &dyn Fn(Value<'a>) -> Outcome<'a>,
+    heap: &'a Heap,
+    depth: usize,
+) -> Outcome<'a> {
+    let value = edit(value)?;
+    match value.view() {
+        View::Array(items) => {
+            heap.nest(depth, |depth| heap.collect(items.iter().map(|&item| rebuild(item, edit, heap, depth))))
+        }
+        View::Object(object) => heap.nest(depth, |depth| {
+            heap.charge(4 + 2 * object.members().len())?;
+            let mut members = heap.list(object.members().len().max(1))?;
+            for member in object.members() {
+                let value = rebuild(member.value, edit, heap, depth)?;
+                if !value.is_absent() {
+                    members.push(Member { value, ..*member })?;
+                }
+            }
+            heap.distinct_object(members.finish())
+        }),
+        _ => Ok(value),
+    }
+}

@@ -1,0 +1,273 @@
+//! Calls. What a name means is settled here, unless the program binds it.
+
+use jsonglot_eval::policy::OR_ABSENT;
+use jsonglot_ir::{self as ir, ErrorKind, Expr, Leaf, Local, Missing, Op, Step};
+use jsonglot_value::Kind;
+
+use super::iteration::Callback;
+use super::kinds::kinds;
+use super::scope::Name;
+use super::{Context, Lowerer, Want};
+use crate::functions::{self, Body, Function};
+use crate::leaves::call::{ARGUMENTS, OTHER, OUTLINE, binder, function_or};
+use crate::leaves::sequence::CLOSE;
+use crate::parse::tree::{Form, Node};
+use crate::policy::{FUNCTION, ON_CONTEXT, OPERATOR, TRUTH};
+use crate::signature::{Kinds, Standing};
+
+#[derive(Clone, Copy)]
+pub(super) enum Callee<'t> {
+    BuiltIn(&'static Function),
+    Custom(&'t Leaf),
+    Value(Local),
+}
+
+/// The codes for a callee that is a function's name without its `$`, and for any other that is no function.
+#[derive(Clone, Copy)]
+struct Codes(&'static str, &'static str);
+
+impl<'t> Lowerer<'t> {
+    /// The function of the host's or of the language's that a name means.
+    pub(super) fn fixed(&self, name: &'t str) -> Option<Callee<'t>> {
+        let library = self.b.library();
+        if self.scope.find(Name::Variable(name)).is_some() || library.variable(name).is_some() {
+            return None;
+        }
+        let built_in =
+            || functions::find(name).filter(|it| !library.excludes(name) && !library.excludes(it.name));
+        library.function(name).map(Callee::Custom).or_else(|| built_in().map(Callee::BuiltIn))
+    }
+
+    fn fixed_callee(&self, callee: &'t Node<'t>) -> Option<Callee<'t>> {
+        if let Form::Variable(name) = callee.form { self.fixed(name) } else { None }
+    }
+
+    /// A callee's value. One that cannot be a function gets a warning.
+    fn callee(&mut self, node: &'t Node<'t>, cx: Context, Codes(bare, other): Codes) -> Expr {
+        let b = self.b;
+        b.at(node.span, || match (&node.form, node.as_name()) {
+            (Form::Variable(name), _) if !name.is_empty() => self
+                .known(name)
+                .unwrap_or_else(|| b.unknown(Some(other), "function", name, self.names_in_reach())),
+            (_, Some(name)) => {
+                let (code, message) = match self.known(name) {
+                    Some(_) => (bare, format!("`{name}` is a field; the function is `${name}`")),
+                    None => (other, format!("`{name}` is a field; a function's name starts with `$`")),
+                };
+                if !self.survey.has_functions {
+                    b.warn(|| b.error(ErrorKind::Program, Some(code), &message));
+                }
+                b.coalesce(
+                    Missing::Absent,
+                    [self.value(node, cx), b.node(ir::Node::Fail(Some(code), message))],
+                )
+            }
+            _ => self.value(node, cx),
+        })
+    }
+
+    /// `body`, given a callee that must be a function, or else fail with a code.
+    pub(super) fn with_callee(
+        &mut self,
+        node: &'t Node<'t>,
+        cx: Context,
+        (code, what): (&'static str, &'static str),
+        body: impl FnOnce(&mut Self, Callee<'t>) -> Expr,
+    ) -> Expr {
+        let b = self.b;
+        if let Some(callee) = self.fixed_callee(node) {
+            return body(self, callee);
+        }
+        let mut value = self.callee(node, cx, Codes(if code == "T1008" { "T1007" } else { code }, code));
+        if kinds(&value) != Kinds::of(Kind::Function) {
+            value = b.at(node.span, || b.leaf(&function_or(code, what), [value]));
+        }
+        b.bind(value, |value| body(self, Callee::Value(value)))
+    }
+
+    /// `piped` is a first argument from `~>`.
+    pub(super) fn call(
+        &mut self,
+        callee: &'t Node<'t>,
+        piped: Option<Expr>,
+        written: &'t [Node<'t>],
+        cx: Context,
+        want: Want,
+    ) -> Expr {
+        if written.iter().any(|argument| matches!(argument.form, Form::Hole)) {
+            return self.partial(callee, written, cx);
+        }
+        let (b, fixed) = (self.b, self.fixed_callee(callee));
+        let mut arguments = Vec::from_iter(piped);
+        let count = arguments.len() + written.len();
+        if let Some(Callee::BuiltIn(Function { body: Body::Loop(lower), signature, .. })) = fixed
+            && signature.allows(&vec![Kinds::ANY; count])
+            && let Some(Form::Lambda(lambda)) = written.get(1 - arguments.len()).map(|second| &second.form)
+            && lambda.signature.is_none()
+        {
+            let others =
+                written.iter().enumerate().filter(|&(position, _)| position + count - written.len() != 1);
+            arguments.extend(others.map(|(_, argument)| self.value(argument, cx)));
+            return self.iterate(*lower, arguments, Callback::Inline(lambda, cx), want);
+        }
+        let target = fixed.ok_or_else(|| self.callee(callee, cx, Codes("T1005", "T1006")));
+        arguments.extend(written.iter().map(|argument| self.value(argument, cx)));
+        match target {
+            Ok(callee) => self.invoke(callee, arguments, Some(cx.local), want),
+            // A fault of the callee's comes after those of the arguments.
+            Err(fault @ Expr { node: ir::Node::Fail(..), .. }) => b.after(arguments, fault),
+            Err(value) => self.call_value(value, arguments, Some(cx.local), want),
+        }
+    }
+
+    /// A call with a context, or else with null for one.
+    pub(super) fn invoke(
+        &mut self,
+        callee: Callee<'t>,
+        arguments: Vec<Expr>,
+        cx: Option<Local>,
+        want: Want,
+    ) -> Expr {
+        match callee {
+            Callee::BuiltIn(function) => self.built_in(function, arguments, cx, want),
+            Callee::Custom(function) => self.b.leaf(function, arguments),
+            Callee::Value(local) => self.call_value(self.b.get(local), arguments, cx, want),
+        }
+    }
+
+    fn call_value(&self, function: Expr, arguments: Vec<Expr>, cx: Option<Local>, want: Want) -> Expr {
+        let b = self.b;
+        let context = cx.filter(|_| self.survey.passes_context).map_or_else(|| b.null(), |cx| b.get(cx));
+        let call = b.call(&OTHER, [function, context].into_iter().chain(arguments));
+        if want == Want::Closed && self.survey.leaves_open { b.leaf(&CLOSE, [call]) } else { call }
+    }
+
+    fn built_in(
+        &mut self,
+        function: &'static Function,
+        mut arguments: Vec<Expr>,
+        cx: Option<Local>,
+        want: Want,
+    ) -> Expr {
+        let (b, signature) = (self.b, &function.signature);
+        let given: Vec<_> = arguments.iter().map(kinds).collect();
+        if !signature.allows(&given) {
+            let message = format!("{}, which these arguments are not", signature.describe(function.name));
+            return b.after(arguments, b.fault(Some("T0410"), message));
+        }
+        let context = || cx.map_or_else(|| b.null(), |cx| b.get(cx));
+        let standing = signature.standing(&given);
+        match (function.body, function.op, standing) {
+            (Body::Loop(lower), ..) if given.len() == 1 && standing == Standing::Never => {
+                self.iterate(lower, arguments, Callback::None, want)
+            }
+            (Body::Loop(_) | Body::Eval, ..) => {
+                let context = if standing == Standing::Never { b.null() } else { context() };
+                let all = b.leaf(&ARGUMENTS, std::iter::once(context).chain(arguments));
+                self.lowered_built_in(function, all, cx, want)
+            }
+            (_, Some((op, operands)), Standing::Never | Standing::Always) => {
+                let is_standing = standing == Standing::Always;
+                match (op, arguments.len() + usize::from(is_standing)) {
+                    (Op::Round(_), 1) => arguments.push(b.constant(0.0)),
+                    (Op::Join, 1) => arguments.push(b.constant("")),
+                    // A pattern may be a lambda, which only a leaf can call.
+                    (Op::Split | Op::Contains, _)
+                        if given.last().is_some_and(|it| it.has(Kind::Function)) =>
+                    {
+                        return self.leaf_call(function, arguments, standing, context(), want);
+                    }
+                    (_, count) if count <= operands => {}
+                    _ => return self.leaf_call(function, arguments, standing, context(), want),
+                }
+                let operands = is_standing.then(context).into_iter().chain(arguments);
+                b.prim(op, if is_standing { &ON_CONTEXT } else { &FUNCTION }, operands)
+            }
+            _ => match (function.name, <[Expr; 1]>::try_from(arguments)) {
+                ("$exists", Ok([value])) => b.not(&TRUTH, b.prim(Op::Is(Kind::Absent), &OPERATOR, [value])),
+                (name @ ("$boolean" | "$not"), Ok([value])) => {
+                    let test =
+                        |value| if name == "$not" { b.not(&TRUTH, value) } else { b.truthy(&TRUTH, value) };
+                    if !kinds(&value).has(Kind::Absent) {
+                        return test(value);
+                    }
+                    b.bind(value, |it| b.when(&TRUTH, self.is(Kind::Absent, it), b.absent(), test(b.get(it))))
+                }
+                (_, arguments) => self.leaf_call(
+                    function,
+                    arguments.map_or_else(|all| all, Vec::from),
+                    standing,
+                    context(),
+                    want,
+                ),
+            },
+        }
+    }
+
+    fn leaf_call(
+        &self,
+        function: &'static Function,
+        arguments: Vec<Expr>,
+        standing: Standing,
+        context: Expr,
+        want: Want,
+    ) -> Expr {
+        let b = self.b;
+        let is_scalar = function.signature.context().is_some_and(|kinds| !kinds.has(Kind::Object));
+        let context = match standing {
+            Standing::Never => None,
+            Standing::Perhaps if is_scalar => Some(b.leaf(&OUTLINE, [context])),
+            _ => Some(context),
+        };
+        let call = b.leaf(&function.leaf(context.is_some()), arguments.into_iter().chain(context));
+        if want == Want::Closed && function.gives_sequence { b.leaf(&CLOSE, [call]) } else { call }
+    }
+
+    /// A built-in function that is not a leaf, applied to an array of a context and arguments.
+    pub(super) fn lowered_built_in(
+        &mut self,
+        function: &'static Function,
+        all: Expr,
+        cx: Option<Local>,
+        want: Want,
+    ) -> Expr {
+        let b = self.b;
+        b.bind(b.leaf(&binder(function.name.into(), function.signature.clone()), [all]), |bound| {
+            let argument = |position| b.path(b.get(bound), [Step::index(position)], &OR_ABSENT);
+            let Body::Loop(lower) = function.body else {
+                let context =
+                    b.coalesce(Missing::Absent, std::iter::once(argument(1)).chain(cx.map(|cx| b.get(cx))));
+                return self.eval(argument(0), context);
+            };
+            b.bind(argument(1), |callee| {
+                let called =
+                    self.iterate(lower, vec![argument(0), argument(2)], Callback::Value(callee), want);
+                if !function.signature.allows(&[Kinds::of(Kind::Array)]) {
+                    return called;
+                }
+                let alone = self.iterate(lower, vec![argument(0)], Callback::None, want);
+                b.when(&TRUTH, self.is(Kind::Absent, callee), alone, called)
+            })
+        })
+    }
+
+    /// A function of the arguments that are written as `?`.
+    fn partial(&mut self, callee: &'t Node<'t>, written: &'t [Node<'t>], cx: Context) -> Expr {
+        let b = self.b;
+        let (mut definitions, mut holes, mut arguments) = (Vec::new(), Vec::new(), Vec::new());
+        for argument in written {
+            let local = b.local();
+            arguments.push(b.get(local));
+            match argument.form {
+                Form::Hole => holes.push(local),
+                _ => definitions.push((local, self.value(argument, cx))),
+            }
+        }
+        let function =
+            self.with_callee(callee, cx, ("T1008", "what is partially applied"), |this, callee| {
+                let body = this.invoke(callee, arguments, None, Want::Tail);
+                this.function(holes, body)
+            });
+        self.defined(definitions, function)
+    }
+}

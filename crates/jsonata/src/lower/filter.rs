@@ -1,0 +1,118 @@
+//! Filters in brackets, which choose by truth or by position according to what they give.
+
+use jsonglot_eval::policy::sequence::{CLOSED, OPEN, OVER};
+use jsonglot_eval::{cells, policy};
+use jsonglot_ir::{self as ir, Each, Expr, Gather, Local, Op, Walk};
+use jsonglot_value::Kind;
+
+use super::Lowerer;
+use super::kinds::kinds;
+use super::tuples::Shape;
+use crate::leaves::sequence::{CHOICES, CHOOSE, CLOSE, SEQUENCE};
+use crate::parse::tree::{Form, Node, Step};
+use crate::policy::{OPERATOR, TRUTH};
+
+pub(super) enum Filter {
+    Position(i64),
+    /// The positions from the first up to the second.
+    Slice(f64, f64),
+    /// A verdict on the item in the local that is never a position.
+    Test(Local, Expr),
+    /// A verdict that is the same for all items.
+    Fixed(Expr),
+    /// Any other verdict on the item in the local.
+    Varying(Local, Expr),
+}
+
+impl Filter {
+    pub(super) fn position(&self) -> Option<i64> {
+        if let Filter::Position(position) = self { Some(*position) } else { None }
+    }
+}
+
+/// The first and last of `[m..n]`, if they are positions that count from the start.
+fn constant_range(node: &Node<'_>) -> Option<[f64; 2]> {
+    let Form::Array(items) = &node.form else { return None };
+    let [Node { form: Form::Range(ends), .. }] = &items[..] else { return None };
+    let [first, last] = ends.each_ref().map(|end| match end.form {
+        Form::Number(number) => number.to_integer().filter(|end| (0..10_000_000).contains(end)),
+        _ => None,
+    });
+    Some([first? as f64, last? as f64])
+}
+
+/// Whether evaluating it again for another item could give something else.
+fn varies(verdict: &Expr, item: Local) -> bool {
+    let mut varies = false;
+    verdict.for_each(&mut |expr| {
+        varies |= match &expr.node {
+            ir::Node::Local(local) => *local == item,
+            ir::Node::Call(..) => true,
+            ir::Node::Leaf(leaf, _) => !leaf.is_pure() && leaf.name() != cells::LOAD.name(),
+            _ => false,
+        }
+    });
+    varies
+}
+
+impl<'t> Lowerer<'t> {
+    pub(super) fn filters(&mut self, step: &'t Step<'t>, shape: &Shape<'t>) -> Vec<Filter> {
+        step.filters().map(|node| self.filter(node, shape)).collect()
+    }
+
+    pub(super) fn filter(&mut self, node: &'t Node<'t>, shape: &Shape<'t>) -> Filter {
+        if let Form::Number(position) = node.form {
+            return Filter::Position(position.to_f64().floor().clamp(-1e15, 1e15) as i64);
+        }
+        if let Some([first, last]) = constant_range(node) {
+            return Filter::Slice(first, last + 1.0);
+        }
+        let item = self.b.local();
+        let verdict = self.within(shape, item, |this, cx| this.value(node, cx));
+        match kinds(&verdict) {
+            kinds if !kinds.has(Kind::Number) && !kinds.has(Kind::Array) => Filter::Test(item, verdict),
+            _ if varies(&verdict, item) => Filter::Varying(item, verdict),
+            _ => Filter::Fixed(verdict),
+        }
+    }
+
+    /// The items that pass all the filters, gathered as asked unless there are no filters.
+    pub(super) fn filtered(&self, items: Expr, filters: Vec<Filter>, gather: Gather) -> Expr {
+        let count = filters.len();
+        filters.into_iter().enumerate().fold(items, |items, (position, filter)| {
+            self.choose(items, filter, if position + 1 == count { gather } else { Gather::Open })
+        })
+    }
+
+    fn choose(&self, items: Expr, filter: Filter, gather: Gather) -> Expr {
+        let b = self.b;
+        let walk = |source, item, index| Walk { source, over: &OVER, item, index, key: None };
+        let count = |items| b.prim(Op::Count, &OPERATOR, [b.get(items)]);
+        let sequence = match filter {
+            Filter::Position(position) => {
+                let lookup = if gather == Gather::Closed { &CLOSED } else { &OPEN };
+                return b.path(items, [ir::Step::index(position)], lookup);
+            }
+            Filter::Test(item, verdict) => {
+                return b.gather(Each::Filter(&TRUTH), gather, walk(items, item, None), |_| verdict);
+            }
+            Filter::Varying(item, verdict) => {
+                return b.bind(items, |items| {
+                    let index = b.local();
+                    let times = b.leaf(&CHOICES, [verdict, b.get(index), count(items)]);
+                    let chosen =
+                        b.gather(Each::Map, Gather::Open, b.walk(times, &policy::OR_EMPTY), |_| b.get(item));
+                    b.gather(Each::FlatMap, gather, walk(b.get(items), item, Some(index)), |_| chosen)
+                });
+            }
+            Filter::Slice(start, end) => {
+                b.leaf(&SEQUENCE, [b.prim(Op::Slice, &OPERATOR, [items, b.constant(start), b.constant(end)])])
+            }
+            Filter::Fixed(verdict) if verdict.is_atom() => b.leaf(&CHOOSE, [items, verdict]),
+            Filter::Fixed(verdict) => b.bind(items, |items| {
+                b.when(&TRUTH, count(items), b.leaf(&CHOOSE, [b.get(items), verdict]), b.absent())
+            }),
+        };
+        if gather == Gather::Closed { b.leaf(&CLOSE, [sequence]) } else { sequence }
+    }
+}

@@ -1,0 +1,133 @@
+//! Function values: lambdas, transforms, and named functions that are not called on the spot.
+
+use std::sync::Arc;
+
+use foldhash::HashSet;
+use jsonglot_eval::policy::OR_ABSENT;
+use jsonglot_eval::policy::sequence::OVER;
+use jsonglot_ir::{self as ir, Each, Expr, Local, Step};
+use jsonglot_value::Kind;
+
+use super::call::Callee;
+use super::scope::{Binding, Name};
+use super::{Context, Lowerer, Want};
+use crate::functions::{Body, cast};
+use crate::leaves::call::{binder, spreading};
+use crate::leaves::eval::evaluator;
+use crate::leaves::transform::{EDIT, REBUILD, UPDATE};
+use crate::parse::tree::{Lambda, Node};
+use crate::policy::TRUTH;
+use crate::signature::Signature;
+
+impl<'t> Lowerer<'t> {
+    /// A function that ignores its caller's context.
+    pub(super) fn function(&self, parameters: Vec<Local>, body: Expr) -> Expr {
+        let (arity, parameters) = (parameters.len(), [vec![self.b.local()], parameters].concat());
+        self.b.node(ir::Node::Lambda(Box::new(ir::Lambda { parameters, arguments: None, arity, body })))
+    }
+
+    /// A function whose body is given an array of its caller's context and its arguments.
+    fn variadic(&mut self, arity: usize, body: impl FnOnce(&mut Self, Expr) -> Expr) -> Expr {
+        let (b, all) = (self.b, self.b.local());
+        let body = body(self, b.get(all));
+        b.node(ir::Node::Lambda(Box::new(ir::Lambda {
+            parameters: Vec::new(),
+            arguments: Some(all),
+            arity,
+            body,
+        })))
+    }
+
+    /// A function whose arguments are matched against a signature.
+    fn signed(&mut self, name: &str, signature: Signature, parameters: Vec<Local>, body: Expr) -> Expr {
+        let b = self.b;
+        self.variadic(parameters.len(), |this, all| {
+            b.bind(b.leaf(&binder(name.into(), signature), [all]), |bound| {
+                let argument = |position| b.path(b.get(bound), [Step::index(position)], &OR_ABSENT);
+                this.defined(parameters.into_iter().zip((0..).map(argument)).collect(), body)
+            })
+        })
+    }
+
+    pub(super) fn lambda(&mut self, lambda: &'t Lambda<'t>, cx: Context) -> Expr {
+        let parameters: Vec<_> = lambda.parameters.iter().map(|_| self.b.local()).collect();
+        let body = self.body(lambda, &parameters, cx, Want::Tail);
+        match &lambda.signature {
+            Some(signature) => self.signed("the function", signature.clone(), parameters, body),
+            None => self.function(parameters, body),
+        }
+    }
+
+    /// A lambda's body, with its parameters bound to these locals.
+    pub(super) fn body(
+        &mut self,
+        lambda: &'t Lambda<'t>,
+        arguments: &[Local],
+        cx: Context,
+        want: Want,
+    ) -> Expr {
+        self.scoped(|this| {
+            for (name, &argument) in lambda.parameters.iter().zip(arguments) {
+                this.scope.bind(Name::Variable(name), Binding::Local(argument));
+            }
+            this.frame(std::slice::from_ref(&lambda.body), cx, |this, body| this.wanted(body, cx, want))
+        })
+    }
+
+    pub(super) fn named_function(&mut self, name: &'t str) -> Option<Expr> {
+        let b = self.b;
+        Some(match self.fixed(name)? {
+            Callee::BuiltIn(function) => self.variadic(function.arity, |this, all| match function.body {
+                Body::Loop(_) | Body::Eval => this.lowered_built_in(function, all, None, Want::Tail),
+                _ => b.leaf(&function.spreading_leaf(), [all]),
+            }),
+            Callee::Custom(function) => {
+                self.variadic(1, |_, all| b.leaf(&spreading(function.clone()), [all]))
+            }
+            Callee::Value(local) => b.get(local),
+        })
+    }
+
+    pub(super) fn transform(&mut self, parts: &'t [Node<'t>]) -> Expr {
+        let (b, original) = (self.b, self.b.local());
+        let ([pattern, update, deletions @ ..], Ok(signature)) = (parts, Signature::parse("<(oa)>")) else {
+            return b.absent();
+        };
+        let part = |this: &mut Self, node: &'t Node<'t>, local| {
+            let cx = Context::of(local);
+            this.frame(std::slice::from_ref(node), cx, |this, node| this.value(node, cx))
+        };
+        let edited = b.bind(b.leaf(&cast::COPY, [b.get(original)]), |copy| {
+            let edits = b.each(Each::Map, b.walk(part(self, pattern, copy), &OVER), |matched| {
+                let (changes, updated) = (b.local(), b.local());
+                let definitions = vec![
+                    (changes, part(self, update, matched)),
+                    (updated, b.at(update.span, || b.leaf(&UPDATE, [b.get(matched), b.get(changes)]))),
+                ];
+                let deletions = deletions.first().map(|deletions| part(self, deletions, updated));
+                self.defined(
+                    definitions,
+                    b.leaf(&EDIT, [b.get(matched), b.get(changes)].into_iter().chain(deletions)),
+                )
+            });
+            b.leaf(&REBUILD, [b.get(copy), edits])
+        });
+        let body = b.when(&TRUTH, self.is(Kind::Absent, original), b.absent(), edited);
+        self.signed("a transform", signature, vec![original], body)
+    }
+
+    /// `$eval`, which is handed every variable in scope.
+    pub(super) fn eval(&mut self, text: Expr, context: Expr) -> Expr {
+        let (b, mut seen) = (self.b, HashSet::default());
+        let declared = b.library().variables.iter().map(|(name, _)| name.as_str());
+        let names: Vec<_> = self.scope.variables().chain(declared).collect();
+        if let Err(stop) = b.heap().hold(512 * names.len()) {
+            return b.stopped(stop);
+        }
+        let names: Vec<_> = names.into_iter().filter(|&name| seen.insert(name)).collect();
+        let values: Vec<_> = names.iter().map(|name| self.variable(name)).collect();
+        let library = self.library.get_or_insert_with(|| Arc::new(b.library().clone())).clone();
+        let evaluator = evaluator(library, names.into_iter().map(String::from).collect());
+        b.leaf(&evaluator, [text, context].into_iter().chain(values))
+    }
+}
