@@ -16,8 +16,10 @@ mod functions;
 mod leaves;
 mod lower;
 mod parse;
+mod picture;
 mod policy;
 mod signature;
+mod tidy;
 
 pub use jsonglot_eval::api::*;
 use jsonglot_eval::{Frontend, Options};
@@ -71,6 +73,10 @@ impl Frontend for Jsonata {
 
     fn is_json(&self) -> bool {
         false
+    }
+
+    fn tidy(&self, b: &IrBuilder<'_>, layout: &Layout) -> Result<String, Error> {
+        tidy::tidy(b, layout)
     }
 
     fn lower(&self, b: &IrBuilder<'_>, _: &Options) -> Result<Expr, Error> {

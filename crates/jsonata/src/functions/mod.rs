@@ -5,6 +5,7 @@ mod collections;
 mod encodings;
 pub mod matching;
 mod numbers;
+mod pictures;
 mod strings;
 
 use std::sync::LazyLock;
@@ -17,7 +18,7 @@ use crate::leaves::first;
 use crate::lower::iteration::{self, Lowering};
 use crate::signature::Signature;
 
-const FAMILIES: [&[Definition]; 7] = [
+const FAMILIES: [&[Definition]; 8] = [
     cast::FUNCTIONS,
     strings::FUNCTIONS,
     matching::FUNCTIONS,
@@ -25,6 +26,7 @@ const FAMILIES: [&[Definition]; 7] = [
     numbers::FUNCTIONS,
     collections::FUNCTIONS,
     iteration::FUNCTIONS,
+    pictures::FUNCTIONS,
 ];
 
 type Pure = for<'a> fn(Arguments<'_, 'a>) -> Outcome<'a>;
