@@ -32,9 +32,9 @@ pub enum Op {
     Subtract,
     /// `a, b`: two numbers with a finite product.
     Multiply,
-    /// `a, b`: two numbers with a finite quotient.
+    /// `a, b`: two finite numbers with a finite quotient.
     Divide,
-    /// `a, b`: two numbers with a finite remainder, which has the sign of `a`.
+    /// `a, b`: two finite numbers with a finite remainder, which has the sign of `a`.
     Remainder,
     /// `base, exponent`: two numbers with a finite power.
     Power,

@@ -143,7 +143,9 @@ impl Compiler {
             (Op::Add, [a, b]) => binary(a, b).arithmetic(span, |a, b| a + b),
             (Op::Subtract, [a, b]) => binary(a, b).arithmetic(span, |a, b| a - b),
             (Op::Multiply, [a, b]) => binary(a, b).arithmetic(span, |a, b| a * b),
-            (Op::Divide, [a, b]) => binary(a, b).arithmetic(span, |a, b| a / b),
+            (Op::Divide, [a, b]) => {
+                binary(a, b).arithmetic(span, |a, b| if b.is_finite() { a / b } else { b })
+            }
             (Op::In, [a, b]) => match b.constant().and_then(Value::as_array) {
                 Some(list) if list.len() > LONG_LIST => binary(a, b).indexed(span, list),
                 _ => binary(a, b).node(span, quickly_in),

@@ -29,6 +29,7 @@ pub(super) fn core<'a>(op: Op, operands: &[Value<'a>], heap: &'a Heap) -> Core<'
             heap.charge(32)?;
             number.as_f64().zip(integer(places)).map(|(number, places)| round(number, places, tie))
         }
+        (Op::Divide | Op::Remainder, [_, b]) if b.as_float().is_some_and(f64::is_infinite) => None,
         (_, [a]) => a.as_f64().map(|a| compute(op, a, f64::NAN)),
         (_, [a, b]) => a.as_f64().zip(b.as_f64()).map(|(a, b)| compute(op, a, b)),
         _ => None,
