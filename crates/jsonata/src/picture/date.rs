@@ -68,7 +68,7 @@ impl DatePicture {
             let (literal, rest) = picture.split_at(picture.find('[').unwrap_or(picture.len()));
             parts.extend((!literal.is_empty()).then(|| Part::Literal(literal.replace("]]", "]"))));
             picture = if rest.is_empty() {
-                return Ok(Self(parts));
+                break;
             } else if let Some(rest) = rest.strip_prefix("[[") {
                 parts.push(Part::Literal("[".into()));
                 rest
@@ -78,6 +78,12 @@ impl DatePicture {
                 parts.push(Part::marker(&marker.split_whitespace().collect::<String>(), heap)?);
                 rest
             };
+        }
+        match parts.iter().find(|part| matches!(part, Part::Marker(_, Presentation::Name([], ..)))) {
+            Some(Part::Marker(letter, _)) => {
+                Err(heap.raise("D3133", format!("the component `{letter}` has no names")))
+            }
+            _ => Ok(Self(parts)),
         }
     }
 
@@ -149,7 +155,7 @@ impl Part {
             ('F', Some(case)) => named(&DAYS, case),
             ('Z' | 'z', None) => Presentation::Zone(IntegerPicture::parse(first, heap)?, second == "t"),
             ('Z' | 'z', Some(_)) => return Err(bad_zone(heap)),
-            (_, Some(_)) => return Err(heap.raise("D3133", format!("the component `{letter}` has no names"))),
+            (_, Some(case)) => named(&[], case),
             (_, None) => {
                 let mut picture = IntegerPicture::parse(&format!("{first};{second}"), heap)?;
                 let mut kept = most;
