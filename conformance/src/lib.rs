@@ -4,6 +4,7 @@ pub mod claims;
 pub mod differential;
 pub mod docs;
 pub mod node;
+pub mod published;
 pub mod suite;
 
 use std::path::{Path, PathBuf};

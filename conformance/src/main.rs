@@ -7,14 +7,14 @@ use anyhow::{Result, ensure};
 use clap::Parser;
 use jsonglot::Dialect;
 use jsonglot_conformance::suite::{self, Report};
-use jsonglot_conformance::{differential, docs, repository};
+use jsonglot_conformance::{differential, docs, published, repository};
 
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
 enum Command {
     /// Run case files in every way, and print a table by dialect and file
     Conformance {
-        /// Files or directories [default: the project's own cases]
+        /// Case files, published suites, or directories that hold them [default: the project's own cases]
         paths: Vec<PathBuf>,
     },
     /// Compare with the reference implementations on generated programs (needs node and npm)
@@ -41,9 +41,15 @@ fn main() -> Result<ExitCode> {
     let passed = match Command::parse() {
         Command::Conformance { paths } => {
             let paths = if paths.is_empty() { vec![repository("conformance/cases")] } else { paths };
-            let files = paths.iter().map(|path| suite::load(path)).collect::<Result<Vec<_>>>()?;
-            let report = Report::of(&files.into_iter().flatten().collect::<Vec<_>>());
+            let files = paths.iter().filter(|path| !published::is_file(path)).map(|path| suite::load(path));
+            let files = files.collect::<Result<Vec<_>>>()?;
+            let mut report = Report::of(&files.into_iter().flatten().collect::<Vec<_>>());
+            let apart = paths.iter().map(|path| published::run(path, &mut report));
+            let apart = apart.collect::<Result<Vec<_>>>()?.concat();
             print!("{report}");
+            if !apart.is_empty() {
+                println!("{} set apart and not run:\n  {}", apart.len(), apart.join("\n  "));
+            }
             ensure!(report.total() > 0, "found no cases");
             report.failures.is_empty()
         }
