@@ -190,15 +190,15 @@ fn methods<'a>(op: Op, operands: &[Value<'a>], heap: &'a Heap) -> Outcome<'a> {
 }
 
 fn aggregate<'a>(op: Op, items: &[Value<'a>], heap: &'a Heap) -> Outcome<'a> {
-    let sum = || {
-        items
-            .iter()
-            .try_fold(Value::float(0.0), |sum, &item| ops::apply(Op::Add, &ecma::COERCE, &[sum, item], heap))
+    let sum = |start, items: &[Value<'a>]| {
+        items.iter().try_fold(start, |sum, &item| ops::apply(Op::Add, &ecma::COERCE, &[sum, item], heap))
     };
     match (op, items) {
-        (Op::Sum, _) => sum(),
+        (Op::Sum, _) => sum(Value::float(0.0), items),
         (_, []) => Ok(Value::NULL),
-        (Op::Mean, _) => ecma::coerce(Op::Divide, &[sum()?, Value::count(items.len())], heap),
+        (Op::Mean, [first, rest @ ..]) => {
+            ecma::coerce(Op::Divide, &[sum(*first, rest)?, Value::count(items.len())], heap)
+        }
         (_, &[first, ref rest @ ..]) => rest.iter().try_fold(first, |so_far, &item| {
             let (a, b) = (ecma::to_number(so_far, heap)?, ecma::to_number(item, heap)?);
             Ok(Value::float(match op {

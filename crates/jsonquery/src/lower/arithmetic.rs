@@ -1,11 +1,11 @@
 //! Numbers.
 
 use jsonglot_eval::policy::ecma::COERCE;
-use jsonglot_ir::{Arity, Expr, Op, Tie};
+use jsonglot_ir::{Arity, Expr, Node, Op, Tie};
 
 use super::{Call, Function, ONE, TWO};
 use crate::form::Form;
-use crate::policy::METHODS;
+use crate::policy::{METHODS, SAME_KIND, TRUTH};
 
 pub(super) const FUNCTIONS: &[Function] = &[
     Function("add", TWO, chain),
@@ -19,8 +19,20 @@ pub(super) const FUNCTIONS: &[Function] = &[
         [_] => call.b.prim(Op::Round(Tie::Up), &METHODS, [call.operand(0), call.b.constant(0.0)]),
         _ => call.prim::<2>(Op::Round(Tie::Up), &METHODS),
     }),
-    Function("number", ONE, |call| call.prim::<1>(Op::ToNumber, &METHODS)),
+    Function("number", ONE, |call| call.with(|[value]| number(call, value))),
 ];
+
+/// The core lets NaN through, so an operand that is computed has a test for it.
+fn number(call: &Call<'_, '_>, value: Expr) -> Expr {
+    let (b, is_computed) = (call.b, !matches!(value.node, Node::Const(_) | Node::Path(..)));
+    let number = b.prim(Op::ToNumber, &METHODS, [value]);
+    if !is_computed {
+        return number;
+    }
+    b.bind(number, |n| {
+        b.when(&TRUTH, b.prim(Op::Equal, &SAME_KIND, [b.get(n), b.get(n)]), b.get(n), b.null())
+    })
+}
 
 fn link(name: &str) -> Option<Op> {
     Some(match name {

@@ -84,7 +84,7 @@ impl<'s> Parser<'_, 's> {
         let outer = self.depth;
         let query = self.b.heap().nest(outer, |depth| {
             self.depth = depth;
-            Ok(self.operation(0))
+            Ok(self.pipe())
         });
         self.depth = outer;
         self.checked(query)?
@@ -102,32 +102,49 @@ impl<'s> Parser<'_, 's> {
         })
     }
 
-    /// Operands and the operators between them, of this level or higher.
-    fn operation(&mut self, level: u8) -> Parsed<'s> {
+    /// Stages with `|` between them. A path needs none before it, so `a + b().c` is `a + b() | .c`.
+    fn pipe(&mut self) -> Parsed<'s> {
         let start = self.next();
-        let mut left = self.operand()?;
+        let first = self.operation(1)?;
+        let is_piped = |parser: &Self| parser.peek().starts_with('.') || parser.infix().is_some();
+        if !is_piped(self) {
+            return Ok(first);
+        }
+        let head = Span::new(self.next(), self.next() + 1);
+        let mut stages =
+            spliced("pipe", first, first.span.range().start == start || self.peek().starts_with('.'));
+        while is_piped(self) {
+            stages.push(match self.infix() {
+                None => self.path()?,
+                Some(_) if self.eat("|") => self.operation(1)?,
+                Some(_) => {
+                    let help =
+                        "a path after a value ends a stage; put the two in parentheses, as in `(f().a) + 1`";
+                    return Err(self.expected("`|` or the end of the pipe").with_help(Some(help.into())));
+                }
+            });
+        }
+        self.call("pipe", head, &stages, start)
+    }
+
+    /// Values and the operators between them, of this level or higher.
+    fn operation(&mut self, level: u8) -> Parsed<'s> {
+        // Release 5 lets any operator be repeated in a run that opens with a parenthesis.
+        let (start, may_repeat) = (self.next(), self.peek().starts_with('('));
+        let mut left = self.value()?;
         while let Some(infix) = self.infix().filter(|infix| infix.level >= level) {
             let head = Span::new(self.next(), self.next() + infix.symbol.len());
-            let mut operands = spliced(infix, left, start, infix.run == Run::Flat);
+            // A call in parentheses starts later than they do, and stays whole.
+            let mut operands =
+                spliced(infix.name, left, infix.run == Run::Flat && left.span.range().start == start);
             loop {
                 self.eat(infix.symbol);
-                let start = self.next();
-                operands.extend(spliced(
-                    infix,
-                    self.operation(infix.level + 1)?,
-                    start,
-                    infix.name == "pipe",
-                ));
-                match self
-                    .infix()
-                    .filter(|next| next.level == infix.level)
-                    .map(|next| (next.run, next.symbol))
-                {
-                    Some((Run::Flat, _)) => {}
-                    Some((Run::Never, symbol)) => {
-                        let span = Span::new(self.next(), self.next() + symbol.len());
-                        let message =
-                            format!("`{symbol}` cannot follow `{}` without parentheses", infix.symbol);
+                operands.push(self.operation(infix.level + 1)?);
+                match self.infix().filter(|next| next.name == infix.name).map(|next| next.run) {
+                    Some(Run::Flat) => {}
+                    Some(Run::Never) if !may_repeat => {
+                        let span = Span::new(self.next(), self.next() + infix.symbol.len());
+                        let message = format!("`{}` cannot be repeated without parentheses", infix.symbol);
                         return Err(self.b.syntax_error(span, None, message));
                     }
                     _ => break,
@@ -136,18 +153,6 @@ impl<'s> Parser<'_, 's> {
             left = self.call(infix.name, head, &operands, start)?;
         }
         Ok(left)
-    }
-
-    /// A value, piped into the path that follows it if one does.
-    fn operand(&mut self) -> Parsed<'s> {
-        let start = self.next();
-        let value = self.value()?;
-        if !self.peek().starts_with('.') {
-            return Ok(value);
-        }
-        let dot = Span::new(self.next(), self.next() + 1);
-        let path = self.path()?;
-        self.call("pipe", dot, &[value, path], start)
     }
 
     fn value(&mut self) -> Parsed<'s> {
@@ -271,14 +276,11 @@ impl<'s> Parser<'_, 's> {
     }
 }
 
-/// An operand, or if it `may` be spliced, the operands of an operand that calls the same function. One in
-/// parentheses, which has its span after `start`, stays whole.
-fn spliced<'s>(infix: &Infix, operand: Syntax<'s>, start: usize, may: bool) -> Vec<Syntax<'s>> {
-    match Form::of(operand) {
-        Form::Call(name, operands) if may && name == infix.name && operand.span.range().start == start => {
-            operands.to_vec()
-        }
-        _ => vec![operand],
+/// The first operand of a run, or its own operands if it is a call of the same function and `may` be spliced.
+fn spliced<'s>(function: &str, first: Syntax<'s>, may: bool) -> Vec<Syntax<'s>> {
+    match Form::of(first) {
+        Form::Call(name, operands) if may && name == function => operands.to_vec(),
+        _ => vec![first],
     }
 }
 

@@ -146,11 +146,13 @@ impl<'s> Printer<'_, 's> {
                 position == 1 && matches!(infix.name, "in" | "not in") && is_literal_list(self.b, operand);
             let text = Self { is_data, ..self.inner() }.query(operand)?;
             let is_loose = match (operation(operand), Form::of(operand)) {
-                (Some((inner, _)), _) if inner.level == infix.level => position > 0 || infix.run != Run::Left,
+                (Some((inner, _)), _) if inner.level == infix.level => {
+                    position > 0 || (inner.name == infix.name && infix.run != Run::Left)
+                }
                 (Some((inner, _)), _) => inner.level < infix.level,
                 // The parser would splice `and(x)` into a run of `and`.
-                (None, Form::Call(name, _)) => infix.run == Run::Flat && name == infix.name,
-                (None, form) => infix.name == "pipe" && matches!(form, Form::Pipe(_)),
+                (None, Form::Call(name, _)) => position == 0 && infix.run == Run::Flat && name == infix.name,
+                (None, form) => position == 0 && infix.name == "pipe" && matches!(form, Form::Pipe(_)),
             };
             parts.push(if is_loose && !is_data { format!("({text})") } else { text });
         }
