@@ -190,8 +190,10 @@ impl<'s> Printer<'_, 's> {
             _ => (operator, pointer),
         };
         let is_step = |key: &str| is_name(key) || crate::pointer::position(key).is_some();
-        let is_path = pointer.split('/').skip(1).all(is_step);
-        Ok(if is_path { format!("{root}{pointer}") } else { format!("get({root}, {})", quoted(pointer)) })
+        if pointer.split('/').skip(1).all(is_step) {
+            return Ok(format!("{root}{pointer}"));
+        }
+        self.enclosed("get(", [root.into(), quoted(pointer)].into_iter().map(Ok), ")")
     }
 
     fn binding(self, written: Syntax<'s>, body: Syntax<'s>) -> Printed {
@@ -221,7 +223,8 @@ impl<'s> Printer<'_, 's> {
         for (at, &operand) in operands.iter().enumerate() {
             // The first may be of the same level, unless it would become a part of this run.
             let is_same = matches!(self.form(operand), Form::Call(name, _) if spelled(name) == symbol);
-            let printer = Self { is_followed: self.is_followed || at + 1 < operands.len(), ..self.inner() };
+            let is_followed = self.is_followed || at + 1 < operands.len();
+            let printer = Self { is_followed, ..if at == 0 { self } else { self.inner() } };
             let text = printer.operand(operand, if at == 0 && !is_same { level } else { tighter })?;
             parts.push(if at == 0 { text } else { format!("{symbol} {text}") });
         }

@@ -6,7 +6,7 @@ use jsonglot_ir::{Error, ErrorKind, IrBuilder, Span, Syntax};
 use jsonglot_value::{Demand, Heap, Style};
 
 use crate::api::Builder;
-use crate::{Options, TextSyntax};
+use crate::{Options, Setting, TextSyntax};
 
 /// One of the two ways in which some dialects can be written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -96,6 +96,15 @@ impl Builder {
             }
             let mut comments = Vec::new();
             let (program, written) = parse(frontend.text_syntax(), &b, &self.options, &mut comments)?;
+            // An option that may have any value is a word of the JSON, which the text syntax is not told of.
+            let is_word =
+                |setting: &&Setting| setting.values.is_empty() && self.options.get(setting.name).is_some();
+            if let Some(setting) = frontend.settings().iter().find(is_word)
+                && layout.notation.is_some_and(|notation| notation != written)
+            {
+                let message = format!("the notation cannot be changed with the option `{}`", setting.name);
+                return Err(Error::new(ErrorKind::Usage, message));
+            }
             let text = match (layout.notation.unwrap_or(written), frontend.text_syntax()) {
                 (Notation::Json, _) if written == Notation::Json => {
                     json::print(&b, program, &std::mem::take(&mut comments), true, layout)
