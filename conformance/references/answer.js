@@ -4,7 +4,7 @@ import { readFileSync } from "node:fs";
 import { engines } from "./engines.js";
 
 const compile = engines[process.argv[2]];
-console.log = () => {};
+console.log = console.warn = () => {};
 
 const isFunction = (value) => typeof value === "function" || value?._jsonata_lambda || value?._jsonata_function;
 

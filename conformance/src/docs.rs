@@ -6,11 +6,34 @@ use anyhow::{Context, Result};
 use jsonglot::Dialect;
 use jsonglot::cases::Answer;
 
+use crate::cross::{self, Spellings};
 use crate::{repository, suite};
 
 /// A dialect's page, and what its text should be.
 pub fn dialect_page(dialect: Dialect) -> Result<(PathBuf, String)> {
     page(&format!("docs/{dialect}.md"), &[("operators", operators(dialect)?)])
+}
+
+/// The page that sets the dialects side by side, and what its text should be.
+pub fn comparison_page() -> Result<(PathBuf, String)> {
+    let mut sayings = String::new();
+    for Spellings { name, cases, .. } in cross::load(&repository("conformance/cross/computations.jsonl"))? {
+        let first = cases.first().context("a computation has no spelling")?;
+        let (input, answer) = (cell(&first.inputs.concat()), answer_cell(&first.answer(&first.builder())));
+        sayings += &format!("| **{name}** | {input} gives {answer} |\n");
+        sayings.extend(cases.iter().map(|case| format!("| {} | {} |\n", case.dialect, cell(&case.source))));
+    }
+    let names: String = Dialect::ALL.iter().map(|dialect| format!(" {dialect} |")).collect();
+    let mut differences = format!("| | input |{names}\n|---|---|{}\n", "---|".repeat(Dialect::ALL.len()));
+    for Spellings { name, cases, .. } in cross::load(&repository("conformance/cross/differences.jsonl"))? {
+        let answer = |&dialect: &Dialect| {
+            let case = cases.iter().find(|case| case.dialect == dialect);
+            format!(" {} |", case.map_or("–".into(), |case| answer_cell(&case.answer(&case.builder()))))
+        };
+        let input = cases.first().map(|case| cell(&case.inputs.concat())).unwrap_or_default();
+        differences += &format!("| {name} | {input} |{}\n", Dialect::ALL.iter().map(answer).collect::<String>());
+    }
+    page("docs/dialects.md", &[("differences", differences), ("sayings", format!("| | |\n|---|---|\n{sayings}"))])
 }
 
 /// A page with its generated parts replaced by these.

@@ -7,7 +7,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser};
 use jsonglot::{Dialect, Limits};
 
-use crate::commands::{check, explain, fmt, repl, run, test};
+use crate::commands::{check, explain, fmt, repl, run, test, translate};
 
 /// Runs, checks, explains, tests and translates rules in five JSON languages
 #[derive(Parser)]
@@ -26,6 +26,7 @@ pub enum Command {
     Run(run::Args),
     Check(check::Args),
     Explain(explain::Args),
+    Translate(translate::Args),
     Fmt(fmt::Args),
     Test(test::Args),
     Repl(repl::Args),

@@ -19,6 +19,7 @@ fn main() -> ExitCode {
         Command::Run(args) => commands::run::main(args),
         Command::Check(args) => commands::check::main(&args),
         Command::Explain(args) => commands::explain::main(&args),
+        Command::Translate(args) => commands::translate::main(&args),
         Command::Fmt(args) => commands::fmt::main(&args),
         Command::Test(args) => commands::test::main(&args),
         Command::Repl(args) => commands::repl::main(args),

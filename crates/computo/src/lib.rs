@@ -19,6 +19,7 @@
 //!
 //! A program calls a custom function like an operator, and reads a variable as it does one of its own.
 
+mod emit;
 mod form;
 mod leaves;
 mod lower;
@@ -28,7 +29,7 @@ mod text;
 
 pub use jsonglot_eval::api::*;
 use jsonglot_eval::{Frontend, Options, Setting, TextSyntax};
-use jsonglot_ir::{Expr, IrBuilder, Truth};
+use jsonglot_ir::{Expr, Form, IrBuilder, Said, Truth};
 
 /// Compiles a program from its text, with the default options and limits.
 pub fn compile(source: &str) -> Result<Program, Error> {
@@ -88,6 +89,10 @@ impl Frontend for Computo {
 
     fn text_syntax(&self) -> Option<&'static dyn TextSyntax> {
         Some(text::SYNTAX)
+    }
+
+    fn emit<'f>(&self, form: &'f Form, _: &mut Options) -> Said<'f> {
+        emit::program(form)
     }
 
     fn lower(&self, b: &IrBuilder<'_>, options: &Options) -> Result<Expr, Error> {

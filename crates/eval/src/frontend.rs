@@ -1,9 +1,9 @@
 //! What a dialect provides.
 
-use jsonglot_ir::{Error, ErrorKind, Expr, IrBuilder, Span, Syntax, Truth};
+use jsonglot_ir::{Error, ErrorKind, Expr, Form, IrBuilder, Said, Span, Syntax, Truth};
 use jsonglot_value::{Limit, Value};
 
-use crate::api::Layout;
+use crate::api::{Layout, Notation};
 
 /// A dialect.
 pub trait Frontend: Sync {
@@ -46,6 +46,16 @@ pub trait Frontend: Sync {
     /// The builder's text laid out tidily, comments included. Only a dialect that is not JSON is asked.
     fn tidy(&self, b: &IrBuilder<'_>, _layout: &Layout) -> Result<String, Error> {
         Ok(b.text().into())
+    }
+
+    /// The notation in which people mostly write it, if it has two.
+    fn usual_notation(&self) -> Option<Notation> {
+        None
+    }
+
+    /// The program that says a form, in JSON if the dialect is JSON, having set any options that it needs.
+    fn emit<'f>(&self, form: &'f Form, _options: &mut Options) -> Said<'f> {
+        Err(form)
     }
 
     /// Parses the builder's text and lowers it.
@@ -94,8 +104,13 @@ pub struct Options(Vec<(String, String)>);
 impl Options {
     /// Sets an option, in place of any earlier value.
     pub fn set(&mut self, name: &str, value: &str) {
-        self.0.retain(|(earlier, _)| earlier != name);
+        self.unset(name);
         self.0.push((name.into(), value.into()));
+    }
+
+    /// Leaves an option at its default.
+    pub fn unset(&mut self, name: &str) {
+        self.0.retain(|(earlier, _)| earlier != name);
     }
 
     /// An option's value, if it is set.

@@ -46,8 +46,6 @@ pub enum Verb {
     Not,
     /// `operand`: its truth.
     Truthy,
-    /// `value, body`.
-    Let(Local),
     /// `item...`.
     Array,
     /// `value...`, one for each key.

@@ -62,6 +62,13 @@ impl Expr {
         children
     }
 
+    /// Likewise, to change them.
+    pub fn children_mut(&mut self) -> Vec<&mut Expr> {
+        let mut children = Vec::new();
+        self.for_each_child_mut(|child| children.push(child));
+        children
+    }
+
     /// Visits the expression and everything in it, parents first.
     pub fn for_each<'e>(&'e self, visit: &mut impl FnMut(&'e Expr)) {
         visit(self);

@@ -12,6 +12,7 @@
 //!
 //! A program calls a custom function as `$name(arguments)` and reads a variable as `$name`.
 
+mod emit;
 mod functions;
 mod leaves;
 mod lower;
@@ -23,7 +24,7 @@ mod tidy;
 
 pub use jsonglot_eval::api::*;
 use jsonglot_eval::{Frontend, Options};
-use jsonglot_ir::{Expr, IrBuilder, Truth};
+use jsonglot_ir::{Expr, Form, IrBuilder, Said, Truth};
 use jsonglot_value::Value;
 
 /// Compiles a program from its text, with the default options and limits.
@@ -77,6 +78,10 @@ impl Frontend for Jsonata {
 
     fn tidy(&self, b: &IrBuilder<'_>, layout: &Layout) -> Result<String, Error> {
         tidy::tidy(b, layout)
+    }
+
+    fn emit<'f>(&self, form: &'f Form, _: &mut Options) -> Said<'f> {
+        emit::program(form)
     }
 
     fn lower(&self, b: &IrBuilder<'_>, _: &Options) -> Result<Expr, Error> {

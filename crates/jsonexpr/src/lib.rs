@@ -17,13 +17,14 @@
 //!
 //! A program calls the custom function `name` as `{"$name": [operands]}` and reads a variable as `{"$var": "name"}`.
 
+mod emit;
 mod leaves;
 mod lower;
 mod policy;
 
 pub use jsonglot_eval::api::*;
 use jsonglot_eval::{Frontend, Options, Setting};
-use jsonglot_ir::{Expr, IrBuilder, Local, Truth};
+use jsonglot_ir::{Expr, Form, IrBuilder, Local, Said, Truth};
 use lower::Mode;
 
 /// Compiles a program from its text, with the default options and limits.
@@ -61,6 +62,10 @@ impl Frontend for JsonExpr {
 
     fn truth(&self) -> &'static Truth {
         &jsonglot_eval::policy::ecma::TRUTH
+    }
+
+    fn emit<'f>(&self, form: &'f Form, _: &mut Options) -> Said<'f> {
+        emit::program(form)
     }
 
     fn lower(&self, b: &IrBuilder<'_>, options: &Options) -> Result<Expr, Error> {

@@ -17,6 +17,8 @@
 pub mod cases;
 mod detect;
 mod dialect;
+mod translate;
 
 pub use dialect::Dialect;
 pub use jsonglot_eval::api::*;
+pub use translate::Translation;

@@ -17,13 +17,14 @@
 //!
 //! A program calls a custom function as `{"name": [operands]}` and reads a variable as `{"$var": "name"}`.
 
+mod emit;
 mod leaves;
 mod lower;
 mod policy;
 
 pub use jsonglot_eval::api::*;
 use jsonglot_eval::{Frontend, Options, Setting};
-use jsonglot_ir::{Expr, IrBuilder, Truth};
+use jsonglot_ir::{Expr, Form, IrBuilder, Said, Truth};
 
 /// Compiles a program from its text, with the default options and limits.
 pub fn compile(source: &str) -> Result<Program, Error> {
@@ -60,6 +61,10 @@ impl Frontend for JsonLogic {
 
     fn truth(&self) -> &'static Truth {
         &policy::TRUTH
+    }
+
+    fn emit<'f>(&self, form: &'f Form, options: &mut Options) -> Said<'f> {
+        emit::program(form, options)
     }
 
     fn lower(&self, b: &IrBuilder<'_>, options: &Options) -> Result<Expr, Error> {

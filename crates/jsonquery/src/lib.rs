@@ -14,6 +14,7 @@
 //!
 //! A program calls a custom function like any other, and reads a variable as `var("name")`.
 
+mod emit;
 mod form;
 mod leaves;
 mod lower;
@@ -22,7 +23,7 @@ mod text;
 
 pub use jsonglot_eval::api::*;
 use jsonglot_eval::{Frontend, Options, Setting, TextSyntax};
-use jsonglot_ir::{Expr, IrBuilder, Truth};
+use jsonglot_ir::{Expr, Form, IrBuilder, Said, Truth};
 
 /// Compiles a program from its text, with the default options and limits.
 pub fn compile(source: &str) -> Result<Program, Error> {
@@ -82,6 +83,14 @@ impl Frontend for JsonQuery {
 
     fn text_syntax(&self) -> Option<&'static dyn TextSyntax> {
         Some(text::SYNTAX)
+    }
+
+    fn usual_notation(&self) -> Option<Notation> {
+        Some(Notation::Text)
+    }
+
+    fn emit<'f>(&self, form: &'f Form, _: &mut Options) -> Said<'f> {
+        emit::program(form)
     }
 
     fn lower(&self, b: &IrBuilder<'_>, options: &Options) -> Result<Expr, Error> {

@@ -7,3 +7,4 @@ pub mod repl;
 pub mod run;
 mod stream;
 pub mod test;
+pub mod translate;

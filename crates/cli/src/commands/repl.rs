@@ -3,11 +3,11 @@
 use std::io::IsTerminal;
 use std::path::PathBuf;
 
-use jsonglot::{Document, Input, Session};
+use jsonglot::{Document, Input, Layout, Session};
 use rustyline::DefaultEditor;
 use rustyline::error::ReadlineError;
 
-use super::explain;
+use super::{explain, translate};
 use crate::args::Settings;
 use crate::failure::{self, Failure, Outcome, Status};
 use crate::input;
@@ -118,6 +118,15 @@ impl Repl {
                 self.settings = settings;
             }
             ":explain" | ":e" => explain::explain(&source(rest)?.compile()?, "program", input, None, false)?,
+            ":translate" | ":t" => {
+                let (target, program) = word(rest);
+                translate::translate(
+                    &source(program)?,
+                    target.parse().map_err(Failure::usage)?,
+                    &Layout::default(),
+                    false,
+                )?;
+            }
             _ if command.starts_with(':') => {
                 return Err(Failure::usage(format_args!("unknown command `{command}`; try :help")));
             }

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::SystemTime;
 
-use jsonglot_ir::{Error, ErrorKind, IrBuilder, Leaf, Library, Unit};
+use jsonglot_ir::{Error, ErrorKind, Expr, IrBuilder, Leaf, Library, Unit};
 use jsonglot_value::{Constant, Demand, Extent, Heap, Limits, Style};
 use serde_json::Value;
 
@@ -194,6 +194,43 @@ impl Builder {
             heap.admit(0);
             work(IrBuilder::new(source.strip_prefix('\u{feff}').unwrap_or(source), heap, &self.library))
         })
+    }
+}
+
+/// What translation needs.
+#[doc(hidden)]
+impl Builder {
+    pub fn frontend(&self) -> &'static dyn Frontend {
+        self.frontend
+    }
+
+    pub fn options(&self) -> &Options {
+        &self.options
+    }
+
+    pub fn library(&self) -> &Library {
+        &self.library
+    }
+
+    pub fn current_limits(&self) -> Limits {
+        self.limits
+    }
+
+    /// The same limits, variables and functions in another dialect.
+    pub fn in_dialect(mut self, frontend: &'static dyn Frontend, options: Options) -> Self {
+        self.library.excluded.clear();
+        Self { frontend, options, sample: None, ..self }
+    }
+
+    pub fn leaf(mut self, function: Leaf) -> Self {
+        self.library.functions.push(function);
+        self
+    }
+
+    /// A program, without source, of an expression that reads no variables.
+    pub fn assemble(&self, body: Expr) -> Program {
+        let unit = Unit { body, locals: 0, variables: Vec::new() };
+        Program::new(self.clone().unoptimised(), "".into(), unit, Vec::new())
     }
 }
 

@@ -85,6 +85,16 @@ impl Program {
         &self.0.source
     }
 
+    #[doc(hidden)]
+    pub fn shared_source(&self) -> &Arc<str> {
+        &self.0.source
+    }
+
+    #[doc(hidden)]
+    pub fn builder(&self) -> &Builder {
+        &self.0.builder
+    }
+
     /// The IR that runs, as text.
     #[doc(hidden)]
     pub fn ir(&self) -> String {

@@ -39,6 +39,11 @@ impl Layout {
         Self { notation: Some(notation), ..self }
     }
 
+    #[doc(hidden)]
+    pub fn or_notation(self, notation: Option<Notation>) -> Self {
+        Self { notation: self.notation.or(notation), ..self }
+    }
+
     /// Indents each level with this white space.
     pub fn with_indentation(self, indentation: &str) -> Self {
         Self { indentation: indentation.into(), ..self }

@@ -109,6 +109,11 @@ impl Answer {
         }
     }
 
+    /// Whether two programs' answers are the same, where any error is as good as another.
+    pub fn agrees(&self, other: &Self) -> bool {
+        matches!((self, other), (Self::Error(_), Self::Error(_))) || self.admits(other, false)
+    }
+
     /// The answer on several lines, with keys sorted, so that a diff shows only what matters.
     pub fn lines(&self) -> String {
         match self {

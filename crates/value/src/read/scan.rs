@@ -162,8 +162,8 @@ pub mod x86 {
 
     #[inline]
     pub fn notable(bytes: &[u8], at: usize) -> (usize, bool) {
-        // SAFETY: the processor has just been seen to have AVX2.
         if is_x86_feature_detected!("avx2") {
+// SAFETY: the processor has just been seen to have AVX2.
             unsafe { notable_avx2(bytes, at) }
         } else {
             portable::notable(bytes, at)

@@ -1,0 +1,170 @@
+//! From a form to a script, with today's operators.
+
+use jsonglot_ir::{Form, Local, Looping, Op, Said, Step, Verb};
+use jsonglot_value::{Value, View};
+
+pub fn program(form: &Form) -> Said<'_> {
+    Emitter { names: Vec::new(), program: form }.script(form)
+}
+
+struct Emitter<'f> {
+    names: Vec<(Local, String)>,
+    program: &'f Form,
+}
+
+fn call(name: &str, operands: impl IntoIterator<Item = String>) -> String {
+    Form::list([Form::quoted(name)].into_iter().chain(operands))
+}
+
+fn array(items: impl IntoIterator<Item = String>) -> String {
+    Form::map(["array"], [Form::list(items)])
+}
+
+fn literal(value: Value<'_>) -> String {
+    match value.view() {
+        View::Array(items) => array(items.iter().copied().map(literal)),
+        View::Object(object) if object.get("array").is_some() => {
+            call("obj", object.iter().flat_map(|(key, value)| [Form::quoted(key), literal(value)]))
+        }
+        _ => Form::json(value),
+    }
+}
+
+/// A JSON Pointer, as a string, that starts at a variable if it is given one.
+fn pointer(variable: Option<&str>, steps: &[Step]) -> Option<String> {
+    let keys = variable.map(|name| Some(name.into())).into_iter().chain(steps.iter().map(Step::text));
+    let escaped = keys.map(|key| Some(format!("/{}", key?.replace('~', "~0").replace('/', "~1"))));
+    Some(Form::quoted(&escaped.collect::<Option<String>>()?))
+}
+
+impl<'f> Emitter<'f> {
+    fn scripts(&mut self, forms: impl IntoIterator<Item = &'f Form>) -> Said<'f, Vec<String>> {
+        forms.into_iter().map(|form| self.script(form)).collect()
+    }
+
+    fn lambda(&mut self, parameters: &[(Local, &str)], body: &'f Form) -> Said<'f> {
+        let outer = self.names.len();
+        for &(local, base) in parameters {
+            let name = self.program.fresh_name(base, self.names.iter().map(|(_, name)| name));
+            self.names.push((local, name));
+        }
+        let body = self.script(body)?;
+        Ok(call("lambda", [Form::list(self.names.drain(outer..).map(|(_, name)| Form::quoted(&name))), body]))
+    }
+
+    fn script(&mut self, form: &'f Form) -> Said<'f> {
+        let name = match (&form.verb, &form.operands[..]) {
+            (Verb::Literal(value), _) => return Ok(literal(value.get())),
+            _ if let Some((local, steps)) = form.as_path() => {
+                let variable =
+                    self.names.iter().find(|(named, _)| *named == local).map(|(_, name)| name.as_str());
+                let pointer = pointer(variable, steps).ok_or(form)?;
+                return match variable {
+                    Some(_) => Ok(call("$", [pointer])),
+                    None if local == Local::INPUT => {
+                        Ok(call("$input", (!steps.is_empty()).then_some(pointer)))
+                    }
+                    None => Err(form),
+                };
+            }
+            (Verb::Path(steps), [base]) => {
+                return Ok(call("get", [self.script(base)?, pointer(None, steps).ok_or(form)?]));
+            }
+            (Verb::Variable(name), _) => return Ok(call("$", pointer(Some(name), &[]))),
+            (Verb::If, [arms @ .., otherwise]) => {
+                let mut arms = arms.as_chunks::<2>().0.iter();
+                return arms.try_rfold(self.script(otherwise)?, |rest, arm| {
+                    Ok(call("if", self.scripts(arm)?.into_iter().chain([rest])))
+                });
+            }
+            (Verb::Array, items) => return self.scripts(items).map(array),
+            (Verb::Object(keys), values) => {
+                return Ok(call(
+                    "obj",
+                    keys.iter()
+                        .zip(self.scripts(values)?)
+                        .flat_map(|(key, value)| [Form::quoted(key), value]),
+                ));
+            }
+            (&Verb::Loop(looping, item), [source, body]) => {
+                let name = match looping {
+                    Looping::Map => "map",
+                    Looping::Filter => "filter",
+                    Looping::Find => "find",
+                    Looping::Any => "some",
+                    Looping::All => "every",
+                    Looping::Unique if body.is_local(item) => {
+                        return Ok(call("unique", [self.script(source)?]));
+                    }
+                    _ => return Err(form),
+                };
+                return Ok(call(name, [self.script(source)?, self.lambda(&[(item, "item")], body)?]));
+            }
+            (&Verb::Fold(total, item), [source, start, body]) => {
+                return Ok(call(
+                    "reduce",
+                    [
+                        self.script(source)?,
+                        self.lambda(&[(total, "total"), (item, "item")], body)?,
+                        self.script(start)?,
+                    ],
+                ));
+            }
+            (Verb::Sort(item, descending), [source, keys @ ..]) => {
+                let field = |(key, &descending): (&Form, &bool)| match (
+                    key.as_path().filter(|(local, _)| local == item)?.1,
+                    descending,
+                ) {
+                    ([], _) => {
+                        (keys.len() == 1).then(|| Form::quoted(if descending { "desc" } else { "asc" }))
+                    }
+                    (steps, false) => pointer(None, steps),
+                    (steps, true) => Some(Form::list([pointer(None, steps)?, Form::quoted("desc")])),
+                };
+                let fields =
+                    keys.iter().zip(descending).map(field).collect::<Option<Vec<_>>>().ok_or(form)?;
+                return Ok(call("sort", [self.script(source)?].into_iter().chain(fields)));
+            }
+            (Verb::Op(Op::Merge), [Form { verb: Verb::Array, operands, .. }]) => {
+                return Ok(call("merge", self.scripts(operands)?));
+            }
+            (Verb::Op(Op::Slice), [list, start]) if start.integer() == Some(1) => {
+                return Ok(call("cdr", [self.script(list)?]));
+            }
+            (Verb::Op(op), _) => operator(*op).ok_or(form)?,
+            (Verb::Call(name), _) => name,
+            (Verb::And, _) => "and",
+            (Verb::Or, _) => "or",
+            (Verb::Not, _) => "not",
+            _ => return Err(form),
+        };
+        Ok(call(name, self.scripts(&form.operands)?))
+    }
+}
+
+fn operator(op: Op) -> Option<&'static str> {
+    Some(match op {
+        Op::Equal => "==",
+        Op::NotEqual => "!=",
+        Op::Less => "<",
+        Op::LessOrEqual => "<=",
+        Op::Greater => ">",
+        Op::GreaterOrEqual => ">=",
+        Op::Add => "+",
+        Op::Subtract | Op::Negate => "-",
+        Op::Multiply => "*",
+        Op::Divide => "/",
+        Op::Remainder => "%",
+        Op::Concat | Op::ToText => "strConcat",
+        Op::Join => "join",
+        Op::Count => "count",
+        Op::Reverse => "reverse",
+        Op::Append => "append",
+        Op::Keys => "keys",
+        Op::Values => "values",
+        Op::FromEntries => "objFromPairs",
+        Op::Pick => "pick",
+        Op::Omit => "omit",
+        _ => return None,
+    })
+}

@@ -1,0 +1,181 @@
+//! Running an operator's template beside the target's spelling of it, to find where they differ.
+
+use std::sync::PoisonError;
+
+use fastrand::Rng;
+use jsonglot_eval::Options;
+use jsonglot_ir::Form;
+use jsonglot_value::{Constant, Kind, Value};
+
+use super::Translator;
+use super::samples::{Classes, ORDINARY, Sample, describe};
+use super::site::Site;
+use crate::{Program, Session};
+
+/// How many choices of operands are tried, at most, times the number of operands.
+const EFFORT: usize = 8000;
+
+/// What a run gave: a value, or `None` for a failure.
+pub type Result = Option<Constant>;
+
+pub fn run(session: &mut Session, program: &Program, input: Value<'_>) -> Result {
+    let ran = session.run_loaded(program, |heap| heap.adopt(input).map(|input| (input, 0)));
+    ran.ok()?.ok()?.convert(|value, heap| Constant::copy(value, heap)).ok()
+}
+
+pub fn show(result: &Result) -> String {
+    result.as_ref().map_or("an error".into(), |value| describe(value.get()))
+}
+
+/// How a template and a spelling compare.
+#[derive(Default)]
+pub struct Findings {
+    /// The operands, and what each side gave, wherever they differ. The most ordinary operands come first.
+    pub differences: Vec<(String, Result, Result)>,
+    /// What both can give, and what the target can give that merely looks the same.
+    pub gives: Classes,
+    /// The kind of all the target's values, and the value of all runs.
+    pub kind: Option<Kind>,
+    pub always: Option<Constant>,
+}
+
+/// For each hole, the position of one of its samples. For a loop's body, positions past the end stand for a
+/// choice for each item: among the samples like one of the first few, or among them all.
+type Row = Vec<usize>;
+
+fn rows(site: &Site) -> Vec<Row> {
+    let sizes: Vec<_> = site
+        .holes
+        .iter()
+        .map(|hole| hole.samples.len() + if hole.is_body { ORDINARY + 1 } else { 0 })
+        .collect();
+    let most = (EFFORT / sizes.len().max(1)).max(50);
+    let mut rows: Vec<Row> = match sizes
+        .iter()
+        .try_fold(1usize, |count, &size| count.checked_mul(size))
+        .filter(|&count| count <= most)
+    {
+        Some(count) => {
+            let digits = |mut number: usize| {
+                sizes.iter().map(|size| std::mem::replace(&mut number, number / size) % size).collect()
+            };
+            (0..count).map(digits).collect()
+        }
+        None => {
+            // Most operands are alike and ordinary, or the first odd one would hide all the others.
+            let mut rng = Rng::with_seed(0);
+            let mut row = |_| {
+                let usual = rng.usize(..ORDINARY + 3);
+                sizes
+                    .iter()
+                    .map(|&size| {
+                        if rng.usize(..sizes.len()) < 2 {
+                            rng.usize(..size.max(1))
+                        } else {
+                            usual % size.max(1)
+                        }
+                    })
+                    .collect()
+            };
+            (0..most).map(&mut row).collect()
+        }
+    };
+    rows.sort_by_key(|row| row.iter().sum::<usize>());
+    rows
+}
+
+/// The samples that a position in a row stands for.
+fn chosen(samples: &[Sample], position: usize) -> Vec<&Sample> {
+    let Some(like) = position.checked_sub(samples.len()) else { return vec![&samples[position]] };
+    let class = samples
+        .get(like)
+        .filter(|_| like < ORDINARY)
+        .map_or(Classes::JSON.or(Classes::ABSENT), |sample| sample.class);
+    samples.iter().filter(|sample| sample.class.meets(class)).collect()
+}
+
+impl Translator<'_> {
+    /// How the target's spelling of a pattern compares with a template, if it has one that compiles.
+    pub(super) fn probe(&self, template: &Program, pattern: &Form, site: &Site) -> Option<Findings> {
+        let mut options = Options::default();
+        let text = self.target.frontend().emit(pattern, &mut options).ok()?;
+        let builder = (0..site.holes.len())
+            .fold(self.target_builder(options), |builder, hole| builder.leaf(site.leaf(hole)));
+        let spelling = builder.compile(&text).ok()?;
+        let (mut findings, mut session, rows) = (Findings::default(), Session::new(), rows(site));
+        let (mut kinds, mut theirs_only) = (Vec::new(), Classes::default());
+        for row in &rows {
+            let samples: Vec<_> =
+                site.holes.iter().zip(row).map(|(hole, &position)| chosen(&hole.samples, position)).collect();
+            let values = |samples: &Vec<&Sample>| samples.iter().map(|sample| sample.value.clone()).collect();
+            *site.choices.lock().unwrap_or_else(PoisonError::into_inner) =
+                samples.iter().map(values).collect();
+            let input =
+                match site.subject.and_then(|subject| samples[subject].first()).map(|sample| &sample.value) {
+                    // An input cannot fail or be missing. Whatever gave the subject has been compared already.
+                    Some(None) => {
+                        findings.gives = findings.gives.or(Classes::FAILURE);
+                        continue;
+                    }
+                    input => input.and_then(Option::as_ref).map_or(Value::NULL, Constant::get),
+                };
+            let [ours, theirs] = [template, &spelling].map(|program| run(&mut session, program, input));
+            let class = theirs.as_ref().map_or(Classes::FAILURE, |value| Classes::of(value.get()));
+            kinds.extend(
+                theirs
+                    .as_ref()
+                    .map(|value| value.get().kind())
+                    .filter(|kind| *kind != Kind::Absent && !kinds.contains(kind)),
+            );
+            if show(&ours) == show(&theirs) {
+                let disguise = ours.as_ref().map_or(class, |value| Classes::of(value.get()));
+                findings.gives = findings.gives.or(class).or(disguise);
+                findings.always = ours.filter(|_| rows.len() == 1);
+                continue;
+            }
+            theirs_only = theirs_only.or(class);
+            let varied = site.holes.iter().zip(&samples).filter(|(hole, _)| hole.samples.len() > 1);
+            let labels = varied.map(|(hole, samples)| match (&samples[..], hole.is_body) {
+                ([only], false) => only.label.clone(),
+                ([only], true) => format!("{} for each item", only.label),
+                _ => "results that vary by item".into(),
+            });
+            findings.differences.push((labels.take(4).collect::<Vec<_>>().join(" and "), ours, theirs));
+        }
+        if !findings.gives.meets(Classes::JSON) {
+            findings.gives = findings.gives.or(theirs_only);
+        }
+        findings.kind = if let [only] = kinds[..] { Some(only) } else { None };
+        Some(findings)
+    }
+
+    /// Says where an operator differs, with an example of each of the first few ways in which it does.
+    pub(super) fn caveat(&self, name: &str, findings: &Findings) -> String {
+        let way = |result: &Result| result.as_ref().map(|value| value.get().kind());
+        let mut examples: Vec<&(String, Result, Result)> = Vec::new();
+        for difference @ (on, ours, theirs) in &findings.differences {
+            if !examples
+                .iter()
+                .any(|(other, a, b)| other == on || (way(a), way(b)) == (way(ours), way(theirs)))
+            {
+                examples.push(difference);
+            }
+        }
+        let brief = |result| format!("{:.60}", show(result));
+        let example = |(on, ours, theirs): &&(String, Result, Result)| {
+            format!(
+                "{}: {} here, {} in {}",
+                if on.is_empty() { String::new() } else { format!(" on {on}") },
+                brief(ours),
+                brief(theirs),
+                self.target
+            )
+        };
+        let shown = examples.iter().take(3).map(example).collect::<Vec<_>>();
+        format!(
+            "{name}{}{}",
+            shown.join(";"),
+            if findings.differences.len() > shown.len() { "; and the like" } else { "" }
+        )
+    }
+}
