@@ -9,6 +9,8 @@ use jsonglot::cases::{Answer, Case};
 use jsonglot::{Dialect, Input, Translation};
 use serde_json::Value;
 
+use crate::suite::File;
+
 /// One computation, spelled side by side in several dialects.
 pub struct Spellings {
     /// What it computes.
@@ -27,14 +29,20 @@ pub fn load(path: &Path) -> Result<Vec<Spellings>> {
         let row: Value = serde_json::from_str(line).with_context(|| format!("{}: {line}", path.display()))?;
         let plain = |value: &Value| value.as_str().map_or_else(|| value.to_string(), Into::into);
         let case = |&dialect: &Dialect| {
-            let mut case = Case::new(dialect, plain(row.get(dialect.name())?), row.get("input").map(Value::to_string));
+            let mut case =
+                Case::new(dialect, plain(row.get(dialect.name())?), row.get("input").map(Value::to_string));
             let options = row["options"][dialect.name()].as_object().into_iter().flatten();
             case.options = options.map(|(name, value)| (name.clone(), plain(value))).collect();
-            case.expected = row.get("result").map_or(Answer::Absent, |result| Answer::Value(result.to_string()));
+            case.expected =
+                row.get("result").map_or(Answer::Absent, |result| Answer::Value(result.to_string()));
             case.name = plain(&row["name"]);
             Some(case)
         };
-        Ok(Spellings { name: plain(&row["name"]), cases: Dialect::ALL.iter().filter_map(case).collect(), over_document: row["over"] == "document" })
+        Ok(Spellings {
+            name: plain(&row["name"]),
+            cases: Dialect::ALL.iter().filter_map(case).collect(),
+            over_document: row["over"] == "document",
+        })
     };
     text.lines().map(spellings).collect()
 }
@@ -56,7 +64,8 @@ pub enum Verdict {
 
 /// Translates a case's program, and compares the two on its input and on any further ones.
 pub fn judge(case: &Case, target: Dialect, further: &[String]) -> (Verdict, Option<Translation>) {
-    let translated = case.builder().compile(&case.source).and_then(|program| Ok((target.translate(&program)?, program)));
+    let translated =
+        case.builder().compile(&case.source).and_then(|program| Ok((target.translate(&program)?, program)));
     let Ok((translation, original)) = translated else { return (Verdict::Refused, None) };
     let Ok(program) = translation.compile() else { return (Verdict::Wrong, Some(translation)) };
     let own = (!case.inputs.is_empty() || further.is_empty()).then_some(&case.inputs[..]);
@@ -82,21 +91,45 @@ pub struct Matrix {
 }
 
 impl Matrix {
+    /// Translates every case into every other dialect. Only a wrong translation is a failure.
+    pub fn of(files: &[File]) -> Self {
+        let mut matrix = Self::default();
+        for case in files.iter().flat_map(|file| &file.cases) {
+            matrix.add(case, Dialect::ALL.iter().copied(), &[], &[Verdict::Wrong]);
+        }
+        matrix
+    }
+
     /// Judges the translations of a case into some dialects. The verdicts in `failing` are failures.
-    pub fn add(&mut self, case: &Case, targets: impl Iterator<Item = Dialect>, further: &[String], failing: &[Verdict]) {
+    pub fn add(
+        &mut self,
+        case: &Case,
+        targets: impl Iterator<Item = Dialect>,
+        further: &[String],
+        failing: &[Verdict],
+    ) {
         for target in targets.filter(|&target| target != case.dialect) {
             let (verdict, translation) = judge(case, target, further);
             *self.counts.entry((case.dialect, target, verdict)).or_default() += 1;
             if failing.contains(&verdict) {
                 let text = translation.as_ref().map_or("", Translation::source);
-                self.failures.push(format!("{verdict:?} in {target}: {}\n  {:.300}\n  {text:.300}\n  on {:.300}", case.name, case.source, case.inputs.join(" ")));
+                self.failures.push(format!(
+                    "{verdict:?} in {target}: {}\n  {:.300}\n  {text:.300}\n  on {:.300}",
+                    case.name,
+                    case.source,
+                    case.inputs.join(" ")
+                ));
             }
         }
     }
 
     /// How many translations there were with these verdicts.
     pub fn count(&self, verdicts: &[Verdict]) -> usize {
-        self.counts.iter().filter(|((.., verdict), _)| verdicts.contains(verdict)).map(|(_, count)| count).sum()
+        self.counts
+            .iter()
+            .filter(|((.., verdict), _)| verdicts.contains(verdict))
+            .map(|(_, count)| count)
+            .sum()
     }
 }
 
@@ -105,17 +138,33 @@ impl fmt::Display for Matrix {
         use Verdict::*;
         self.failures.iter().try_for_each(|failure| writeln!(f, "FAILED {failure}"))?;
         writeln!(f, "exact / with caveats / refused / wrong, from each row into each column")?;
-        writeln!(f, "{:10}{}", "", Dialect::ALL.iter().map(|target| format!("{target:>20}")).collect::<String>())?;
+        writeln!(
+            f,
+            "{:10}{}",
+            "",
+            Dialect::ALL.iter().map(|target| format!("{target:>20}")).collect::<String>()
+        )?;
         for &source in Dialect::ALL {
             let cell = |&target: &Dialect| {
                 let count = |verdict| self.counts.get(&(source, target, verdict)).copied().unwrap_or(0);
-                let counts = format!("{}/{}/{}/{}", count(Exact), count(Caveats) + count(CaveatsApplied), count(Refused), count(Wrong));
+                let counts = format!(
+                    "{}/{}/{}/{}",
+                    count(Exact),
+                    count(Caveats) + count(CaveatsApplied),
+                    count(Refused),
+                    count(Wrong)
+                );
                 format!("{:>20}", if source == target { "-" } else { &counts })
             };
             writeln!(f, "{source:10}{}", Dialect::ALL.iter().map(cell).collect::<String>())?;
         }
-        let [exact, caveats, applied, refused, wrong] = [Exact, Caveats, CaveatsApplied, Refused, Wrong].map(|verdict| self.count(&[verdict]));
-        writeln!(f, "{exact} exact, {} with caveats ({applied} of which give another answer here), {refused} refused, {wrong} wrong", caveats + applied)
+        let [exact, caveats, applied, refused, wrong] =
+            [Exact, Caveats, CaveatsApplied, Refused, Wrong].map(|verdict| self.count(&[verdict]));
+        writeln!(
+            f,
+            "{exact} exact, {} with caveats ({applied} of which give another answer here), {refused} refused, {wrong} wrong",
+            caveats + applied
+        )
     }
 }
 
@@ -125,7 +174,12 @@ pub fn between_spellings(all: &[Spellings], records: &[String]) -> Matrix {
     for Spellings { cases, over_document, .. } in all {
         for case in cases {
             let inputs = if *over_document { &document } else { records };
-            matrix.add(case, cases.iter().map(|other| other.dialect), inputs, &[Verdict::CaveatsApplied, Verdict::Wrong]);
+            matrix.add(
+                case,
+                cases.iter().map(|other| other.dialect),
+                inputs,
+                &[Verdict::CaveatsApplied, Verdict::Wrong],
+            );
         }
     }
     matrix

@@ -31,9 +31,13 @@ pub fn comparison_page() -> Result<(PathBuf, String)> {
             format!(" {} |", case.map_or("–".into(), |case| answer_cell(&case.answer(&case.builder()))))
         };
         let input = cases.first().map(|case| cell(&case.inputs.concat())).unwrap_or_default();
-        differences += &format!("| {name} | {input} |{}\n", Dialect::ALL.iter().map(answer).collect::<String>());
+        differences +=
+            &format!("| {name} | {input} |{}\n", Dialect::ALL.iter().map(answer).collect::<String>());
     }
-    page("docs/dialects.md", &[("differences", differences), ("sayings", format!("| | |\n|---|---|\n{sayings}"))])
+    page(
+        "docs/dialects.md",
+        &[("differences", differences), ("sayings", format!("| | |\n|---|---|\n{sayings}"))],
+    )
 }
 
 /// A page with its generated parts replaced by these.

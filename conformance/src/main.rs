@@ -1,4 +1,4 @@
-//! The commands behind `cargo xtask conformance`, `cargo xtask differential` and `cargo xtask docs`.
+//! The commands of `cargo xtask` that hold jsonglot to cases and to the references.
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -6,6 +6,7 @@ use std::process::ExitCode;
 use anyhow::{Result, ensure};
 use clap::Parser;
 use jsonglot::Dialect;
+use jsonglot_conformance::cross::{self, Matrix};
 use jsonglot_conformance::suite::{self, Report};
 use jsonglot_conformance::{differential, docs, published, repository};
 
@@ -16,7 +17,12 @@ enum Command {
     Conformance {
         /// Case files, published suites, or directories that hold them [default: the project's own cases]
         paths: Vec<PathBuf>,
+        /// Also translate every case into the other dialects, and print the matrix
+        #[arg(long)]
+        cross: bool,
     },
+    /// Translate each spelling of a benchmark's tasks into the others, and compare them on its records
+    Translations { tasks: PathBuf, records: PathBuf },
     /// Compare with the reference implementations on generated programs (needs node and npm)
     Differential {
         /// Only these dialects or engines
@@ -37,13 +43,18 @@ enum Command {
     },
 }
 
+fn is_sound(matrix: &Matrix) -> bool {
+    print!("{matrix}");
+    matrix.failures.is_empty()
+}
+
 fn main() -> Result<ExitCode> {
     let passed = match Command::parse() {
-        Command::Conformance { paths } => {
+        Command::Conformance { paths, cross } => {
             let paths = if paths.is_empty() { vec![repository("conformance/cases")] } else { paths };
             let files = paths.iter().filter(|path| !published::is_file(path)).map(|path| suite::load(path));
-            let files = files.collect::<Result<Vec<_>>>()?;
-            let mut report = Report::of(&files.into_iter().flatten().collect::<Vec<_>>());
+            let files: Vec<_> = files.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
+            let mut report = Report::of(&files);
             let apart = paths.iter().map(|path| published::run(path, &mut report));
             let apart = apart.collect::<Result<Vec<_>>>()?.concat();
             print!("{report}");
@@ -51,7 +62,11 @@ fn main() -> Result<ExitCode> {
                 println!("{} set apart and not run:\n  {}", apart.len(), apart.join("\n  "));
             }
             ensure!(report.total() > 0, "found no cases");
-            report.failures.is_empty()
+            report.failures.is_empty() & (!cross || is_sound(&Matrix::of(&files)))
+        }
+        Command::Translations { tasks, records } => {
+            let records: Vec<_> = std::fs::read_to_string(records)?.lines().map(String::from).collect();
+            is_sound(&cross::between_spellings(&cross::load(&tasks)?, &records))
         }
         Command::Differential { only, count, seed, show } => {
             let mut passed = true;
@@ -72,6 +87,8 @@ fn main() -> Result<ExitCode> {
                 let (path, text) = docs::dialect_page(dialect)?;
                 std::fs::write(path, text)?;
             }
+            let (path, text) = docs::comparison_page()?;
+            std::fs::write(path, text)?;
             true
         }
     };

@@ -35,7 +35,8 @@ fn every_spelling_translates_into_the_others() -> anyhow::Result<()> {
 #[test]
 fn exact_translations_agree_on_generated_inputs() {
     let rng = &mut Rng::with_seed(6);
-    let inputs: Vec<_> = (0..60).map(|number| if number % 3 == 0 { any_json(rng, 3) } else { record(rng) }).collect();
+    let inputs: Vec<_> =
+        (0..60).map(|number| if number % 3 == 0 { any_json(rng, 3) } else { record(rng) }).collect();
     let mut matrix = Matrix::default();
     for case in differential::references().flat_map(|reference| reference.cases(7, 60)) {
         matrix.add(&case, Dialect::ALL.iter().copied(), &inputs, &[Verdict::Wrong]);
@@ -46,9 +47,15 @@ fn exact_translations_agree_on_generated_inputs() {
 #[test]
 fn translations_read_as_a_person_would_write_them() {
     let programs = [
-        (Dialect::JsonLogic, r#"{"and": [{">=": [{"var": "age"}, 18]}, {"in": [{"var": "country"}, ["NL", "BE"]]}]}"#),
+        (
+            Dialect::JsonLogic,
+            r#"{"and": [{">=": [{"var": "age"}, 18]}, {"in": [{"var": "country"}, ["NL", "BE"]]}]}"#,
+        ),
         (Dialect::JsonQuery, ".orders | filter(.paid) | map(.price * .count) | sum()"),
-        (Dialect::JsonExpr, r#"{"$if": {"if": {"$eq": [{"$get": "tier"}, "gold"]}, "then": {"off": 10, "free": true}, "else": null}}"#),
+        (
+            Dialect::JsonExpr,
+            r#"{"$if": {"if": {"$eq": [{"$get": "tier"}, "gold"]}, "then": {"off": 10, "free": true}, "else": null}}"#,
+        ),
         (Dialect::Computo, "map($input/lines, (line) => line/price * $input/rate)"),
         (Dialect::Jsonata, "(runs^(time))[[0..2]].name"),
         (Dialect::JsonLogic, r#"{"or": [{"var": "on"}, {"sem_ver": [{"var": "version"}, ">", "2.0.0"]}]}"#),
@@ -60,9 +67,14 @@ fn translations_read_as_a_person_would_write_them() {
         for target in Dialect::ALL.iter().filter(|&&target| target != dialect) {
             shown += &match target.translate(&case.builder().compile(source).unwrap()) {
                 Ok(translation) => {
-                    let options = translation.options().map(|(name, value)| format!("  option {name}={value}\n"));
+                    let options =
+                        translation.options().map(|(name, value)| format!("  option {name}={value}\n"));
                     let caveats = translation.caveats().iter().map(|caveat| format!("  caveat {caveat}\n"));
-                    format!("{target}: {}\n{}", translation.source(), options.chain(caveats).collect::<String>())
+                    format!(
+                        "{target}: {}\n{}",
+                        translation.source(),
+                        options.chain(caveats).collect::<String>()
+                    )
                 }
                 Err(error) => format!("{target}: {error}\n"),
             };

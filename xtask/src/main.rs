@@ -6,7 +6,9 @@ use std::process::{Command, ExitCode};
 use anyhow::{Context, Result, bail, ensure};
 
 const USAGE: &str = "usage: cargo xtask COMMAND
-  conformance [PATH]...   run case files, and print a table
+  conformance [PATH]...   run case files, and print a table; with --cross, translate them too
+  translations TASKS RECORDS
+                          translate each task into its other dialects, and compare them
   differential            compare with the npm references on generated programs
   bench [TASKS RECORDS]   time jsonglot beside its peers
   docs                    rewrite the generated parts of the manual";
@@ -21,7 +23,7 @@ fn main() -> ExitCode {
 fn dispatch(arguments: &[String]) -> Result<()> {
     let conformance = || run(cargo_run("jsonglot-conformance", "checked").args(arguments));
     match arguments.first().map(String::as_str) {
-        Some("conformance" | "docs") => conformance(),
+        Some("conformance" | "translations" | "docs") => conformance(),
         Some("differential") => install_references().and_then(|()| conformance()),
         Some("bench") => bench(&arguments[1..]),
         _ => bail!(USAGE),

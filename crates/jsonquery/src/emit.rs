@@ -56,10 +56,11 @@ fn stages(form: &Form, data: Local) -> Said<'_, Vec<String>> {
         (Verb::Path(steps), _) => piped(vec![get(steps).ok_or(form)?]),
         (Verb::Exists(steps), _) => piped(vec![call("exists", [get(steps).ok_or(form)?])]),
         (Verb::If, [arms @ .., otherwise]) => {
-            let ladder = arms.as_chunks().0.iter().try_rfold(query(otherwise, data)?, |rest, [condition, result]| {
- Ok(call("if", [test(condition, data)?, query(result, data)?, rest]))
- });
- Ok(vec![ladder?])
+            let ladder =
+                arms.as_chunks().0.iter().try_rfold(query(otherwise, data)?, |rest, [condition, result]| {
+                    Ok(call("if", [test(condition, data)?, query(result, data)?, rest]))
+                });
+            Ok(vec![ladder?])
         }
         (Verb::And, _) => plain("and"),
         (Verb::Or, _) => plain("or"),

@@ -56,8 +56,10 @@ fn rows(site: &Site) -> Vec<Row> {
         .filter(|&count| count <= most)
     {
         Some(count) => {
-            let digits = |mut number: usize| {
-                sizes.iter().map(|size| std::mem::replace(&mut number, number / size) % size).collect()
+            let digits = |number: usize| {
+                let digit =
+                    |rest: &mut usize, size: &usize| Some(std::mem::replace(rest, *rest / size) % size);
+                sizes.iter().scan(number, digit).collect()
             };
             (0..count).map(digits).collect()
         }
@@ -161,7 +163,7 @@ impl Translator<'_> {
                 examples.push(difference);
             }
         }
-        let brief = |result| format!("{:.60}", show(result));
+        let brief = |result: &Result| format!("{:.60}", show(result));
         let example = |(on, ours, theirs): &&(String, Result, Result)| {
             format!(
                 "{}: {} here, {} in {}",

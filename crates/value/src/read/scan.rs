@@ -163,7 +163,7 @@ pub mod x86 {
     #[inline]
     pub fn notable(bytes: &[u8], at: usize) -> (usize, bool) {
         if is_x86_feature_detected!("avx2") {
-// SAFETY: the processor has just been seen to have AVX2.
+            // SAFETY: the processor has just been seen to have AVX2.
             unsafe { notable_avx2(bytes, at) }
         } else {
             portable::notable(bytes, at)

@@ -64,9 +64,9 @@ impl Reader<'_> {
             }
             Node::Logic(logic, operands) => match (logic.junction, &mut operands[..]) {
                 (Junction::None, [Expr { node: Node::Prim(Op::Is(Kind::Absent), _, tested), .. }])
-                    if let [tested] = &mut tested[..] =>
+                    if tested.len() == 1 =>
                 {
-                    match self.path(tested, site, false)? {
+                    match self.path(&mut tested[0], site, false)? {
                         Form { verb: Verb::Path(steps), operands, .. } => {
                             Form::new(Verb::Exists(steps), operands)
                         }
@@ -87,7 +87,10 @@ impl Reader<'_> {
                     }
                 }
             },
-            Node::Coalesce(missing, operands) if let [first, rest @ ..] = &mut operands[..] => {
+            Node::Coalesce(missing, operands) => {
+                let [first, rest @ ..] = &mut operands[..] else {
+                    return Ok(vec![literal(Constant::ABSENT)]);
+                };
                 let verb = if *missing == Missing::Absent { Verb::Default } else { Verb::Coalesce };
                 let operands = [self.path(first, site, false)?]
                     .into_iter()
@@ -251,7 +254,10 @@ impl Reader<'_> {
                     [source, start, self.operand(&mut fold.body, span, &[total, item], site)?],
                 ))
             }
-            Node::Sort(sort) if let SortBy::Keys(_, keys) = &mut sort.by => {
+            Node::Sort(sort) => {
+                let SortBy::Keys(_, keys) = &mut sort.by else {
+                    return self.refuse(span, "a sort by comparison is not translated");
+                };
                 let (mut operands, item, mut descending) =
                     (vec![self.source(&mut sort.walk, span, site)?], sort.walk.item, Vec::new());
                 for key in keys {
@@ -268,7 +274,7 @@ impl Reader<'_> {
                 }
                 Ok(Form::new(Verb::Sort(item, descending), operands))
             }
-            _ => self.refuse(span, "a sort by comparison is not translated"),
+            _ => self.refuse(span, "it is no fold or sort"),
         }
     }
 
