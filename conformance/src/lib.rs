@@ -1,6 +1,7 @@
 //! Holds jsonglot to case files, and writes the parts of the manual that come from real runs.
 
 pub mod claims;
+pub mod corpus;
 pub mod cross;
 pub mod differential;
 pub mod docs;

@@ -8,7 +8,7 @@ use clap::Parser;
 use jsonglot::Dialect;
 use jsonglot_conformance::cross::{self, Matrix};
 use jsonglot_conformance::suite::{self, Report};
-use jsonglot_conformance::{differential, docs, published, repository};
+use jsonglot_conformance::{corpus, differential, docs, published, repository};
 
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
@@ -36,6 +36,8 @@ enum Command {
         #[arg(long, default_value_t = 10)]
         show: usize,
     },
+    /// Write first inputs for the fuzz targets, from the cases in a directory
+    Corpus { path: Option<PathBuf> },
     /// Rewrite the generated parts of the manual
     Docs {
         /// Only these dialects' pages
@@ -74,13 +76,22 @@ fn main() -> Result<ExitCode> {
                 if only.is_empty()
                     || only.iter().any(|name| name == reference.engine || name == reference.dialect.name())
                 {
-                    let (summary, unexplained) = reference.compare(seed, count)?;
-                    unexplained.iter().take(show).for_each(|difference| println!("{difference}"));
-                    print!("{summary}");
-                    passed &= unexplained.is_empty();
+                    // JsonLogic's translations use operators of datalogic-rs, which is no npm package.
+                    let translations =
+                        (reference.dialect != Dialect::JsonLogic).then(|| reference.run_translations());
+                    for outcome in [reference.compare(seed, count)].into_iter().chain(translations) {
+                        let (summary, differences) = outcome?;
+                        differences.iter().take(show).for_each(|difference| println!("{difference}"));
+                        print!("{summary}");
+                        passed &= differences.is_empty();
+                    }
                 }
             }
             passed
+        }
+        Command::Corpus { path } => {
+            let files = suite::load(&path.unwrap_or_else(|| repository("conformance/cases")))?;
+            corpus::write(files.iter().flat_map(|file| &file.cases)).map(|()| true)?
         }
         Command::Docs { dialects } => {
             for &dialect in if dialects.is_empty() { Dialect::ALL } else { &dialects } {

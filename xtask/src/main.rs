@@ -11,6 +11,7 @@ const USAGE: &str = "usage: cargo xtask COMMAND
                           translate each task into its other dialects, and compare them
   differential            compare with the npm references on generated programs
   bench [TASKS RECORDS]   time jsonglot beside its peers
+  corpus [DIR]            write first inputs for the fuzz targets
   docs                    rewrite the generated parts of the manual";
 
 fn main() -> ExitCode {
@@ -23,7 +24,7 @@ fn main() -> ExitCode {
 fn dispatch(arguments: &[String]) -> Result<()> {
     let conformance = || run(cargo_run("jsonglot-conformance", "checked").args(arguments));
     match arguments.first().map(String::as_str) {
-        Some("conformance" | "translations" | "docs") => conformance(),
+        Some("conformance" | "translations" | "corpus" | "docs") => conformance(),
         Some("differential") => install_references().and_then(|()| conformance()),
         Some("bench") => bench(&arguments[1..]),
         _ => bail!(USAGE),

@@ -12,7 +12,7 @@ use fastrand::Rng;
 use jsonglot::Dialect;
 use jsonglot::cases::{Answer, Case};
 
-use crate::{node, repository, suite};
+use crate::{cross, node, repository, suite};
 
 /// A reference implementation, and how to make programs for it.
 pub struct Reference {
@@ -109,6 +109,35 @@ impl Reference {
             writeln!(summary, "  {count:>6} stated: {}", stated.words)?;
         }
         Ok((summary, unexplained))
+    }
+}
+
+impl Reference {
+    /// Runs our translations of the computations in `conformance/cross` on the reference, and gives a summary and
+    /// those that miss the result.
+    pub fn run_translations(&self) -> Result<(String, Vec<String>)> {
+        let computations = cross::load(&repository("conformance/cross/computations.jsonl"))?;
+        let spelled = computations
+            .iter()
+            .filter(|computation| computation.cases.iter().any(|case| case.dialect == self.dialect));
+        let others =
+            spelled.flat_map(|computation| &computation.cases).filter(|case| case.dialect != self.dialect);
+        let translated: Vec<_> =
+            others.filter_map(|case| Some((case, cross::judge(case, self.dialect, &[]).1?))).collect();
+        let trials = translated
+            .iter()
+            .map(|(case, translation)| (translation.source(), case.inputs.first().map(String::as_str)));
+        let answers = translated.iter().zip(node::answers(self.engine, trials)?);
+        let misses = answers.filter(|((case, _), answer)| !case.accepts(answer));
+        let misses: Vec<_> = misses
+            .map(|((case, translation), answer)| {
+                format!("{}: {} gives {answer}", case.name, translation.source())
+            })
+            .collect();
+        Ok((
+            format!("{}: {} translations, {} miss the result\n", self.engine, translated.len(), misses.len()),
+            misses,
+        ))
     }
 }
 

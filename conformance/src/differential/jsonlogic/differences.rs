@@ -31,12 +31,11 @@ pub const CLASSIC: &[Stated] = &[
         },
     },
     Stated {
-        words: "Inside an array or an accumulator, `undefined` is null",
+        words: "Inside an array or an accumulator, `undefined` is null, and as an operand it counts as given",
         explains: |trial, _, _| {
-            meets(trial, true, |call| {
-                (call.is(&["and", "or"]) && call.values.is_empty())
-                    || (call.is(&["reduce"]) && call.values.len() < 2)
-            })
+            trial.source.contains(r#""and":[]"#)
+                || trial.source.contains(r#""or":[]"#)
+                || meets(trial, true, |call| call.is(&["reduce"]) && call.values.len() < 2)
         },
     },
 ];
@@ -140,8 +139,17 @@ pub const COMMUNITY: &[Stated] = &[
             meets(trial, false, |call| {
                 call.is(COMPARISONS)
                     && (call.values.len() > 2 || !call.values.iter().all(Value::is_string))
-                    && call.values.iter().any(is_odd)
+                    && (call.values.iter().any(is_odd) || (call.is(&["!=", "!=="]) && call.values.len() > 2))
             })
+        },
+    },
+    Stated {
+        words: "Negating what is no number is the error `NaN`",
+        explains: |trial, ours, _| {
+            matches!(ours, Answer::Error(_))
+                && meets(trial, false, |call| {
+                    call.is(&["-"]) && matches!(&call.values[..], [only] if !only.is_number())
+                })
         },
     },
     Stated {

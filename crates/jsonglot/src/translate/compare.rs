@@ -46,6 +46,11 @@ pub fn programs(
         rng: Rng::with_seed(0),
         samples: json.filter_map(|sample| sample.value.as_ref()).map(Constant::get).collect(),
         literals: Vec::new(),
+        keys: original
+            .source()
+            .split(|c: char| !c.is_alphanumeric() && c != '_')
+            .filter(|word| !word.is_empty())
+            .collect(),
     };
     generator.collect_literals(form);
     let mut session = Session::new();
@@ -76,6 +81,8 @@ struct Generator<'f> {
     samples: Vec<Value<'f>>,
     /// The program's own, which its tests tend to be about.
     literals: Vec<Value<'f>>,
+    /// The words of the source, any of which may be a key that it reads in some roundabout way.
+    keys: Vec<&'f str>,
 }
 
 impl<'f> Generator<'f> {
@@ -101,6 +108,11 @@ impl<'f> Generator<'f> {
                     }
                 }
                 heap.object(&members)
+            }
+            (1..3, None) if !self.keys.is_empty() => {
+                let keys: Vec<_> = (0..count).map(|_| self.keys[self.rng.usize(..self.keys.len())]).collect();
+                let member = |key| Ok(Member::new(heap.str(key)?, self.value(&Demand::SURFACE, heap)?));
+                heap.object(&keys.into_iter().map(member).collect::<Result<Vec<_>, _>>()?)
             }
             _ => {
                 let pool = if shape.is_multiple_of(2) || self.literals.is_empty() {

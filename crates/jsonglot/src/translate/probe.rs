@@ -8,8 +8,8 @@ use jsonglot_ir::Form;
 use jsonglot_value::{Constant, Kind, Value};
 
 use super::Translator;
-use super::samples::{Classes, ORDINARY, Sample, describe};
-use super::site::Site;
+use super::samples::{Classes, MISSING, ORDINARY, Sample, describe};
+use super::site::{Hole, Site};
 use crate::{Program, Session};
 
 /// How many choices of operands are tried, at most, times the number of operands.
@@ -37,6 +37,8 @@ pub struct Findings {
     /// The kind of all the target's values, and the value of all runs.
     pub kind: Option<Kind>,
     pub always: Option<Constant>,
+    /// Whether the template gives null for a missing value.
+    pub missing_is_null: bool,
 }
 
 /// For each hole, the position of one of its samples. For a loop's body, positions past the end stand for a
@@ -82,7 +84,12 @@ fn rows(site: &Site) -> Vec<Row> {
             (0..most).map(&mut row).collect()
         }
     };
-    rows.sort_by_key(|row| row.iter().sum::<usize>());
+    // A missing value is the likeliest oddity, so it is the first example.
+    let is_blank = |hole: &Hole, at: usize| {
+        hole.samples.get(at).is_some_and(|sample| sample.label.starts_with(MISSING) || sample.label == "null")
+    };
+    let oddity = |(hole, &at): (&Hole, &usize)| if is_blank(hole, at) { 1 } else { 2 * at };
+    rows.sort_by_cached_key(|row| site.holes.iter().zip(row).map(oddity).sum::<usize>());
     rows
 }
 
@@ -129,6 +136,10 @@ impl Translator<'_> {
                     .map(|value| value.get().kind())
                     .filter(|kind| *kind != Kind::Absent && !kinds.contains(kind)),
             );
+            let is_missing = site
+                .subject
+                .is_some_and(|subject| samples[subject].iter().any(|sample| sample.label == MISSING));
+            findings.missing_is_null |= is_missing && show(&ours) == "null";
             if show(&ours) == show(&theirs) {
                 let disguise = ours.as_ref().map_or(class, |value| Classes::of(value.get()));
                 findings.gives = findings.gives.or(class).or(disguise);
@@ -136,7 +147,14 @@ impl Translator<'_> {
                 continue;
             }
             theirs_only = theirs_only.or(class);
-            let varied = site.holes.iter().zip(&samples).filter(|(hole, _)| hole.samples.len() > 1);
+            let is_telling = |hole: &Hole, at: usize| hole.samples.len() > 1 && !(hole.is_body && at == 0);
+            let varied = site
+                .holes
+                .iter()
+                .zip(&samples)
+                .zip(row)
+                .filter(|((hole, _), at)| is_telling(hole, **at))
+                .map(|(hole, _)| hole);
             let labels = varied.map(|(hole, samples)| match (&samples[..], hole.is_body) {
                 ([only], false) => only.label.clone(),
                 ([only], true) => format!("{} for each item", only.label),
@@ -151,33 +169,36 @@ impl Translator<'_> {
         Some(findings)
     }
 
-    /// Says where an operator differs, with an example of each of the first few ways in which it does.
+    /// Says where an operator differs, with a few examples of each of the first few ways in which it does.
     pub(super) fn caveat(&self, name: &str, findings: &Findings) -> String {
-        let way = |result: &Result| result.as_ref().map(|value| value.get().kind());
-        let mut examples: Vec<&(String, Result, Result)> = Vec::new();
-        for difference @ (on, ours, theirs) in &findings.differences {
-            if !examples
-                .iter()
-                .any(|(other, a, b)| other == on || (way(a), way(b)) == (way(ours), way(theirs)))
-            {
-                examples.push(difference);
+        let way = |result: &Result| result.as_ref().map(|value| value.get().is_absent());
+        let mut examples: Vec<(Vec<&str>, &Result, &Result)> = Vec::new();
+        for (on, ours, theirs) in &findings.differences {
+            match examples.iter_mut().find(|(_, a, b)| (way(a), way(b)) == (way(ours), way(theirs))) {
+                Some((operands, a, b)) if (show(a), show(b)) == (show(ours), show(theirs)) => {
+                    let is_brief =
+                        operands.len() < 3 && !on.contains(" and ") && !operands.contains(&on.as_str());
+                    operands.extend(is_brief.then_some(on.as_str()));
+                }
+                Some(_) => {}
+                None => examples.push((vec![on], ours, theirs)),
             }
         }
-        let brief = |result: &Result| format!("{:.60}", show(result));
-        let example = |(on, ours, theirs): &&(String, Result, Result)| {
-            format!(
-                "{}: {} here, {} in {}",
-                if on.is_empty() { String::new() } else { format!(" on {on}") },
-                brief(ours),
-                brief(theirs),
-                self.target
-            )
+        let example = |(operands, ours, theirs): &(Vec<&str>, &Result, &Result)| {
+            let on = if operands[0].is_empty() {
+                String::new()
+            } else {
+                format!(" on {}", operands.join(", or "))
+            };
+            format!("{on}: {:.60} here, {:.60} in {}", show(ours), show(theirs), self.target)
         };
-        let shown = examples.iter().take(3).map(example).collect::<Vec<_>>();
+        let shown = examples.iter().take(3);
+        let is_all =
+            findings.differences.len() == shown.clone().map(|(operands, ..)| operands.len()).sum::<usize>();
         format!(
             "{name}{}{}",
-            shown.join(";"),
-            if findings.differences.len() > shown.len() { "; and the like" } else { "" }
+            shown.map(example).collect::<Vec<_>>().join(";"),
+            if is_all { "" } else { " (among others)" }
         )
     }
 }

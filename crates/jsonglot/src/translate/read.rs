@@ -4,7 +4,7 @@ mod pattern;
 
 use std::collections::{HashMap, HashSet};
 
-use jsonglot_ir::{Expr, Form, Local, Node, Op, Span, Unit, Verb};
+use jsonglot_ir::{Expr, Form, Local, Looping, Node, Op, Span, Unit, Verb};
 use jsonglot_value::{Constant, Heap, Kind};
 
 use super::Translator;
@@ -33,7 +33,7 @@ pub fn program(translator: &Translator<'_>) -> Result<(Form, Vec<Error>), Error>
     reader.bind(Local::INPUT, Classes::JSON, None);
     for (name, local) in reader.unit.variables.clone() {
         let form = Form::new(Verb::Variable(name), []);
-        reader.bound.insert(local, Known { form, gives: Classes::JSON, always: None });
+        reader.bound.insert(local, Known::new(form, Classes::JSON));
     }
     let form = reader.read(&mut body, Span::default())?.form;
     reader.caveats.sort_by_key(|caveat| caveat.span().map(|span| (span.start, span.end)));
@@ -78,10 +78,7 @@ fn always_reads(expr: &Expr, local: Local) -> bool {
 impl Reader<'_> {
     /// Has a local stand for itself.
     fn bind(&mut self, local: Local, gives: Classes, kind: Option<Kind>) {
-        self.bound.insert(
-            local,
-            Known { form: Form { kind, ..Form::new(Verb::Local(local), []) }, gives, always: None },
-        );
+        self.bound.insert(local, Known::new(Form { kind, ..Form::new(Verb::Local(local), []) }, gives));
     }
 
     fn refuse<T>(&self, span: Span, why: &str) -> Result<T, Error> {
@@ -134,9 +131,8 @@ impl Reader<'_> {
             return self.refuse(span, "it is not JSON");
         }
         Ok(Known {
-            form: Form { span, ..literal(value.clone()) },
-            gives: Classes::of(value.get()),
             always: Some(value.clone()),
+            ..Known::new(Form { span, ..literal(value.clone()) }, Classes::of(value.get()))
         })
     }
 
@@ -188,7 +184,7 @@ impl Reader<'_> {
                 |part| translator.unsayable(part),
             ));
         };
-        let verb = patterns.first().map_or(&pattern.verb, |first| &first.verb);
+        let verb = &patterns.first().unwrap_or(&pattern).verb.clone();
         if !findings.differences.is_empty() {
             let name = if site.hole_of(&pattern).is_some() { "this".into() } else { paraphrase::name(verb) };
             let operator =
@@ -201,10 +197,18 @@ impl Reader<'_> {
             return self.constant(value, span);
         }
         place(&mut pattern, span);
-        let form = Form { kind: findings.kind, ..site.filled(&pattern) };
+        let is_list = matches!(
+            verb,
+            Verb::Loop(Looping::Filter, _) | Verb::Sort(..) | Verb::Op(Op::Slice | Op::Reverse)
+        );
+        let form = Form { kind: findings.kind.or(is_list.then_some(Kind::Array)), ..site.filled(&pattern) };
         self.size +=
             size(&form).saturating_sub(site.holes.iter().map(|hole| size(&hole.operand.form)).sum()) / 8;
-        Ok(Known { form, gives: findings.gives, always: findings.always })
+        Ok(Known {
+            always: findings.always,
+            missing_is_null: findings.missing_is_null,
+            ..Known::new(form, findings.gives)
+        })
     }
 
     /// A call of one of the host's functions, which is the same in every dialect.
@@ -219,7 +223,7 @@ impl Reader<'_> {
             .map(|operand| Ok(self.read(operand, span)?.form))
             .collect::<Result<Vec<_>, Error>>()?;
         let form = Form { span, ..Form::new(Verb::Call(leaf.name().into()), operands) };
-        Ok(Some(Known { form, gives: Classes::JSON.or(Classes::FAILURE), always: None }))
+        Ok(Some(Known::new(form, Classes::JSON.or(Classes::FAILURE))))
     }
 
     /// Reads an operand of the operator at `outer`, and gives what stands for it in the pattern. A loop's body is
@@ -241,6 +245,13 @@ impl Reader<'_> {
             }
         }
         let known = self.read(expr, outer)?;
+        if let Verb::Local(local) = known.form.verb
+            && arguments.contains(&local)
+        {
+            // Whatever was around the local has been compared already.
+            expr.node = Node::Local(local);
+            return Ok(known.form);
+        }
         if let Some(value) = known.always.as_ref().filter(|_| known.form.literal().is_some()) {
             expr.node = Node::Const(value.clone());
             return Ok(known.form);

@@ -52,6 +52,8 @@ const JSON: &[&str] = &[
     r#"{"2":1,"1":null}"#,
 ];
 
+pub const MISSING: &str = "a missing value";
+
 /// How many of the first samples are ordinary.
 pub const ORDINARY: usize = 5;
 
@@ -128,7 +130,7 @@ impl Sample {
         let class = value.as_ref().map_or(Classes::FAILURE, |value| Classes::of(value.get()));
         let label = match value.as_ref().map(Constant::get) {
             None => "an operand that fails".into(),
-            Some(value) if value.is_absent() => "a missing value".into(),
+            Some(value) if value.is_absent() => MISSING.into(),
             Some(value) => describe(value),
         };
         Self { value, class, label }
@@ -139,7 +141,7 @@ impl Sample {
         Self::of(make(&heap).and_then(|value| Constant::copy(value, &heap)).ok())
     }
 
-    fn labelled(self, label: &str) -> Self {
+    pub fn labelled(self, label: &str) -> Self {
         Self { label: label.into(), ..self }
     }
 }
@@ -193,10 +195,8 @@ pub fn for_path(steps: &[Step], bases: Classes) -> Vec<Sample> {
             Sample::built(|heap| around(before, make(heap)?, heap))
         };
         let is_index = after.first().is_some_and(|step| step.index.is_some());
-        cut_short.push(
-            with(&|heap| if is_index { heap.array(&[]) } else { heap.object(&[]) })
-                .labelled("a missing value"),
-        );
+        cut_short
+            .push(with(&|heap| if is_index { heap.array(&[]) } else { heap.object(&[]) }).labelled(MISSING));
         for count in [2, 1] {
             let several =
                 with(&|heap| Ok(Value::array(heap.filled(count, around(after, 2.0.into(), heap)?)?)));

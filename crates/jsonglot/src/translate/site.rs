@@ -18,13 +18,27 @@ pub struct Known {
     pub gives: Classes,
     /// What it gives, if that is always the same.
     pub always: Option<Constant>,
+    /// Whether it is a path that gives null for what is missing.
+    pub missing_is_null: bool,
 }
 
 impl Known {
+    pub fn new(form: Form, gives: Classes) -> Self {
+        Self { form, gives, always: None, missing_is_null: false }
+    }
+
     pub fn samples(&self) -> Vec<Sample> {
-        self.always
-            .as_ref()
-            .map_or_else(|| samples::of_classes(self.gives), |value| vec![Sample::of(Some(value.clone()))])
+        let named = |sample: Sample| {
+            if self.missing_is_null && sample.label == "null" {
+                sample.labelled("a missing value or null")
+            } else {
+                sample
+            }
+        };
+        match &self.always {
+            Some(value) => vec![Sample::of(Some(value.clone()))],
+            None => samples::of_classes(self.gives).into_iter().map(named).collect(),
+        }
     }
 }
 

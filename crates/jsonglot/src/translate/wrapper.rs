@@ -5,7 +5,7 @@
 
 use jsonglot_eval::ops;
 use jsonglot_ir::{Expr, Leaf, Local, Missing, Node, Op, Span, TextUnit};
-use jsonglot_value::{Constant, Demand, Heap, Value};
+use jsonglot_value::{Constant, Demand, Heap, Kind, Value};
 
 use super::Translator;
 use super::probe;
@@ -45,16 +45,10 @@ pub enum Meaning {
     Unknown,
 }
 
-/// Whether the expression tests a local's kind to choose a branch.
-fn is_dispatch(arms: &[[Expr; 2]]) -> Option<Local> {
-    match arms {
-        [[Expr { node: Node::Prim(Op::Is(_), _, operands), .. }, _]]
-            if let [Expr { node: Node::Local(local), .. }] = operands[..] =>
-        {
-            Some(local)
-        }
-        _ => None,
-    }
+/// The local whose kind alone chooses between two branches, and that kind.
+fn dispatch(arms: &[[Expr; 2]]) -> Option<(Local, Kind)> {
+    let [[Expr { node: Node::Prim(Op::Is(kind), _, operands), .. }, _]] = arms else { return None };
+    if let [Expr { node: Node::Local(local), .. }] = operands[..] { Some((local, *kind)) } else { None }
 }
 
 impl Translator<'_> {
@@ -115,11 +109,13 @@ impl Translator<'_> {
                 }
                 _ => None,
             },
-            Node::Let(local, pair) if let Node::If(_, arms, _) = &pair[1].node => (is_dispatch(arms)
-                == Some(*local)
+            Node::Let(local, pair) if let Node::If(_, arms, _) = &pair[1].node => (dispatch(arms)
+                .is_some_and(|(tested, _)| tested == *local)
                 && matches!(arms[0][1].node, Node::Local(kept) if kept == *local))
             .then_some(0),
-            Node::If(_, arms, _) => is_dispatch(arms).map(|_| 2),
+            // A test for nothing or for a list picks out the special case, and any other the usual one.
+            Node::If(_, arms, _) => dispatch(arms)
+                .map(|(_, kind)| if matches!(kind, Kind::Absent | Kind::Null | Kind::Array) { 2 } else { 1 }),
             _ => None,
         }
     }

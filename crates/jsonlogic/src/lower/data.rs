@@ -16,7 +16,7 @@ pub(super) const OPERATORS: &[Operator] = &[
         call.b.not(&TRUTH, is(call, Kind::Absent, val(call, &OR_ABSENT).unwrap_or_else(|found| found)))
     }),
     Operator("missing", ANY, |call| missing(call, call.written)),
-    Operator("missing_some", ANY, missing_some),
+    Operator("missing_some", ANY, |call| call.ignoring_after(2, || missing_some(call))),
     Operator("preserve", ANY, |call| call.b.literal(call.written)),
     Operator("$var", Loose(Arity::exactly(1)), variable),
 ];
@@ -50,8 +50,11 @@ fn found<'s>(call: &Call<'_, 's>, path: Syntax<'s>) -> Expr {
 }
 
 fn var(call: &Call<'_, '_>) -> Expr {
+    call.ignoring_after(2, || path_or_default(call))
+}
+
+fn path_or_default(call: &Call<'_, '_>) -> Expr {
     let b = call.b;
-    call.ignore_after(2);
     match *call.operands {
         [] => call.scope.data(b),
         [path] => match dotted(path) {
@@ -140,7 +143,6 @@ fn missing_some(call: &Call<'_, '_>) -> Expr {
     let [needed, paths, ..] = *call.operands else {
         return call.invalid("takes a count and a list of paths");
     };
-    call.ignore_after(2);
     let enough =
         |paths: Expr, missing: Expr| b.leaf(&paths::UNLESS_ENOUGH, [call.lower(needed), paths, missing]);
     if paths.as_list().is_some_and(|paths| paths.iter().all(|&path| is_scalar(path))) {

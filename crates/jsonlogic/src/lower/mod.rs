@@ -188,6 +188,16 @@ impl<'s> Call<'_, 's> {
         self.lowerer.rules(self.operands.get(count..).unwrap_or_default(), self.scope);
     }
 
+    /// Likewise around what `lower` makes, except that json-logic-js does evaluate them.
+    fn ignoring_after(&self, count: usize, lower: impl FnOnce() -> Expr) -> Expr {
+        if self.operands.len() <= count || !self.lowerer.classic {
+            self.ignore_after(count);
+            return lower();
+        }
+        self.warn_after(count);
+        self.b.after(self.lowerer.rules(&self.operands[count..], self.scope), lower())
+    }
+
     fn warn_after(&self, count: usize) {
         if let Some(surplus) = self.operands.get(count) {
             let message =

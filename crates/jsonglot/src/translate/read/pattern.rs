@@ -1,8 +1,8 @@
 //! What each kind of node says.
 
 use jsonglot_ir::{
-    Each, Expr, Form, Gather, Junction, Local, Looping, Missing, Node, Op, SortBy, Span, Step, TextUnit,
-    Verb, Walk,
+    Each, Expr, Form, Junction, Local, Looping, Missing, Node, Op, Reach, SortBy, Span, Step, TextUnit, Verb,
+    Walk,
 };
 use jsonglot_value::{Constant, Heap, Kind};
 
@@ -210,7 +210,8 @@ impl Reader<'_> {
             Each::Any(_) if body.literal().and_then(|body| body.as_bool()) == Some(true) => {
                 return Ok(op(Op::Greater, [op(Op::Count, [source]), literal(0.0)]));
             }
-            Each::FlatMap if each.gather == Gather::List || gives_lists => Looping::FlatMap,
+            Each::MapValues if body.is_local(item) => return Ok(source),
+            Each::FlatMap if each.walk.over.reach != Reach::Single || gives_lists => Looping::FlatMap,
             Each::Map | Each::FlatMap => Looping::Map,
             Each::MapValues => Looping::MapValues,
             Each::Filter(_) => Looping::Filter,

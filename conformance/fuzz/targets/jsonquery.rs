@@ -1,0 +1,7 @@
+//! The parser and printer of JSON Query's text.
+#![no_main]
+
+use jsonglot::Dialect;
+use jsonglot_conformance::claims;
+
+libfuzzer_sys::fuzz_target!(|source: &str| claims::parser(Dialect::JsonQuery, source));

@@ -1,0 +1,13 @@
+//! Compiling and running, optimised beside unoptimised. The input is a dialect, an input and a program, on a line each.
+#![no_main]
+
+use jsonglot::cases::Case;
+use jsonglot_conformance::claims;
+
+libfuzzer_sys::fuzz_target!(|text: &str| {
+    let mut lines = text.splitn(3, '\n');
+    let [dialect, input, source] = [(); 3].map(|()| lines.next().unwrap_or_default());
+    if let Ok(dialect) = dialect.parse() {
+        claims::optimiser(&Case::new(dialect, source.into(), (!input.is_empty()).then(|| input.into())));
+    }
+});

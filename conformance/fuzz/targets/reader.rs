@@ -1,0 +1,6 @@
+//! The JSON reader, beside serde_json.
+#![no_main]
+
+use jsonglot_conformance::claims;
+
+libfuzzer_sys::fuzz_target!(|text: &str| claims::reader(text));
