@@ -1,5 +1,199 @@
-//! Programs for the reference of jsonata.
+//! Programs for jsonata, from a grammar in which a capital in angle brackets stands for one of its rules.
 
-use super::Reference;
+use fastrand::Rng;
+use jsonglot::Dialect;
+use jsonglot::cases::Answer;
 
-pub const REFERENCES: &[Reference] = &[];
+use super::{Reference, Stated, Trial, any_json, pick, record};
+use crate::node;
+
+pub const REFERENCES: &[Reference] =
+    &[Reference { engine: "jsonata", dialect: Dialect::Jsonata, flags: &[], generate, stated: STATED }];
+
+/// A rule's letter, the choices that end it, and those that go deeper.
+type Rule = (char, &'static str, &'static str);
+
+/// Choices stand between `¦`. One operand in ten is anything, whatever its rule.
+const GRAMMAR: &[Rule] = &[
+    (
+        'X',
+        "a¦b¦z¦x¦$¦$v¦$w¦null¦o.a¦[]¦{}¦<P>¦<P>",
+        "<N>¦<S>¦<B>¦<L>¦<L>¦<O>¦<P>¦<P>¦<P>¦<T>¦(<B> ? <X> : <X>)¦(<X> ? <X>)¦(<X> ?: <X>)¦(<X> ?? <X>)\
+         ¦($v := <X>; <X>)¦($w := <X>; $v := <X>; <X>)¦($f := <F>; $v := <X>; $f(<X>))¦(<F>)(<X>, <X>)\
+         ¦(<B> ? $v := <X>; <X>)¦(<X> ~> <F>)¦(<F> ~> <F>)(<X>)¦$lookup(<X>, <K>)¦$reduce(<L>, <G>)\
+         ¦$reduce(<L>, <G>, <X>)¦$single(<L>, <F>)¦$eval('<P>')¦$eval('[$v, $]', <X>)¦$append(<X>, <X>)\
+         ¦(<G>)(?, <X>)(<X>)¦($g := <G>; $map(<L>, $g))¦$clone(<X>)¦$assert(<B>, <S>)¦(<X>)<Q>¦(<X>).<E>",
+    ),
+    (
+        'N',
+        "n¦o.n¦0¦1¦2¦-1¦3¦2.5¦0.1¦12¦ns[0]¦$v",
+        "(<N> + <N>)¦(<N> - <N>)¦(<N> * <N>)¦(<N> / <N>)¦(<N> % <N>)¦-(<N>)¦<N> + <N> * <N>¦$count(<X>)¦$sum(<M>)\
+         ¦$max(<M>)¦$min(<M>)¦$average(<M>)¦$length(<S>)¦$number(<S>)¦$abs(<N>)¦$floor(<N>)¦$ceil(<N>)¦$round(<N>)\
+         ¦$round(<N>, 1)¦$sqrt(<N>)¦$power(<N>, <N>)¦(<M> ~> $sum())¦$toMillis($fromMillis(<D>))\
+         ¦$parseInteger($formatInteger($abs(<J>), 'w'), 'w')¦$parseInteger($formatInteger($abs(<J>), 'a'), 'a')\
+         ¦$toMillis($fromMillis(<D>, '[D1o] [MNn] [Y] [h]:[m] [P]'), '[D1o] [MNn] [Y] [h]:[m] [P]')",
+    ),
+    (
+        'S',
+        "s¦o.s¦\"\"¦\"a\"¦\"ab c\"¦\"b,a\"¦\"12\"¦\"é\"¦ss[0]",
+        "(<X> & <X>)¦$string(<X>)¦$string(<X>, true)¦$substring(<S>, <N>)¦$substring(<S>, <N>, <N>)¦s.$substring(<N>)\
+         ¦$substringBefore(<S>, <S>)¦$substringAfter(<S>, <S>)¦$uppercase(<S>)¦$lowercase(<S>)¦$trim(<S>)¦$type(<X>)\
+         ¦$pad(<S>, (<N>) % 9)¦$pad(<S>, (<N>) % 9, <S>)¦$join(ss)¦$join(<L>, <S>)¦$replace(<S>, <S>, <S>)¦s.$pad((<N>) % 9, <S>)\
+         ¦$replace(<S>, <R>, \"<$1$0$$$2>\", <N>)¦$replace(<S>, <R>, function($v) {$v.match & $v.start})\
+         ¦$base64decode($base64encode(<S>))¦$encodeUrl(<S>)¦$decodeUrl($encodeUrlComponent(<S>))\
+         ¦$decodeUrlComponent(<S>)¦$formatBase(<J>, <N>)¦$formatInteger(<J>, '<I>')¦$formatNumber(<J> / 8, '<U>')\
+         ¦$fromMillis(<D>, '<V> <V>', '+0530')¦$fromMillis(<D>, '<V>')",
+    ),
+    (
+        'B',
+        "t¦true¦false¦n > 1¦$ = 1¦$v = 1¦s = \"a\"",
+        "(<X> = <X>)¦(<X> != <X>)¦(<N> < <N>)¦(<N> >= <N>)¦(<S> <= <S>)¦(<S> > <S>)¦(<X> in <L>)¦(<B> and <X>)\
+         ¦(<X> or <B>)¦$not(<X>)¦$boolean(<X>)¦$exists(<X>)¦$contains(<S>, <S>)¦$contains(<S>, <R>)¦$exists(<S> ~> <R>)",
+    ),
+    ('M', "ns¦os.n¦[1, 2]¦n¦[]", "[<N>, <N>]¦[1..(<N>) % 9]¦ns<Q>¦ns.(<N>)"),
+    (
+        'L',
+        "ns¦ss¦os¦os¦a¦b¦[[1, 2], [3]]¦[[1]]¦os.a",
+        "<M>¦<P>¦[<X>]¦[<X>, <X>]¦[[<X>], <X>]¦$map(<L>, <F>)¦$map(<L>, <G>)¦$map(<L>, <F>)<Q>¦$filter(<L>, <F>)\
+         ¦$filter(<L>, <G>)<Q>¦$sort(<L>)¦$sort(os, function($v, $w) {$v.n > $w.n})¦$reverse(<L>)¦$distinct(<L>)\
+         ¦$zip(<L>, <L>)¦$keys(<X>)¦$keys(<O>)<Q>¦$spread(<X>)¦$each(<O>, <G>)¦$split(<S>, <S>)¦$split(<S>, <R>, <N>)\
+         ¦$match(<S>, <R>)¦(<L> ~> $map(<F>))¦(<L> ~> $filter(<F>)[])¦$count($shuffle(<L>))¦(<L>)^(<Z>)",
+    ),
+    (
+        'O',
+        "o¦$$¦os[0]¦{\"a\": 1, \"b\": [2]}",
+        "{\"a\": <X>}¦{\"a\": <X>, \"b\": <X>}¦{<K>: <X>}¦{<K>: <X>, <K>: <X>}¦(<P>{<K>: <X>})¦(os{s: <X>})\
+         ¦(os{s: <X>, <K>: <X>})¦$merge([<O>, <O>])¦$sift(<O>, <G>)¦o.$sift(<F>)¦(<O> ~> |<H>|<O>|)\
+         ¦($ ~> |<H>|{\"k\": <X>}, <K>|)",
+    ),
+    (
+        'P',
+        "<A>¦<A>.<A>¦<A>.<A>.<A>",
+        "<A><Q>¦<P>.<E>¦<P>.<E>¦<P>.<E><Q>¦<A><Q><Q>¦<E>.<E>¦<P>^(<Z>)<W>¦(<A>^(<Z>)[])¦$v<Q>.<E>",
+    ),
+    ('A', "a¦a¦a¦b¦b¦c¦os¦os¦o¦ns¦n¦s", ""),
+    ('E', "<A>¦<A>¦<A>¦*¦**¦$¦$$¦$string()¦$keys()¦[a]¦[$]", "<A>¦(<X>)¦(<P>)¦[<X>]¦{\"a\": <X>}¦{<K>: <X>}"),
+    (
+        'Q',
+        "[0]¦[0]¦[-1]¦[1]¦[]¦[a]¦[[1..2]]¦[ [0..1] ]¦[ [1, 0, 0] ]¦[ true ]",
+        "[ <B> ]¦[ <B> ]¦[ (<N>) ]¦[ (<X>) ]",
+    ),
+    ('W', "[0]¦[-1]¦[a]¦[[1..2]]", "[ <B> ]¦[ (<N>) ]"),
+    ('Z', "$¦>$¦n¦>n¦s¦>s, n¦a", "<X>"),
+    ('K', "\"a\"¦\"b\"¦s¦s¦x¦$v¦$type($)", "<S>"),
+    ('H', "$¦o¦os¦os[n > 0]¦**[n]", ""),
+    ('R', "/a/¦/(a)|b/i¦/[ ,]/¦/(\\w)(b)?/¦/^/¦/b*/¦/(?=b)./", ""),
+    (
+        'T',
+        "os#$v[$v > 0]¦os.a.%.n¦os@$v.ns@$w[$v.n = $w].[$v.s, $w]",
+        "<A>#$v.<E>¦<A>@$v.<E>¦<A>@$v#$w<W>.<E>¦<A><W>#$v.[$v, <X>]¦<A>#$v.<A>#$w<W>.{\"v\": $v, \"w\": $w}\
+         ¦(os#$v{s: <X>})¦(os@$w.<A>{<K>: [$w.n, <X>]})¦os#$v^(<Z>).[$v, <X>]¦<A>.<A>.[%.<A>, %.%.n]¦<A>.<A>[%.<A>]\
+         ¦<A>.(<A>.<A>).%¦<A>.<A><Q>.%<Q>¦os.n^(%.s)",
+    ),
+    (
+        'F',
+        "$string¦$boolean¦$count¦$keys¦$sum¦function($v) {$v}",
+        "function($v) {<X>}¦function($v) {<X>}¦function($v) {<L>}¦function($v)<<Y>> {<X>}¦function() {<X>}",
+    ),
+    (
+        'G',
+        "$append¦function($v, $w) {[$v, $w]}¦function($v, $w, $u) {$u}",
+        "function($v, $w) {<X>}¦function($v, $w) {<B>}¦function($v, $w) {<L>}",
+    ),
+    ('Y', "n¦s-¦a¦a<n>¦(ns)?¦x+¦j:n¦o-n?¦b?x", ""),
+    ('J', "0¦7¦12¦101¦-45¦1984¦1234567¦n", ""),
+    ('D', "0¦1521801216617¦951782400000¦1104537600123¦-86400001¦1356912000000", ""),
+    ('I', "0¦000¦#,##0¦0;o¦w¦Ww;o¦W;o¦I¦i¦A¦a¦#¦٠٠", ""),
+    ('U', "0¦#.#¦0.00¦#,##0.0¦00.0e0¦#.e00¦0%¦$0.0;(0)¦.00‰¦#¦0.0.¦0#¦#,.0", ""),
+    (
+        'V',
+        "[Y]¦[Y01]¦[YI]¦[M01]¦[MNn]¦[MN,*-3]¦[Dwo]¦[D1o]¦[d]¦[F]¦[F1]¦[FNn,3-3]¦[W]¦[w]¦[X]¦[xNn]¦[H01]¦[h]¦[PN]¦[m]\
+         ¦[s]¦[f001]¦[Z]¦[z0]¦[Z0000t]¦[E]¦[[¦[q]¦[D,3]",
+        "",
+    ),
+];
+
+fn expand(rng: &mut Rng, letter: char, depth: usize, text: &mut String) -> Option<()> {
+    let strays = depth > 0 && "NSBMLO".contains(letter) && rng.u8(..10) == 0;
+    let &(_, ends, deeper) = GRAMMAR.iter().find(|rule| rule.0 == if strays { 'X' } else { letter })?;
+    let choices = if depth == 0 || deeper.is_empty() || rng.u8(..4) == 0 { ends } else { deeper };
+    let mut rest = pick(rng, &choices.split('¦').collect::<Vec<_>>());
+    while let Some(next) = rest.chars().next() {
+        if let [b'<', inner @ b'A'..=b'Z', b'>', ..] = rest.as_bytes() {
+            expand(rng, char::from(*inner), depth.saturating_sub(usize::from(rest.len() > 3)), text)?;
+            rest = &rest[3..];
+        } else {
+            text.push(next);
+            rest = &rest[next.len_utf8()..];
+        }
+    }
+    Some(())
+}
+
+fn generate(rng: &mut Rng) -> Trial {
+    let (mut source, depth) = (String::new(), rng.usize(1..4));
+    expand(rng, 'X', depth, &mut source);
+    // The reference loses a regular expression on the left of these, and may then never end.
+    let default = source.rfind("?:").max(source.rfind("??")).unwrap_or(0);
+    if [", /", "> /"].iter().any(|regex| source[..default].contains(regex)) {
+        return generate(rng);
+    }
+    let input = match rng.u8(..12) {
+        0 => None,
+        1 => Some(any_json(rng, 4)),
+        2 => Some(format!("[{}]", (0..rng.u8(1..3)).map(|_| record(rng)).collect::<Vec<_>>().join(","))),
+        _ => Some(record(rng)),
+    };
+    Trial { source, input }
+}
+
+/// Whether the reference gives our answer once the program is reworded to avoid one of its accidents.
+fn agrees_with(source: &str, trial: &Trial, ours: &Answer) -> bool {
+    let trials = std::iter::once((source, trial.input.as_deref()));
+    let agrees = |theirs: &Answer| theirs.admits(ours, false);
+    source != trial.source && node::answers("jsonata", trials).is_ok_and(|answers| answers.iter().all(agrees))
+}
+
+const STATED: &[Stated] = &[
+    Stated {
+        words: "fails with an error of JavaScript's",
+        explains: |_, _, theirs| matches!(theirs, Answer::Error(error) if error.code().is_none()),
+    },
+    Stated {
+        words: "A filter on no value is not evaluated",
+        // The grammar writes a space inside the brackets of each filter that could hold of no value.
+        explains: |trial, ours, _| {
+            agrees_with(&trial.source.replace("[ ", "[$exists($) ? (").replace(" ]", ")]"), trial, ours)
+        },
+    },
+    Stated {
+        words: "either may be the one reported",
+        explains: |trial, ours, theirs| {
+            let goes_on = ["$single", "^(", " & ", "~> |"].iter().any(|part| trial.source.contains(part));
+            goes_on && matches!((ours, theirs), (Answer::Error(_), Answer::Error(_)))
+        },
+    },
+    Stated {
+        words: "sees the variables and the context of where it is written",
+        explains: |trial, _, _| trial.source.split("function").skip(1).any(|body| body.contains("$eval")),
+    },
+    Stated {
+        words: "starts with an array constructor",
+        explains: |trial, _, _| {
+            trial.source.split("([").skip(1).any(|rest| rest.contains("].") && rest.contains(")."))
+        },
+    },
+    Stated {
+        words: "may differ in the last digit",
+        explains: |trial, ours, theirs| {
+            let rough = |answer: &Answer| {
+                answer
+                    .to_string()
+                    .split('.')
+                    .map(|part| part.chars().take(10).collect())
+                    .collect::<Vec<String>>()
+            };
+            trial.source.contains("$power") && rough(ours) == rough(theirs)
+        },
+    },
+];

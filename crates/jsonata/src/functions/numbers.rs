@@ -69,7 +69,7 @@ fn format_base<'a>(arguments: Arguments<'_, 'a>) -> Outcome<'a> {
         return heap.digits(jsonglot_value::Number::Float(number)).map(Value::text);
     }
     // The digits from the last, of the 53 bits that a double has and then doubled as often as its exponent says.
-    let doublings = (number.abs().log2() as i32 - 60).max(0);
+    let doublings = (number.abs().log2() - 60.0).max(0.0) as i32;
     let (radix, mut digits) = (radix as u128, vec![0]);
     let mut scale = |by: u128, mut carry: u128| {
         for digit in &mut digits {

@@ -19,10 +19,16 @@ pub static OTHER: Leaf = Leaf::pure("call-other", |operands, heap| {
         .unwrap_or_else(|| Err(heap.raise("T1006", format!("only a function can be called, not {function}"))))
 });
 
-/// `function`: how many arguments it takes.
+/// The arity of a function of the host's, which does not say how many arguments it takes.
+pub const UNSTATED: usize = usize::MAX;
+
+/// `function, otherwise`: how many arguments it takes.
 pub static ARITY: Leaf = Leaf::pure("arity", |operands, _| {
-    let [function] = first(operands);
-    Ok(Value::count(arity(function).unwrap_or(2)))
+    let [function, otherwise] = first(operands);
+    Ok(match arity(function) {
+        Some(UNSTATED) => otherwise,
+        stated => Value::count(stated.unwrap_or(2)),
+    })
 });
 
 /// `value`: its kind and, if it is a scalar, itself. A context that only a scalar fits need not be read further.

@@ -12,7 +12,7 @@ use super::call::Callee;
 use super::scope::{Binding, Name};
 use super::{Context, Lowerer, Want};
 use crate::functions::{Body, cast};
-use crate::leaves::call::{binder, spreading};
+use crate::leaves::call::{UNSTATED, binder, spreading};
 use crate::leaves::eval::evaluator;
 use crate::leaves::transform::{EDIT, REBUILD, UPDATE};
 use crate::parse::tree::{Lambda, Node};
@@ -82,7 +82,7 @@ impl<'t> Lowerer<'t> {
                 _ => b.leaf(&function.spreading_leaf(), [all]),
             }),
             Callee::Custom(function) => {
-                self.variadic(1, |_, all| b.leaf(&spreading(function.clone()), [all]))
+                self.variadic(UNSTATED, |_, all| b.leaf(&spreading(function.clone()), [all]))
             }
             Callee::Value(local) => b.get(local),
         })

@@ -50,14 +50,15 @@ impl<'t> Lowerer<'t> {
 
     pub(super) fn group(&mut self, sequence: Expr, shape: &Shape<'t>, pairs: &'t [Pair<'t>]) -> Expr {
         let b = self.b;
-        if let Some(keys) = constant_keys(pairs) {
+        if let Some(keys) = constant_keys(pairs).filter(|_| shape.is_plain()) {
             return self.together(sequence, shape, |this, cx| this.members(keys, pairs, cx));
         }
         let item = b.local();
         let key = |[key, _]: &'t Pair<'t>| self.within(shape, item, |this, cx| this.key(key, cx));
         let mut keys: Vec<_> = pairs.iter().map(key).collect();
-        // Without items the keys are still evaluated once, which makes no difference to a field of the item.
+        // Without items, tuples aside, the keys are still evaluated once. A field of the item then has no value.
         let source = match &keys[..] {
+            _ if !shape.is_plain() => sequence,
             [key] if is_field_of(key, item) => sequence,
             _ => b.leaf(&AT_LEAST_ONE, [sequence]),
         };

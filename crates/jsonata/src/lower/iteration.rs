@@ -61,6 +61,11 @@ impl Callback<'_> {
     }
 }
 
+fn is_literal(expr: &Expr) -> bool {
+    let is_container = matches!(expr.node, ir::Node::Array(_) | ir::Node::Object(_));
+    expr.is_atom() || (is_container && expr.children().iter().all(|part| part.is_atom()))
+}
+
 impl<'t> Lowerer<'t> {
     /// `arguments` are those other than the function.
     pub(super) fn iterate(
@@ -90,17 +95,13 @@ impl<'t> Lowerer<'t> {
                 self.body(lambda, &arguments, cx, want)
             }),
             Callback::Value(function) => {
+                let arity = self.arity(function, least);
                 let mut call = |count: usize| {
                     let arguments = arguments.iter().take(count).map(|&argument| b.get(argument));
                     self.invoke(Callee::Value(function), arguments.collect(), None, want)
                 };
-                let takes = |count| {
-                    b.prim(
-                        Op::LessOrEqual,
-                        &OPERATOR,
-                        [b.leaf(&ARITY, [b.get(function)]), b.constant(count as f64)],
-                    )
-                };
+                let takes =
+                    |count| b.prim(Op::LessOrEqual, &OPERATOR, [arity.clone(), b.constant(count as f64)]);
                 let arms = (least..arguments.len()).map(|count| [takes(count), call(count)]).collect();
                 b.ladder(&TRUTH, arms, call(arguments.len()))
             }
@@ -150,27 +151,36 @@ impl<'t> Lowerer<'t> {
     }
 
     fn reduce(&mut self, call: Iteration<'t>) -> Expr {
+        let b = self.b;
+        match call.start {
+            // A fold without a source does not evaluate its start, as a call must.
+            Some(start) if !is_literal(&start) => b.bind(call.source, |source| {
+                b.bind(start, |start| self.fold(b.get(source), call.callback, b.get(start)))
+            }),
+            start => self.fold(call.source, call.callback, start.unwrap_or_else(|| b.absent())),
+        }
+    }
+
+    fn fold(&mut self, source: Expr, callback: Callback<'t>, start: Expr) -> Expr {
         const TOO_FEW: &str = "the function given to `$reduce` must take at least two arguments";
         let (b, accumulator) = (self.b, self.b.local());
-        let start = call.start.unwrap_or_else(|| b.absent());
         let checked = |source: Expr, fault: Expr| {
             b.bind(source, |source| {
                 b.after(vec![b.when(&TRUTH, self.is(Kind::Absent, source), b.absent(), fault)], b.get(source))
             })
         };
-        let source = match call.callback {
+        let source = match callback {
             Callback::Value(function) => {
-                let is_enough =
-                    b.prim(Op::Greater, &OPERATOR, [b.leaf(&ARITY, [b.get(function)]), b.constant(1.0)]);
+                let is_enough = b.prim(Op::Greater, &OPERATOR, [self.arity(function, 2), b.constant(1.0)]);
                 let fault = b.node(ir::Node::Fail(Some("D3050"), TOO_FEW.into()));
-                checked(call.source, b.when(&TRUTH, is_enough, b.absent(), fault))
+                checked(source, b.when(&TRUTH, is_enough, b.absent(), fault))
             }
-            callback if callback.takes_more_than(1) => call.source,
-            _ => checked(call.source, b.fault(Some("D3050"), TOO_FEW)),
+            callback if callback.takes_more_than(1) => source,
+            _ => checked(source, b.fault(Some("D3050"), TOO_FEW)),
         };
-        self.walking(source, call.callback, 1, |this, mut walk, arguments| {
+        self.walking(source, callback, 1, |this, mut walk, arguments| {
             let mut body =
-                this.call_back(call.callback, &[&[accumulator], &arguments[..]].concat(), 2, Want::Closed);
+                this.call_back(callback, &[&[accumulator], &arguments[..]].concat(), 2, Want::Closed);
             // Without a value to start from, the first item is the start.
             if kinds(&start).has(Kind::Absent) {
                 let index = *walk.index.get_or_insert_with(|| b.local());
@@ -180,6 +190,10 @@ impl<'t> Lowerer<'t> {
             }
             b.node(ir::Node::Fold(Box::new(Fold { walk, accumulator, start, body })))
         })
+    }
+
+    fn arity(&self, function: Local, unstated: usize) -> Expr {
+        self.b.leaf(&ARITY, [self.b.get(function), self.b.constant(unstated as f64)])
     }
 
     fn sort_items(&mut self, call: Iteration<'t>) -> Expr {

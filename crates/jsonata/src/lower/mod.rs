@@ -105,8 +105,26 @@ impl<'t> Lowerer<'t> {
 
     fn wanted(&mut self, node: &'t Node<'t>, cx: Context, want: Want) -> Expr {
         let b = self.b;
+        b.nest(node.span, || {
+            let value = self.form(node, cx, want);
+            // Whatever hands a value on finishes it again, which matters if it is a sequence out of another.
+            let hands_on = match node.form {
+                Form::Variable(_) => want != Want::Open,
+                Form::Block(_) | Form::Ladder(..) => want == Want::Closed,
+                _ => false,
+            };
+            if hands_on && self.survey.leaves_open && kinds(&value).has(Kind::Array) {
+                b.leaf(&CLOSE, [value])
+            } else {
+                value
+            }
+        })
+    }
+
+    fn form(&mut self, node: &'t Node<'t>, cx: Context, want: Want) -> Expr {
+        let b = self.b;
         let passed_on = if want == Want::Tail { want } else { Want::Closed };
-        b.nest(node.span, || match &node.form {
+        match &node.form {
             Form::Null => b.null(),
             Form::Bool(truth) => b.constant(*truth),
             Form::Number(number) => b.value(Ok(Value::number(*number))),
@@ -116,8 +134,11 @@ impl<'t> Lowerer<'t> {
                 Err(stop) => b.reject(b.error_for(stop)),
             },
             Form::Variable(name) => {
-                let value = if name.is_empty() { b.get(cx.local) } else { self.variable(name) };
-                if self.survey.leaves_open && want != Want::Open { b.leaf(&CLOSE, [value]) } else { value }
+                if name.is_empty() {
+                    b.get(cx.local)
+                } else {
+                    self.variable(name)
+                }
             }
             Form::Wildcard => {
                 let values = b.each(Each::Map, b.walk(b.get(cx.local), &MEMBERS), |member| b.get(member));
@@ -155,7 +176,7 @@ impl<'t> Lowerer<'t> {
             Form::Transform(parts) => self.transform(parts),
             // These are lowered by the path or the call that they are part of.
             Form::Name(_) | Form::Sort(_) | Form::Hole => b.absent(),
-        })
+        }
     }
 
     /// An item that is an array is spliced in, unless it is written as one.

@@ -72,7 +72,7 @@ impl<'t> Lowerer<'t> {
                 let (items, shape) = self.continued(items, binding, cx);
                 // An empty array ends the path, and is its result.
                 let count = b.prim(Op::Count, &OPERATOR, [b.get(local)]);
-                (b.define(local, array, b.when(&TRUTH, count, items, b.get(local))), shape)
+                (b.define(local, array, b.when(&TRUTH, count, items, b.leaf(&SEAL, [b.get(local)]))), shape)
             }
             _ => {
                 let items = self.plain(start, plain, cx, gather);

@@ -43,7 +43,7 @@ impl Survey {
             Form::Assign(..) => self.assigns = true,
             Form::Parent(_) => self.has_parents = true,
             Form::Path(path) => {
-                self.seals |= path.steps.iter().skip(1).any(|step| matches!(step.node.form, Form::Array(_)));
+                self.seals |= path.steps.iter().any(|step| matches!(step.node.form, Form::Array(_)));
             }
             Form::Regex(..) => (self.calls_patterns, self.has_functions) = (true, true),
             Form::Transform(_) | Form::Hole => self.has_functions = true,

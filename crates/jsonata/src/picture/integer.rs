@@ -85,10 +85,10 @@ impl Digits {
             c == ',' && self.grouping.regular().is_some()
                 || self.grouping.0.iter().take(64).any(|it| it.1 == c)
         };
-        let unsigned = text.trim_start().strip_prefix(['-', '+']).unwrap_or(text.trim_start());
+
         let digit = |c: char| char::from_digit((c as u32).checked_sub(self.zero as u32)?, 10);
-        let digits: String = unsigned.chars().filter(|&c| !is_separator(c)).map_while(digit).collect();
-        digits.parse().ok().map(|size: f64| if text.trim_start().starts_with('-') { -size } else { size })
+        let digits: String = text.chars().filter(|&c| !is_separator(c)).map_while(digit).collect();
+        digits.parse().ok()
     }
 }
 
@@ -142,11 +142,14 @@ impl IntegerPicture {
     /// The number that a text stands for, if any.
     pub fn read(&self, text: &str, heap: &Heap) -> Result<Option<f64>, Stop> {
         pay_for(text.len(), heap)?;
-        Ok(match &self.style {
+        let sign = if text.trim_start().starts_with('-') { -1.0 } else { 1.0 };
+        let text = text.trim_start().strip_prefix(['-', '+']).unwrap_or(text.trim_start());
+        let size = match &self.style {
             Style::Digits(digits) => digits.read(text),
             Style::Words(_) => words::read_words(text),
             Style::Roman(_) => words::read_roman(text),
             Style::Letters(_) => words::read_letters(text),
-        })
+        };
+        Ok(size.map(|size| sign * size))
     }
 }

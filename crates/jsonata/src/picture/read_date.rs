@@ -164,6 +164,7 @@ fn value_of(letter: char, presentation: &Presentation, text: &str, heap: &Heap) 
             let value = if letter == 'f' { thousandths(digits) } else { digits.parse().ok() };
             value.filter(|_| is_suffix == *is_ordinal)
         }
+        Presentation::Integer(..) if text.starts_with([' ', '-']) => None,
         Presentation::Integer(picture, _) => picture.read(text, heap)?,
         Presentation::Name(names, ..) => {
             let starts =
