@@ -103,7 +103,7 @@ pub static RANGE: Leaf = Leaf::pure("range", |operands, heap| {
     Ok(Value::array(numbers))
 });
 
-/// `verdict, position, count`: an array with an item for each time that a filter chooses the one at a position.
+/// `verdict, position, count`: how many times a filter chooses the item at a position.
 pub static CHOICES: Leaf = arranging("choices", |operands, heap| {
     let [verdict, position, count] = first(operands);
     let [position, count] = [position, count].map(|number| number.as_f64().unwrap_or(0.0) as usize);
@@ -111,7 +111,13 @@ pub static CHOICES: Leaf = arranging("choices", |operands, heap| {
         Some(positions) => positions.filter(|&chosen| chosen == position).count(),
         None => usize::from(TRUTH.test(verdict, heap)?),
     };
-    Ok(Value::array(if times == 1 { &[Value::NULL] } else { heap.filled(times, Value::NULL)? }))
+    Ok(Value::count(times))
+});
+
+/// `item, times`: a sequence of it that many times.
+pub static REPEAT: Leaf = arranging("repeat", |operands, heap| {
+    let [item, times] = first(operands);
+    Ok(gathered(heap.filled(times.as_f64().unwrap_or(0.0) as usize, item)?, Gather::Open))
 });
 
 /// `items, verdict`: the sequence that a filter chooses if its verdict is the same for all.

@@ -152,7 +152,7 @@ impl<'t> Lowerer<'t> {
         let (b, signature) = (self.b, &function.signature);
         let given: Vec<_> = arguments.iter().map(kinds).collect();
         if !signature.allows(&given) {
-            let message = format!("{}, which these arguments are not", signature.describe(function.name));
+            let message = format!("these arguments do not match: {}", signature.describe(function.name));
             return b.after(arguments, b.fault(Some("T0410"), message));
         }
         let context = || cx.map_or_else(|| b.null(), |cx| b.get(cx));

@@ -1,14 +1,15 @@
 //! Filters in brackets, which choose by truth or by position according to what they give.
 
+use jsonglot_eval::cells;
 use jsonglot_eval::policy::sequence::{CLOSED, OPEN, OVER};
-use jsonglot_eval::{cells, policy};
 use jsonglot_ir::{self as ir, Each, Expr, Gather, Local, Op, Walk};
 use jsonglot_value::Kind;
 
 use super::Lowerer;
 use super::kinds::kinds;
 use super::tuples::Shape;
-use crate::leaves::sequence::{CHOICES, CHOOSE, CLOSE, SEQUENCE};
+use crate::leaves::call::OUTLINE;
+use crate::leaves::sequence::{CHOICES, CHOOSE, CLOSE, REPEAT, SEQUENCE};
 use crate::parse::tree::{Form, Node, Step};
 use crate::policy::{OPERATOR, TRUTH};
 
@@ -41,18 +42,14 @@ fn constant_range(node: &Node<'_>) -> Option<[f64; 2]> {
     Some([first? as f64, last? as f64])
 }
 
-/// Whether evaluating it again for another item could give something else.
-fn varies(verdict: &Expr, item: Local) -> bool {
-    let mut varies = false;
-    verdict.for_each(&mut |expr| {
-        varies |= match &expr.node {
-            ir::Node::Local(local) => *local == item,
-            ir::Node::Call(..) => true,
-            ir::Node::Leaf(leaf, _) => !leaf.is_pure() && leaf.name() != cells::LOAD.name(),
-            _ => false,
-        }
-    });
-    varies
+/// Whether evaluating a node again for another item could give something else.
+fn varies(node: &ir::Node, item: Local) -> bool {
+    match node {
+        ir::Node::Local(local) => *local == item,
+        ir::Node::Call(..) => true,
+        ir::Node::Leaf(leaf, _) => !leaf.is_pure() && leaf.name() != cells::LOAD.name(),
+        _ => false,
+    }
 }
 
 impl<'t> Lowerer<'t> {
@@ -71,7 +68,7 @@ impl<'t> Lowerer<'t> {
         let verdict = self.within(shape, item, |this, cx| this.value(node, cx));
         match kinds(&verdict) {
             kinds if !kinds.has(Kind::Number) && !kinds.has(Kind::Array) => Filter::Test(item, verdict),
-            _ if varies(&verdict, item) => Filter::Varying(item, verdict),
+            _ if self.has_node(&verdict, |node| varies(node, item)) => Filter::Varying(item, verdict),
             _ => Filter::Fixed(verdict),
         }
     }
@@ -100,8 +97,8 @@ impl<'t> Lowerer<'t> {
                 return b.bind(items, |items| {
                     let index = b.local();
                     let times = b.leaf(&CHOICES, [verdict, b.get(index), count(items)]);
-                    let chosen =
-                        b.gather(Each::Map, Gather::Open, b.walk(times, &policy::OR_EMPTY), |_| b.get(item));
+                    // The outline keeps what is needed of the items from being asked of the verdict too.
+                    let chosen = b.leaf(&REPEAT, [b.get(item), b.leaf(&OUTLINE, [times])]);
                     b.gather(Each::FlatMap, gather, walk(b.get(items), item, Some(index)), |_| chosen)
                 });
             }

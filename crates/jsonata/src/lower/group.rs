@@ -133,7 +133,9 @@ impl<'t> Lowerer<'t> {
         }
         let context = b.local();
         let body = body(self, Context::of(context));
-        if group.is_atom() && !body.uses(context) {
+        if group.is_atom()
+            && !self.has_node(&body, |node| matches!(node, ir::Node::Local(it) if *it == context))
+        {
             body
         } else {
             b.define(context, b.leaf(&TOGETHER, [group]), body)

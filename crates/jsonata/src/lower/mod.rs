@@ -54,6 +54,8 @@ pub struct Lowerer<'t> {
     scope: Scope<'t>,
     /// The host's additions, shared by every `$eval`.
     library: Option<Arc<Library>>,
+    /// Whether the program was given to `$eval`, where nobody sees its warnings.
+    is_evaluated: bool,
 }
 
 /// What `$` is.
@@ -91,7 +93,7 @@ impl<'t> Lowerer<'t> {
         if survey.has_parents {
             ancestry::resolve(b, tree)?;
         }
-        Ok(Self { b, survey, scope: Scope::default(), library })
+        Ok(Self { b, survey, scope: Scope::default(), is_evaluated: library.is_some(), library })
     }
 
     fn whole(&mut self, tree: &'t Node<'t>, input: Local) -> Expr {
@@ -204,6 +206,18 @@ impl<'t> Lowerer<'t> {
 
     fn is(&self, kind: Kind, local: Local) -> Expr {
         self.b.prim(Op::Is(kind), &OPERATOR, [self.b.get(local)])
+    }
+
+    /// Whether any node of an expression passes a test. Nested searches add up, so each is paid for.
+    fn has_node(&self, expr: &Expr, test: impl Fn(&ir::Node) -> bool) -> bool {
+        let mut pending = vec![expr];
+        while let Some(next) = pending.pop() {
+            if self.b.heap().charge(4).map_err(|stop| self.b.stopped(stop)).is_err() || test(&next.node) {
+                return true;
+            }
+            next.for_each_child(|child| pending.push(child));
+        }
+        false
     }
 
     /// `body` inside definitions, of which the first is outermost.

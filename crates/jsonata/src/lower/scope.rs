@@ -11,6 +11,9 @@ use crate::functions;
 use crate::leaves::sequence::TOGETHER;
 use crate::parse::tree::{Ancestor, Form, Node};
 
+/// How many names a misspelt one is compared with.
+const MOST_SUGGESTED: usize = 200;
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Name<'t> {
     Variable(&'t str),
@@ -60,7 +63,7 @@ impl<'t> Scope<'t> {
     }
 
     /// The variables in the order in which they were bound, some perhaps twice.
-    pub fn variables(&self) -> impl Iterator<Item = &'t str> {
+    pub fn variables(&self) -> impl DoubleEndedIterator<Item = &'t str> {
         self.trail.iter().filter_map(|name| if let Name::Variable(name) = name { Some(*name) } else { None })
     }
 }
@@ -201,6 +204,7 @@ impl<'t> Lowerer<'t> {
 
     /// The names that a misspelt one might have been meant for.
     pub(super) fn names_in_reach(&self) -> impl Iterator<Item = &'t str> {
-        self.scope.variables().take(1000).chain(functions::names().map(|name| &name[1..]))
+        let names = functions::names().map(|name| &name[1..]).chain(self.scope.variables().rev());
+        names.take(if self.is_evaluated { 0 } else { MOST_SUGGESTED })
     }
 }
