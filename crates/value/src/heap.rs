@@ -78,7 +78,7 @@ impl Heap {
             buffers,
             scratch,
         };
-        heap.bump.set_allocation_limit(Some(0));
+        heap.allow(0);
         heap.start(&limits);
         heap.admit(0);
         heap
@@ -117,12 +117,19 @@ impl Heap {
             if self.bump.allocated_bytes() > RETAINED {
                 self.replace_arena();
             }
+            self.bump.reset();
+            self.allow(0);
         }
     }
 
     fn replace_arena(&mut self) {
         self.bump = Bump::new();
-        self.bump.set_allocation_limit(Some(0));
+        self.allow(0);
+    }
+
+    /// Lets the arena grow to this size. To bumpalo, a limit below its present size is no limit at all.
+    fn allow(&self, bytes: usize) {
+        self.bump.set_allocation_limit(Some(bytes.max(self.bump.allocated_bytes())));
     }
 
     /// Sets the default limits for an input of this many bytes, which has been read.
@@ -284,11 +291,9 @@ impl Heap {
 
     #[cold]
     fn allocate_anew(&self, layout: Layout) -> Result<NonNull<u8>, Stop> {
-        self.bump.set_allocation_limit(Some(
-            self.limits.memory_for(self.input.get()).saturating_sub(self.outside.get()),
-        ));
+        self.allow(self.limits.memory_for(self.input.get()).saturating_sub(self.outside.get()));
         let allocated = self.bump.try_alloc_layout(layout);
-        self.bump.set_allocation_limit(Some(0));
+        self.allow(0);
         self.littered.set(true);
         allocated.map_err(|_| self.exceed(Limit::Memory))
     }

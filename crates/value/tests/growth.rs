@@ -57,3 +57,14 @@ fn growing_at_either_end_takes_linear_memory() {
     assert_eq!(items.len(), 50_000);
     assert!(heap.used() < 20 * size_of_val(items), "{} bytes", heap.used());
 }
+
+#[test]
+fn the_arena_stops_at_the_memory_limit_in_every_run() {
+    let limits = jsonglot_value::Limits::default().memory(1 << 20);
+    let mut heap = Heap::new(&limits);
+    for _ in 0..3 {
+        let made = (0..10_000).take_while(|_| heap.copy(&[0u8; 1000]).is_ok()).count();
+        assert!((500..1100).contains(&made), "{made}");
+        heap.start(&limits);
+    }
+}
