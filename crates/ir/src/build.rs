@@ -11,8 +11,9 @@ use crate::{
     Order, Over, Policy, Sort, SortBy, SortKey, Span, Step, Syntax, Truth, Walk,
 };
 
-/// About what the nodes for one expression of the source take, lowered and compiled.
+/// About what compiling takes for each expression of the source, and for each node that it lowers to.
 const EXPRESSION_BYTES: usize = 512;
+const NODE_BYTES: usize = 256;
 
 /// A lowered program.
 #[derive(Clone)]
@@ -44,6 +45,8 @@ pub struct IrBuilder<'s> {
     span: Cell<Span>,
     depth: Cell<usize>,
     locals: Cell<u32>,
+    /// Whether the nodes have reached the memory limit, after which none is kept.
+    is_full: Cell<bool>,
     variables: RefCell<HashMap<String, Local>>,
     pub(crate) warnings: RefCell<Vec<Error>>,
     pub(crate) rejection: RefCell<Option<Error>>,
@@ -60,6 +63,7 @@ impl<'s> IrBuilder<'s> {
             span: Cell::new(Span::new(0, text.len())),
             depth: Cell::new(0),
             locals: Cell::new(2),
+            is_full: Cell::new(false),
             variables: RefCell::default(),
             warnings: RefCell::default(),
             rejection: RefCell::default(),
@@ -133,7 +137,16 @@ impl<'s> IrBuilder<'s> {
     /// A node at the current span.
     #[inline]
     pub fn node(&self, node: Node) -> Expr {
-        Expr { node, span: self.span.get() }
+        if self.is_full.get() {
+            return Expr { node: Node::Const(Constant::ABSENT), span: self.span.get() };
+        }
+        match self.heap.hold(NODE_BYTES) {
+            Ok(()) => Expr { node, span: self.span.get() },
+            Err(stop) => {
+                self.is_full.set(true);
+                self.stopped(stop)
+            }
+        }
     }
 
     /// A local that nothing binds yet.
