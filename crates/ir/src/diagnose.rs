@@ -63,8 +63,19 @@ impl<'s> IrBuilder<'s> {
         Error::new(kind, message).with_code(code).at(self.source(), self.span())
     }
 
-    /// A syntax error at a span.
+    /// A syntax error at a span. A slip that comes of pasting or of habit is named in place of the message.
     pub fn syntax_error(&self, span: Span, code: Option<&str>, message: impl Into<String>) -> Error {
+        let (before, rest) = self.text().split_at_checked(span.range().start).unwrap_or_default();
+        let (before, start) = (before.trim_end(), self.text().len() - self.text().trim_start().len());
+        let (span, message) = if self.text()[start..].starts_with("```") {
+            (Span::new(start, start + 3), "a Markdown code fence is no part of a program; remove it".into())
+        } else if rest.starts_with(['“', '”', '„', '‘', '’']) {
+            (span, "strings take straight quotes, not curly quotes".into())
+        } else if before.ends_with(',') && rest.starts_with([']', '}', ')']) {
+            (Span::new(before.len() - 1, before.len()), "a trailing comma is not allowed".into())
+        } else {
+            (span, message.into())
+        };
         self.at(span, || self.error(ErrorKind::Syntax, code, message))
     }
 

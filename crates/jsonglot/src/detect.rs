@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use jsonglot_ir::{Expr, Node, Syntax};
+use jsonglot_ir::{Expr, Node, Span, Syntax};
 use jsonglot_value::{Cause, Heap, Limits};
 
 use crate::{Builder, Dialect, Error, ErrorKind};
@@ -16,6 +16,8 @@ enum Fit {
     Unparsed(usize),
     /// It has no operation that the dialect knows.
     Inert,
+    /// It is JSON that only hands values on, as any nest of arrays does in a dialect whose arrays are pipes.
+    Passes(Reverse<usize>),
     /// It has operations, and this many warnings.
     Runs(Reverse<usize>),
 }
@@ -39,10 +41,19 @@ impl Dialect {
         let mut fits = Vec::new();
         for dialect in candidates {
             fits.push(match builder(dialect).lower(source) {
-                Ok(lowered) if computes(&lowered.unit.body) => {
-                    (Fit::Runs(Reverse(lowered.warnings.len())), dialect, None)
+                Ok(lowered) => {
+                    let warnings = Reverse(lowered.warnings.len());
+                    let is_quoted = |operator| source.contains(&format!("\"{operator}\""));
+                    let fit = match activity(&lowered.unit.body) {
+                        Activity::Computes => Fit::Runs(warnings),
+                        Activity::Passes if !is_json => Fit::Runs(warnings),
+                        Activity::Passes if dialect.frontend().operators().into_iter().any(is_quoted) => {
+                            Fit::Passes(warnings)
+                        }
+                        _ => Fit::Inert,
+                    };
+                    (fit, dialect, None)
                 }
-                Ok(_) => (Fit::Inert, dialect, None),
                 Err(error) if error.kind() == ErrorKind::Usage => (Fit::Refused, dialect, Some(error)),
                 Err(error) if matches!(error.kind(), ErrorKind::Limit(_)) => return Err(error),
                 Err(error) => {
@@ -52,6 +63,17 @@ impl Dialect {
         }
         let best = fits.iter().map(|(fit, ..)| *fit).max();
         fits.retain(|(fit, ..)| Some(*fit) == best);
+        // JSON with a trailing comma or single quotes is such a literal too, and the slip is what to report.
+        if let (Some(Fit::Inert), Err(fault)) = (best, json)
+            && source.trim_start().starts_with(['{', '['])
+        {
+            let at = fault.offset.unwrap_or(0);
+            let span = Span::new(at, source.ceil_char_boundary(at + 1));
+            let help = "if the program is not meant to be JSON, name its dialect";
+            return Err(Error::of(fault, ErrorKind::Syntax)
+                .at(&source.into(), span)
+                .with_help(Some(help.into())));
+        }
         match &fits[..] {
             [(_, dialect, None)] => Ok(*dialect),
             [(Fit::Unparsed(_), dialect, Some(error)), ..] => Err(error.clone().with_help(Some(format!(
@@ -69,14 +91,25 @@ impl Dialect {
     }
 }
 
-/// Whether a program does anything but build literals and fail.
-fn computes(body: &Expr) -> bool {
-    let mut computes = false;
+/// The most that a program does.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Activity {
+    /// It builds literals, or fails.
+    Builds,
+    Passes,
+    Computes,
+}
+
+fn activity(body: &Expr) -> Activity {
+    let mut most = Activity::Builds;
     body.for_each(&mut |expr| {
-        computes |= !matches!(
-            expr.node,
-            Node::Const(_) | Node::Array(_) | Node::Object(_) | Node::Let(..) | Node::Fail(..)
-        );
+        most = most.max(match expr.node {
+            Node::Const(_) | Node::Array(_) | Node::Object(_) | Node::Let(..) | Node::Fail(..) => {
+                Activity::Builds
+            }
+            Node::Local(_) => Activity::Passes,
+            _ => Activity::Computes,
+        });
     });
-    computes
+    most
 }

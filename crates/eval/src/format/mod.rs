@@ -176,6 +176,12 @@ pub(crate) fn parse<'s>(
                 reach(json) >= reach(text) && b.text().trim_start().starts_with(['[', '{'])
             };
             let parsed = syntax.parse(b, &mut |span| comments.push(span));
+            let is_at_comma =
+                |json: &&Error| reach(json).is_some_and(|at| b.text().as_bytes().get(at) == Some(&b','));
+            if let Some(json) = as_json.as_ref().filter(is_at_comma).filter(|_| parsed.is_ok()) {
+                let help = "so the program is read as text, in which an array is data and never a call";
+                b.warn(|| json.clone().with_help(Some(help.into())));
+            }
             parsed
                 .map(|program| (program, Notation::Text))
                 .map_err(|text| as_json.filter(|json| looks_like_json(json, &text)).unwrap_or(text))

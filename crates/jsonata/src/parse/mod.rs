@@ -6,7 +6,7 @@ pub mod tree;
 
 use std::cell::Cell;
 
-use jsonglot_ir::{Error, IrBuilder, Op, Span};
+use jsonglot_ir::{Error, ErrorKind, IrBuilder, Op, Span};
 use jsonglot_value::Number;
 
 use crate::signature::Signature;
@@ -169,6 +169,10 @@ impl<'s> Parser<'_, 's> {
             Token::Word("null") => Form::Null,
             Token::Word(word @ ("true" | "false")) => Form::Bool(word == "true"),
             Token::Word(name) | Token::Quoted(name) => {
+                if matches!(self.token, Token::Word(_)) && name.starts_with(['“', '„', '‘']) {
+                    let message = "curly quotes make this a field's name; a string takes straight quotes";
+                    self.b.warn(|| self.b.at(start, || self.b.error(ErrorKind::Program, None, message)));
+                }
                 let steps = vec![Step::new(Node { form: Form::Name(name), span: start })];
                 Form::Path(Path { steps, ..Path::default() })
             }

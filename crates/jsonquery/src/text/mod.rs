@@ -14,8 +14,8 @@ pub static SYNTAX: &(dyn TextSyntax + 'static) = &Text;
 struct Text;
 
 impl TextSyntax for Text {
-    fn parse<'s>(&self, b: &IrBuilder<'s>, _: &mut dyn FnMut(Span)) -> Result<Syntax<'s>, Error> {
-        parse::query(b)
+    fn parse<'s>(&self, b: &IrBuilder<'s>, comment: &mut dyn FnMut(Span)) -> Result<Syntax<'s>, Error> {
+        parse::query(b, comment)
     }
 
     fn print<'s>(&self, b: &IrBuilder<'s>, query: Syntax<'s>, layout: &Layout) -> Result<String, Error> {

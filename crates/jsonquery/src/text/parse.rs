@@ -1,5 +1,8 @@
 //! From text to the JSON that it stands for.
 
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+
 use jsonglot_ir::{Entry, Error, ErrorKind, IrBuilder, Shape, Span, Syntax, nearest};
 use jsonglot_value::Stop;
 
@@ -12,10 +15,23 @@ const FOREIGN: [(&str, &str); 7] =
 
 type Parsed<'s> = Result<Syntax<'s>, Error>;
 
-pub fn query<'s>(b: &IrBuilder<'s>) -> Parsed<'s> {
-    let mut parser = Parser { b, at: 0, depth: 0 };
+pub fn query<'s>(b: &IrBuilder<'s>, comment: &mut dyn FnMut(Span)) -> Parsed<'s> {
+    let mut parser = Parser { b, at: 0, depth: 0, comments: RefCell::default() };
     let query = parser.query()?;
-    if parser.peek().is_empty() { Ok(query) } else { Err(parser.expected("an operator or the end")) }
+    if !parser.peek().is_empty() {
+        return Err(parser.expected("an operator or the end"));
+    }
+    parser.comments.take().into_iter().for_each(|(start, end)| comment(Span::new(start, end)));
+    Ok(query)
+}
+
+/// The length of the comment that a text starts with.
+fn comment_len(text: &str) -> Option<usize> {
+    match text.as_bytes() {
+        [b'/', b'/', ..] => Some(text.find(['\n', '\r']).unwrap_or(text.len())),
+        [b'/', b'*', ..] => text[2..].find("*/").map(|len| len + 4),
+        _ => None,
+    }
 }
 
 struct Parser<'p, 's> {
@@ -23,6 +39,8 @@ struct Parser<'p, 's> {
     /// The end of the last token.
     at: usize,
     depth: usize,
+    /// The start and end of each comment seen. One is seen at each look ahead.
+    comments: RefCell<BTreeMap<usize, usize>>,
 }
 
 impl<'s> Parser<'_, 's> {
@@ -32,7 +50,14 @@ impl<'s> Parser<'_, 's> {
 
     /// The text from the next token on.
     fn peek(&self) -> &'s str {
-        self.rest().trim_start_matches([' ', '\t', '\n', '\r'])
+        let mut rest = self.rest();
+        loop {
+            rest = rest.trim_start_matches([' ', '\t', '\n', '\r']);
+            let Some(len) = comment_len(rest) else { return rest };
+            let start = self.b.text().len() - rest.len();
+            self.comments.borrow_mut().insert(start, start + len);
+            rest = &rest[len..];
+        }
     }
 
     /// Where the next token starts.
