@@ -1,6 +1,6 @@
 //! From the command line's arguments to a compiled program.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use jsonglot::serde_json::Value;
 use jsonglot::{Builder, Dialect, Error, ErrorKind, Program};
@@ -8,7 +8,7 @@ use jsonglot_ir::printable;
 use jsonglot_value::{Demand, Heap};
 
 use crate::args::{Named, Settings};
-use crate::failure::{Failure, Outcome, say};
+use crate::failure::{Failure, Outcome, say, warn};
 use crate::input;
 
 /// A program's text, and how to compile it.
@@ -30,6 +30,12 @@ impl Named {
                 .as_ref()
                 .and_then(|text| text.to_str())
                 .ok_or_else(|| Failure::usage("the program is not UTF-8"))?;
+            // A file's name is often a valid program too: a path, which gives nothing.
+            if Path::new(text).extension().is_some() && Path::new(text).is_file() {
+                warn(format_args!(
+                    "`{text}` is taken as the program itself; to read that file, put -f before it"
+                ));
+            }
             return Ok((Source::new(text.into(), "program", &self.settings)?, more.to_vec()));
         };
         let mut source = Source::new(input::text(file)?, &input::name(file), &self.settings)?;
@@ -76,15 +82,9 @@ impl Source {
     pub fn dialect(&self) -> Result<Dialect, Error> {
         self.dialect
             .map_or_else(|| Dialect::detect_with(&self.text, |dialect| self.builder(dialect)), Ok)
-            .map_err(|error| {
-                let help = if std::path::Path::new(&self.text).is_file() {
-                    "a file of that name exists; to read the program from it, put -f before it"
-                } else if error.kind() == ErrorKind::Usage {
-                    "name the dialect with -d"
-                } else {
-                    return error;
-                };
-                error.with_help(Some(help.into()))
+            .map_err(|error| match error.kind() {
+                ErrorKind::Usage => error.with_help(Some("name the dialect with -d".into())),
+                _ => error,
             })
     }
 

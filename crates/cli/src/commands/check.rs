@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use jsonglot::serde_json::{Value, json};
 use jsonglot::{Document, Error, ErrorKind, Position};
+use jsonglot_ir::printable;
 
 use crate::args::Named;
 use crate::failure::{self, Failure, Outcome, Status};
@@ -61,7 +62,7 @@ pub fn main(args: &Args) -> Outcome {
     } else {
         faults.iter().for_each(|fault| failure::remark(severity, fault, &source.origin));
         if args.reads {
-            output::print(&reads.iter().map(|path| format!("{path}\n")).collect::<String>())?;
+            output::print(&reads.iter().map(|path| format!("{}\n", printable(path))).collect::<String>())?;
         } else if faults.is_empty() {
             output::print("no faults found\n")?;
         }

@@ -3,7 +3,7 @@
 use std::io::IsTerminal;
 use std::path::PathBuf;
 
-use jsonglot::{Document, Input, Layout, Session};
+use jsonglot::{Dialect, Document, Input, Layout, Session};
 use rustyline::DefaultEditor;
 use rustyline::error::ReadlineError;
 
@@ -97,6 +97,21 @@ impl Repl {
         Ok(())
     }
 
+    /// Changes the settings, unless every later program would be refused for it.
+    fn change(&mut self, change: impl FnOnce(&mut Settings)) -> Outcome<()> {
+        let mut settings = self.settings.clone();
+        change(&mut settings);
+        let source = Source::new(String::new(), "", &settings)?;
+        let check = |dialect: Dialect| source.builder(dialect).options().check(dialect.frontend());
+        match settings.dialect {
+            Some(dialect) => check(dialect).map_err(|error| Failure::program(&error, ""))?,
+            None if Dialect::ALL.iter().any(|&dialect| check(dialect).is_ok()) => {}
+            None => return Err(Failure::usage("no dialect takes these options; choose one with :dialect")),
+        }
+        self.settings = settings;
+        Ok(())
+    }
+
     fn obey(&mut self, line: &str) -> Outcome<()> {
         let (command, rest) = word(line);
         let source = |text: &str| Source::new(text.into(), "program", &self.settings);
@@ -104,19 +119,19 @@ impl Repl {
         match command {
             "" => {}
             ":help" | ":h" | ":?" => output::print(HELP)?,
+            ":load" | ":l" | ":option" | ":O" | ":var" | ":explain" | ":e" | ":translate" | ":t"
+                if rest.is_empty() =>
+            {
+                return Err(Failure::usage(format_args!("`{command}` needs something after it; try :help")));
+            }
             ":load" | ":l" => self.load(rest.into())?,
             ":dialect" | ":d" => {
                 self.settings.dialect =
                     (!rest.is_empty()).then(|| rest.parse()).transpose().map_err(Failure::usage)?;
                 self.settings.options.clear();
             }
-            ":option" | ":O" => self.settings.options.push(rest.into()),
-            ":var" => {
-                let mut settings = self.settings.clone();
-                settings.variables.push(rest.into());
-                Source::new(String::new(), "", &settings)?;
-                self.settings = settings;
-            }
+            ":option" | ":O" => self.change(|settings| settings.options.push(rest.into()))?,
+            ":var" => self.change(|settings| settings.variables.push(rest.into()))?,
             ":explain" | ":e" => explain::explain(&source(rest)?.compile()?, "program", input, None, false)?,
             ":translate" | ":t" => {
                 let (target, program) = word(rest);

@@ -61,7 +61,10 @@ pub fn main(args: &Args) -> Outcome {
 }
 
 fn describe(case: &Case, answer: &Answer, file: &str) -> String {
-    let expected = case.expected.lines() + "\n";
+    let expected = match &case.expected {
+        Answer::Error(error) => error.code().map_or("an error".into(), |code| format!("error[{code}]")),
+        expected => expected.lines(),
+    } + "\n";
     let actual = if let Answer::Error(error) = answer { error.report() } else { answer.lines() } + "\n";
     let diff =
         TextDiff::configure().timeout(std::time::Duration::from_secs(1)).diff_lines(&expected, &actual);

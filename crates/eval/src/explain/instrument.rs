@@ -9,6 +9,16 @@ use super::record::{Ending, Recorder, Shared, Site};
 pub fn apply(unit: &mut Unit) -> Shared {
     let mut body = unit.body.take();
     let mut rewriter = Rewriter { unit, recorder: Shared::default() };
+    // An operator that lowers to no node of its own is still shown, if it is the outermost.
+    let mut whole = body.span;
+    body.for_each(&mut |expr| whole = if encloses(expr.span, whole) { expr.span } else { whole });
+    if whole != body.span {
+        body = rewriter.bind(body, |_, mut value| {
+            value.span = whole;
+            value
+        });
+        body.span = whole;
+    }
     rewriter.visit(&mut body, Role { is_branch: true, ..Role::default() }, None);
     rewriter.unit.body = body;
     rewriter.recorder
@@ -71,8 +81,8 @@ struct Rewriter<'u> {
 impl Rewriter<'_> {
     fn visit(&mut self, expr: &mut Expr, role: Role, within: Option<Within>) {
         let span = expr.span;
-        let is_site =
-            within.is_none_or(|within| within.span != span) && (role.is_branch || expr.constant().is_none());
+        let is_site = within.is_none_or(|within| !encloses(span, within.span))
+            && (role.is_branch || expr.constant().is_none());
         let is_site = is_site && !(role.is_tail && calls_last(expr));
         let site = is_site.then(|| {
             let sites = &mut self.recorder.lock().sites;
@@ -180,6 +190,10 @@ impl Rewriter<'_> {
             _ => {}
         }
     }
+}
+
+fn encloses(outer: Span, inner: Span) -> bool {
+    outer.range().start <= inner.range().start && inner.range().end <= outer.range().end
 }
 
 /// Whether a call may be the last thing that an expression does. Waiting for the value of a lambda's last call

@@ -1,0 +1,8 @@
+//! The `jsonglot` binary, run as a user runs it. Messages are held in transcripts under `snapshots/`.
+#![cfg(test)]
+
+mod authoring;
+mod files;
+mod folder;
+mod run;
+mod streams;
