@@ -1,5 +1,8 @@
 //! The project's development commands: `cargo xtask COMMAND`.
 
+mod python;
+mod release;
+
 use std::path::Path;
 use std::process::{Command, ExitCode};
 
@@ -12,6 +15,8 @@ const USAGE: &str = "usage: cargo xtask COMMAND
   differential            compare with the npm references on generated programs
   bench [TASKS RECORDS]   time jsonglot beside its peers
   corpus [DIR]            write first inputs for the fuzz targets
+  python [TASKS RECORDS]  test the Python module and Spark, or time the module
+  release                 use the last commit as a stranger would: by git URL, packaged, installed
   docs                    rewrite the generated parts of the manual";
 
 fn main() -> ExitCode {
@@ -27,6 +32,8 @@ fn dispatch(arguments: &[String]) -> Result<()> {
         Some("conformance" | "translations" | "corpus" | "docs") => conformance(),
         Some("differential") => install_references().and_then(|()| conformance()),
         Some("bench") => bench(&arguments[1..]),
+        Some("python") => python::main(&arguments[1..]),
+        Some("release") => release::main(),
         _ => bail!(USAGE),
     }
 }

@@ -238,6 +238,11 @@ impl Heap {
         self.partial_object(members, false, None)
     }
 
+    /// Some of the members of an object, which does not count as empty if it `has_any`.
+    pub fn part_of_object<'a>(&'a self, members: &[Member<'a>], has_any: bool) -> Outcome<'a> {
+        self.partial_object(members, has_any, None)
+    }
+
     /// An object that may lack some members of the one it was read from.
     #[inline]
     pub(crate) fn partial_object<'a>(

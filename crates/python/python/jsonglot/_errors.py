@@ -1,0 +1,47 @@
+"""The exceptions."""
+
+
+class Error(ValueError):
+    """Something wrong with a program, an input or a run."""
+
+    code: str | None
+    """The language's own name for it, such as `T0410`."""
+    message: str
+    position: tuple[int, int] | None
+    """The line and column in the program or, for an `InputError`, in the input's text."""
+    report: str
+    """The error on several lines, with the program underlined."""
+
+    def __init__(
+        self, text: str, code: str | None, message: str, position: tuple[int, int] | None, report: str
+    ) -> None:
+        # With all of them as arguments, the exception survives pickling.
+        super().__init__(text, code, message, position, report)
+        self.code, self.message, self.position, self.report = code, message, position, report
+
+    def __str__(self) -> str:
+        return str(self.args[0])
+
+
+class UsageError(Error):
+    """A dialect or an option is unknown, or the dialect is in doubt."""
+
+
+class CompileError(Error):
+    """The program does not parse, or has a fault."""
+
+
+class InputError(Error):
+    """The input is not JSON."""
+
+
+class RunError(Error):
+    """The program failed on this input."""
+
+
+class LimitError(Error):
+    """A limit was reached."""
+
+
+class TranslationError(Error):
+    """The target dialect cannot say what the program does."""

@@ -1,0 +1,34 @@
+//! The native half of the Python module. `python/jsonglot/__init__.py` is the other.
+
+mod column;
+mod convert;
+mod program;
+
+use jsonglot::{Error, ErrorKind};
+use pyo3::prelude::*;
+
+/// The Python exception for an error. Its classes are written in Python.
+fn exception<'py>(py: Python<'py>, error: &Error) -> PyResult<Bound<'py, PyAny>> {
+    let class = match error.kind() {
+        ErrorKind::Syntax | ErrorKind::Program => "CompileError",
+        ErrorKind::Input => "InputError",
+        ErrorKind::Run => "RunError",
+        ErrorKind::Limit(_) => "LimitError",
+        ErrorKind::Translation => "TranslationError",
+        _ => "UsageError",
+    };
+    let position =
+        error.position().or(error.input_position()).map(|position| (position.line(), position.column()));
+    let arguments = (error.to_string(), error.code(), error.message(), position, error.report());
+    py.import("jsonglot._errors")?.getattr(class)?.call1(arguments)
+}
+
+fn raise(error: Error) -> PyErr {
+    Python::attach(|py| exception(py, &error).map_or_else(|failed| failed, PyErr::from_value))
+}
+
+#[pymodule]
+fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add_class::<program::Program>()
+}
