@@ -16,3 +16,9 @@ pub fn repository(path: &str) -> PathBuf {
     let conformance = Path::new(env!("CARGO_MANIFEST_DIR"));
     conformance.parent().unwrap_or(conformance).join(path)
 }
+
+/// The manual's Rust examples, as doctests.
+#[cfg(doctest)]
+#[doc = include_str!("../../README.md")]
+#[doc = include_str!("../../docs/library.md")]
+struct Manual;
