@@ -63,6 +63,10 @@ pub static ARGUMENT: Over =
 pub static MEMBERS: Over =
     Over { name: "members", reach: Reach::Members, otherwise: |_, _| Ok(Value::ABSENT) };
 
+/// Likewise, but no value has no members, and so gives an empty sequence.
+pub static MEMBERS_OR_NONE: Over =
+    Over { name: "members or none", otherwise: |_, _| Ok(Value::array(&[])), ..MEMBERS };
+
 fn is_ordered(value: Value<'_>) -> bool {
     matches!(value.view(), View::Number(_) | View::Text(_))
 }

@@ -49,6 +49,12 @@ pub fn strictly<'a>(op: Op, operands: &[Value<'a>], heap: &'a Heap) -> Outcome<'
     core(op, operands, heap)?.ok_or_else(|| heap.fail(mismatch(op, operands)))
 }
 
+/// The first operands, with no value for any that are left out.
+#[inline]
+pub fn first<'a, const N: usize>(operands: &[Value<'a>]) -> [Value<'a>; N] {
+    std::array::from_fn(|position| operands.get(position).copied().unwrap_or(Value::ABSENT))
+}
+
 /// Says why these operands are outside an operation's core.
 pub fn mismatch(op: Op, operands: &[Value<'_>]) -> String {
     use Op::*;

@@ -4,7 +4,7 @@ pub mod ecma;
 pub mod sequence;
 
 use jsonglot_ir::{Leaf, Lookup, Op, Over, Policy, Reach, Reads, Truth};
-use jsonglot_value::Value;
+use jsonglot_value::{Object, Value, View};
 
 use crate::ops;
 
@@ -27,6 +27,17 @@ pub static LOG: Leaf = Leaf::hosted("log", |operands, host| {
     let value = operands.first().copied().unwrap_or(Value::NULL);
     host.log(value).map(|()| value)
 });
+
+/// `value`: a scalar as it is, and a container without its contents, which then need not be read.
+pub static HOLLOW: Leaf = Leaf::pure("hollow", |operands, _| {
+    let [value] = ops::first(operands);
+    Ok(match value.view() {
+        View::Array(_) => Value::array(&[]),
+        View::Object(_) => Value::object(Object::EMPTY),
+        _ => value,
+    })
+})
+.reading(Reads::Surface);
 
 /// Only a boolean will do.
 pub static BOOLEAN: Truth =

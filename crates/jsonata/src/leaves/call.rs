@@ -4,8 +4,8 @@
 
 use jsonglot_eval::arity;
 use jsonglot_eval::policy::sequence::items;
-use jsonglot_ir::{Host, Leaf, Reads};
-use jsonglot_value::{Kind, Object, Outcome, Value, View};
+use jsonglot_ir::{Host, Leaf};
+use jsonglot_value::{Kind, Object, Outcome, Value};
 
 use super::first;
 use super::sequence::arranging;
@@ -30,17 +30,6 @@ pub static ARITY: Leaf = Leaf::pure("arity", |operands, _| {
         stated => Value::count(stated.unwrap_or(2)),
     })
 });
-
-/// `value`: its kind and, if it is a scalar, itself. A context that only a scalar fits need not be read further.
-pub static OUTLINE: Leaf = Leaf::pure("outline", |operands, _| {
-    let [value] = first(operands);
-    Ok(match value.view() {
-        View::Array(_) => Value::array(&[]),
-        View::Object(_) => Value::object(Object::EMPTY),
-        _ => value,
-    })
-})
-.reading(Reads::Surface);
 
 /// `value`: the same, if `$each` and `$sift` take it.
 pub static OBJECT: Leaf = arranging("object", |operands, heap| match first(operands) {

@@ -5,10 +5,4 @@ pub mod eval;
 pub mod sequence;
 pub mod transform;
 
-use jsonglot_value::Value;
-
-/// The first operands, with no value for any that are left out.
-#[inline]
-pub fn first<'a, const N: usize>(operands: &[Value<'a>]) -> [Value<'a>; N] {
-    std::array::from_fn(|position| operands.get(position).copied().unwrap_or(Value::ABSENT))
-}
+pub use jsonglot_eval::ops::first;

@@ -1,5 +1,6 @@
 //! Calls. What a name means is settled here, unless the program binds it.
 
+use jsonglot_eval::policy::HOLLOW;
 use jsonglot_eval::policy::OR_ABSENT;
 use jsonglot_ir::{self as ir, ErrorKind, Expr, Leaf, Local, Missing, Op, Step};
 use jsonglot_value::Kind;
@@ -9,7 +10,7 @@ use super::kinds::kinds;
 use super::scope::Name;
 use super::{Context, Lowerer, Want};
 use crate::functions::{self, Body, Function};
-use crate::leaves::call::{ARGUMENTS, OTHER, OUTLINE, binder, function_or};
+use crate::leaves::call::{ARGUMENTS, OTHER, binder, function_or};
 use crate::leaves::sequence::CLOSE;
 use crate::parse::tree::{Form, Node};
 use crate::policy::{FUNCTION, ON_CONTEXT, OPERATOR, TRUTH};
@@ -216,7 +217,7 @@ impl<'t> Lowerer<'t> {
         let is_scalar = function.signature.context().is_some_and(|kinds| !kinds.has(Kind::Object));
         let context = match standing {
             Standing::Never => None,
-            Standing::Perhaps if is_scalar => Some(b.leaf(&OUTLINE, [context])),
+            Standing::Perhaps if is_scalar => Some(b.leaf(&HOLLOW, [context])),
             _ => Some(context),
         };
         let call = b.leaf(&function.leaf(context.is_some()), arguments.into_iter().chain(context));

@@ -1,6 +1,7 @@
 //! Filters in brackets, which choose by truth or by position according to what they give.
 
 use jsonglot_eval::cells;
+use jsonglot_eval::policy::HOLLOW;
 use jsonglot_eval::policy::sequence::{CLOSED, OPEN, OVER};
 use jsonglot_ir::{self as ir, Each, Expr, Gather, Local, Op, Walk};
 use jsonglot_value::Kind;
@@ -8,7 +9,6 @@ use jsonglot_value::Kind;
 use super::Lowerer;
 use super::kinds::kinds;
 use super::tuples::Shape;
-use crate::leaves::call::OUTLINE;
 use crate::leaves::sequence::{CHOICES, CHOOSE, CLOSE, REPEAT, SEQUENCE};
 use crate::parse::tree::{Form, Node, Step};
 use crate::policy::{OPERATOR, TRUTH};
@@ -97,8 +97,8 @@ impl<'t> Lowerer<'t> {
                 return b.bind(items, |items| {
                     let index = b.local();
                     let times = b.leaf(&CHOICES, [verdict, b.get(index), count(items)]);
-                    // The outline keeps what is needed of the items from being asked of the verdict too.
-                    let chosen = b.leaf(&REPEAT, [b.get(item), b.leaf(&OUTLINE, [times])]);
+                    // Hollowing it keeps what is needed of the items from being asked of the verdict too.
+                    let chosen = b.leaf(&REPEAT, [b.get(item), b.leaf(&HOLLOW, [times])]);
                     b.gather(Each::FlatMap, gather, walk(b.get(items), item, Some(index)), |_| chosen)
                 });
             }

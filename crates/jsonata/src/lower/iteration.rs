@@ -10,7 +10,7 @@ use super::{Context, Lowerer, Want};
 use crate::functions::{Body, Definition};
 use crate::leaves::call::{ARITY, OBJECT, SINGLE, UNLESS_EMPTY};
 use crate::parse::tree::Lambda;
-use crate::policy::{ARGUMENT, DEFAULT_ORDER, MEMBERS, OPERATOR, TRUTH};
+use crate::policy::{ARGUMENT, DEFAULT_ORDER, MEMBERS, MEMBERS_OR_NONE, OPERATOR, TRUTH};
 
 pub type Lowering = for<'t> fn(&mut Lowerer<'t>, Iteration<'t>) -> Expr;
 
@@ -144,7 +144,8 @@ impl<'t> Lowerer<'t> {
     fn over_members(&mut self, each: Each, call: Iteration<'t>) -> Expr {
         let b = self.b;
         b.bind(b.leaf(&OBJECT, [call.source]), |object| {
-            let mut walk = b.walk(b.get(object), &MEMBERS);
+            let mut walk =
+                b.walk(b.get(object), if matches!(each, Each::Map) { &MEMBERS_OR_NONE } else { &MEMBERS });
             let arguments = [walk.item, *walk.key.insert(b.local()), object];
             b.gather(each, call.gather, walk, |_| self.call_back(call.callback, &arguments, 1, Want::Tail))
         })

@@ -4,28 +4,12 @@ pub mod dates;
 pub mod paths;
 pub mod text;
 
-use jsonglot_eval::ops;
+use jsonglot_eval::ops::{self, first};
 use jsonglot_eval::policy::ecma;
 use jsonglot_ir::{Leaf, Op, Reads, TextUnit};
-use jsonglot_value::{Object, Value, View};
+use jsonglot_value::{Value, View};
 
 use crate::policy::{CONCAT, REAL};
-
-/// The first operands, with no value for any that are left out.
-fn first<'a, const N: usize>(operands: &[Value<'a>]) -> [Value<'a>; N] {
-    std::array::from_fn(|position| operands.get(position).copied().unwrap_or(Value::ABSENT))
-}
-
-/// `value`: a scalar as it is, and a container without its contents, which then need not be read.
-pub static HOLLOW: Leaf = Leaf::pure("hollow", |operands, _| {
-    let [value] = first(operands);
-    Ok(match value.view() {
-        View::Array(_) => Value::array(&[]),
-        View::Object(_) => Value::object(Object::EMPTY),
-        _ => value,
-    })
-})
-.reading(Reads::Surface);
 
 /// `value`: whether it is null, `""`, `[]` or `{}`.
 pub static IS_EMPTY: Leaf = Leaf::pure("is-empty", |operands, _| {

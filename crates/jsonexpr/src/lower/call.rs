@@ -1,11 +1,11 @@
 //! One use of an operator, and the ways in which operators choose between their operand and their input.
 
+use jsonglot_eval::policy::HOLLOW;
 use jsonglot_eval::policy::{ARRAY, OR_NULL, STRICT, ecma};
 use jsonglot_ir::{Each, ErrorKind, Expr, IrBuilder, Junction, Local, Node, Op, Policy, Span, Step, Syntax};
 use jsonglot_value::Kind;
 
 use super::{Mode, check_names, expression, feed, is_known, is_known_call};
-use crate::leaves::HOLLOW;
 
 #[derive(Clone, Copy)]
 pub struct Call<'c, 's> {

@@ -25,10 +25,16 @@ fn list(verb: Verb, operands: impl IntoIterator<Item = Form>) -> Form {
 /// a truth, that is a filter.
 pub fn as_filter(expr: &Expr) -> Option<Local> {
     let Node::Loop(outer) = &expr.node else { return None };
-    let Node::Loop(inner) = &outer.body.node else { return None };
-    let repeats = matches!(inner.body.node, Node::Local(item) if item == outer.walk.item);
-    (matches!(outer.each, Each::FlatMap) && repeats && matches!(inner.walk.source.node, Node::Leaf(..)))
-        .then_some(outer.walk.item)
+    let Node::Leaf(_, operands) = &outer.body.node else { return None };
+    let [Expr { node: Node::Local(item), .. }, times @ Expr { node: Node::Leaf(..), .. }] = &operands[..]
+    else {
+        return None;
+    };
+    let has_verdict = times
+        .children()
+        .first()
+        .is_some_and(|count| matches!(&count.node, Node::Leaf(_, operands) if !operands.is_empty()));
+    (matches!(outer.each, Each::FlatMap) && *item == outer.walk.item && has_verdict).then_some(*item)
 }
 
 /// The child at the first position, its child at the second, and so on.
@@ -49,7 +55,7 @@ impl Reader<'_> {
         {
             let source = self.operand(descendant(expr, &[0]), span, &[], site)?;
             self.bind(item, Classes::JSON, None);
-            let test = self.operand(descendant(expr, &[1, 1, 0, 0]), span, &[item], site)?;
+            let test = self.operand(descendant(expr, &[1, 1, 1, 0, 0]), span, &[item], site)?;
             return Ok(vec![Form::new(Verb::Loop(Looping::Filter, item), [source, test])]);
         }
         Ok(vec![match &mut expr.node {
