@@ -65,7 +65,9 @@ pub fn window<const N: usize>(bytes: &[u8], at: usize) -> Option<&[u8; N]> {
 /// How many bytes from `at`, up to a block, are digits.
 #[inline(always)]
 pub fn digits(bytes: &[u8], at: usize) -> usize {
-    in_block(bytes, at, native::digits)
+    in_block(bytes, at, |block| {
+        portable::in_first_word(block, portable::non_digits).unwrap_or_else(|| native::digits(block))
+    })
 }
 
 /// How many bytes from `at`, up to a block, stand for themselves in a string.
@@ -92,8 +94,30 @@ pub mod portable {
     const ONES: u64 = u64::MAX / 255;
 
     /// The high bit of each byte below `limit`. Only bytes after the first such can be marked wrongly.
+    #[inline(always)]
     fn below(word: u64, limit: u64) -> u64 {
         word.wrapping_sub(ONES * limit) & !word & (ONES * 0x80)
+    }
+
+    /// The high bit of each byte that is no digit, exactly up to the first.
+    #[inline(always)]
+    pub(crate) fn non_digits(word: u64) -> u64 {
+        let values = word ^ (ONES * 0x30);
+        (values.wrapping_add(ONES * 0x76) | values) & (ONES * 0x80)
+    }
+
+    /// Likewise of each quote.
+    #[inline(always)]
+    pub(crate) fn quotes(word: u64) -> u64 {
+        below(word ^ (ONES * 0x22), 1)
+    }
+
+    /// The position of the first marked byte, if it is among the first eight. Each token's end is needed to find the
+    /// next, and this has it in half the time that a vector register takes.
+    #[inline(always)]
+    pub(crate) fn in_first_word(block: &[u8; BLOCK], mark: impl Fn(u64) -> u64) -> Option<usize> {
+        let marks = mark(u64::from_le_bytes(*block.first_chunk()?));
+        (marks != 0).then(|| marks.trailing_zeros() as usize / 8)
     }
 
     #[inline]
@@ -107,10 +131,7 @@ pub mod portable {
     /// How many of the first bytes are digits.
     #[inline]
     pub fn digits(block: &[u8; BLOCK]) -> usize {
-        before_marked(block, |word| {
-            let values = word ^ (ONES * 0x30);
-            (values.wrapping_add(ONES * 0x76) | values) & (ONES * 0x80)
-        })
+        before_marked(block, non_digits)
     }
 
     /// How many of the first bytes stand for themselves in a string.

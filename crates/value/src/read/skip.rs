@@ -1,7 +1,7 @@
 //! Validating values without building them. The verdict is the one that building them would give.
 
 use super::flaw::{Expected, Flaw};
-use super::token::{self, byte, skip_number, space, string, word};
+use super::token::{self, byte, skip_number, skip_string, space, word};
 
 enum Passed {
     /// A scalar, up to here.
@@ -15,7 +15,7 @@ fn scalar(bytes: &[u8], mut at: usize) -> Result<Passed, Flaw> {
     let mut first = byte(bytes, at);
     loop {
         return Ok(Passed::Scalar(if first == b'"' {
-            string(bytes, at + 1)?.end()
+            skip_string(bytes, at + 1)?
         } else if first <= b'9' {
             if first <= b' ' {
                 (at, first) = space(bytes, at + usize::from(first == b' '));

@@ -4,7 +4,7 @@
 use std::hint::cold_path;
 
 use super::flaw::{Expected, Flaw};
-use super::scan::{self, BLOCK, window};
+use super::scan::{self, BLOCK, portable, window};
 use crate::Number;
 
 /// The byte at a position, or zero past the end.
@@ -71,15 +71,26 @@ impl Closed {
 /// Passes the rest of a string from just after its opening quote.
 #[inline(always)]
 pub fn string(bytes: &[u8], at: usize) -> Result<Closed, Flaw> {
-    let mut end = at + scan::plain(bytes, at);
-    if end == at + BLOCK {
-        end += scan::plain(bytes, end);
+    plain_string(bytes, at)
+        .map(|end| Closed(end << 1))
+        .or_else(|at| string_with(scan::native::notable, bytes, at))
+}
+
+/// Likewise, giving only the position.
+#[inline(always)]
+pub fn skip_string(bytes: &[u8], at: usize) -> Result<usize, Flaw> {
+    plain_string(bytes, at).or_else(|at| string_with(scan::native::notable, bytes, at).map(Closed::end))
+}
+
+/// Passes a string of a few blocks without escapes, or else says how far it got.
+#[inline(always)]
+fn plain_string(bytes: &[u8], start: usize) -> Result<usize, usize> {
+    let (mut at, mut len) = (start, scan::plain(bytes, start));
+    while len == BLOCK && at < start + 5 * BLOCK {
+        at += BLOCK;
+        len = scan::plain(bytes, at);
     }
-    if byte(bytes, end) == b'"' {
-        Ok(Closed((end + 1) << 1))
-    } else {
-        string_with(scan::native::notable, bytes, end)
-    }
+    if byte(bytes, at + len) == b'"' { Ok(at + len + 1) } else { Err(at + len) }
 }
 
 /// Likewise for a long string or one with escapes, with a function that finds the next byte to look at.
@@ -106,8 +117,12 @@ pub fn string_with(
 pub fn short_key(bytes: &[u8], at: usize) -> Option<(usize, &[u8; BLOCK])> {
     let [b'"', text @ ..] = window::<{ BLOCK + 3 }>(bytes, at)? else { return None };
     let block = text.first_chunk()?;
-    let len = scan::native::plain(block);
-    (text.get(len..len + 2)? == b"\":").then_some((len, block))
+    let plain = scan::native::plain(block);
+    let len = match portable::in_first_word(block, portable::quotes) {
+        Some(len) => Some(len).filter(|&len| len <= plain)?,
+        None => Some(plain).filter(|&len| text.get(len) == Some(&b'"'))?,
+    };
+    (*text.get(len + 1)? == b':').then_some((len, block))
 }
 
 /// Passes white space, any key and its colon. It also gives where the key's opening quote is.
