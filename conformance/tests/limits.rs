@@ -285,7 +285,10 @@ jsonata few{$string($ % 3): $sum($)}"#;
             });
             each_run.collect::<Result<Vec<_>, _>>().map_err(|error| error.to_string())
         };
-        let (early, late) = (used(10)?.into_iter().max(), used(10_000)?.into_iter().max());
+        let (early, late) = (
+            used(10)?.into_iter().max(),
+            used(if cfg!(debug_assertions) { 10_000 } else { 1_000_000 })?.into_iter().max(),
+        );
         if late <= early { Ok(()) } else { Err(format!("{early:?} bytes at first, {late:?} later")) }
     });
 }

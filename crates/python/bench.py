@@ -56,11 +56,15 @@ def main(tasks_file: str, records_file: str) -> None:
                 source = task[dialect] if dialect == "jsonata" else json.dumps(task[dialect])
                 options = task.get("options", {}).get(dialect, {})
                 program = jsonglot.compile(source, dialect, **options)
-                runs = [program.eval_str if from_text else program.eval, peer(dialect, source, options, from_text)]
+                runs = [
+                    program.eval_str if from_text else program.eval,
+                    peer(dialect, source, options, from_text),
+                ]
                 texts = document if task["over"] == "document" else records
                 ours, theirs = race(runs, texts if from_text else list(map(json.loads, texts)), from_text)
                 ratios.append(theirs / ours)
-                print(f"  {task['name']:<14} {ours / len(records):8.0f} {theirs / len(records):8.0f} {ratios[-1]:6.2f}x")
+                times = f"{ours / len(records):8.0f} {theirs / len(records):8.0f}"
+                print(f"  {task['name']:<14} {times} {ratios[-1]:6.2f}x")
             print(f"  geometric mean {statistics.geometric_mean(ratios):.2f}x, least {min(ratios):.2f}x")
 
 

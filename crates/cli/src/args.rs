@@ -81,7 +81,7 @@ pub struct LimitArgs {
     /// Memory in one run, such as 64M or 2G [default: 1G, and more for a large input]
     #[arg(long, value_name = "BYTES", value_parser = bytes, help_heading = "Limits")]
     max_memory: Option<usize>,
-    /// Nesting of programs, data and calls [default: 1000, and 10000 for calls]
+    /// Nesting of programs, data and calls [default: 1024, and 10000 for calls]
     #[arg(long, value_name = "N", help_heading = "Limits")]
     max_depth: Option<usize>,
     /// Time for one run, in seconds or such as 250ms [default: none]

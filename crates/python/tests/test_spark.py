@@ -12,7 +12,9 @@ from pyspark.sql import SparkSession
 import jsonglot
 from jsonglot.spark import udf
 
-ROWS = [json.dumps({"id": n, "name": f"é{n}", "lines": [{"price": n % 7}, {"price": 0.5}]}) for n in range(3000)]
+ROWS = [
+    json.dumps({"id": n, "name": f"é{n}", "lines": [{"price": n % 7}, {"price": 0.5}]}) for n in range(3000)
+]
 
 
 @pytest.fixture(scope="module")

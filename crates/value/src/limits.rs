@@ -8,7 +8,7 @@ use std::time::Duration;
 /// |---|---|
 /// | steps | 400 million, plus 16 for each byte of input |
 /// | memory | 1 GiB, plus the input as read and 4 bytes for each byte of it |
-/// | depth of programs and data | 1,000 |
+/// | depth of programs and data | 1,024 |
 /// | depth of calls | 10,000 |
 /// | time | none |
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,7 +38,7 @@ pub enum Limit {
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { steps: None, memory: None, depth: 1_000, calls: 10_000, timeout: None }
+        Self { steps: None, memory: None, depth: 1_024, calls: 10_000, timeout: None }
     }
 }
 

@@ -150,6 +150,12 @@ impl Compiler {
                 Some(list) if list.len() > LONG_LIST => binary(a, b).indexed(span, list),
                 _ => binary(a, b).node(span, quickly_in),
             },
+            (Op::ToText, [operand]) => {
+                node(span, self.value(operand), move |operand, run| match operand.eval(run)? {
+                    text if text.as_str().is_some() => Ok(text),
+                    other => ops::apply(op, policy, &[other], run.heap),
+                })
+            }
             (Op::Is(kind), [operand]) => self.is(span, kind, operand),
             _ => node(span, self.values(operands), move |operands, run| {
                 with_operands(operands, run, |values, run| ops::apply(op, policy, values, run.heap))

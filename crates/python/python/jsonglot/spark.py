@@ -6,12 +6,11 @@ Rows go to the engine and back as Arrow buffers, so no Python object is made for
 import functools
 import pickle
 from collections.abc import Callable
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 import pyarrow as pa
 from pyspark import cloudpickle
-from pyspark.sql import Column
-from pyspark.sql.functions import arrow_udf
+from pyspark.sql import Column, functions
 
 from . import Program
 
@@ -31,13 +30,14 @@ def udf(
     """
     if returns not in ("json", "boolean") or on_error not in ("fail", "null"):
         raise ValueError('`returns` is "json" or "boolean", and `on_error` is "fail" or "null"')
-    pickled: bytes = cloudpickle.dumps(program)  # type: ignore[no-untyped-call]
+    pickled: bytes = cast(Any, cloudpickle).dumps(program)
     boolean, null_on_error = returns == "boolean", on_error == "null"
 
     def jsonglot(texts: pa.Array) -> pa.Array:
         return _evaluate(_compiled(pickled), texts, boolean, null_on_error)
 
-    make: Any = arrow_udf
+    # PySpark's stubs lack `arrow_udf`.
+    make = cast(Any, functions).arrow_udf
     function: Callable[[Column | str], Column] = make(jsonglot, "boolean" if boolean else "string")
     return function
 
