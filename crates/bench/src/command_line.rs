@@ -54,7 +54,7 @@ fn commands(task: &Task) -> Result<Option<[Vec<String>; 4]>> {
 
 pub fn compare(workload: &Workload) -> Result<()> {
     let folder = tempfile::tempdir()?;
-    let records: Vec<_> = std::iter::repeat_n(&workload.records, REPEATS).flatten().cloned().collect();
+    let records: Vec<_> = std::iter::repeat_n(&workload.records.texts, REPEATS).flatten().cloned().collect();
     for (over_document, text) in [(false, records.join("\n") + "\n"), (true, document(&records))] {
         let (input, mut rows) = (folder.path().join("input.json"), Vec::new());
         std::fs::write(&input, &text)?;

@@ -11,10 +11,9 @@ use datalogic_rs::{Engine, ParsedData};
 use jsonata_core::value::JValue;
 use jsonglot::{Dialect, Document, Input, Session};
 use serde::Deserialize;
-use serde_json::Value;
 
 use crate::race::Contender;
-use crate::workload::Task;
+use crate::workload::{Inputs, Task};
 
 /// What a run starts from and ends with.
 #[derive(Clone, Copy, PartialEq)]
@@ -46,14 +45,19 @@ fn give<T>(result: T, out: Option<&mut String>, show: impl FnOnce(T) -> Result<S
     out.map_or(Ok(()), |out| show(result).map(|text| *out = text))
 }
 
-pub fn ours<'a>(task: &Task, dialect: Dialect, mode: Mode, texts: &'a [String]) -> Result<Contender<'a>> {
+pub fn ours<'a>(
+    task: &Task,
+    dialect: Dialect,
+    mode: Mode,
+    Inputs { texts, trees }: &'a Inputs,
+) -> Result<Contender<'a>> {
     let (builder, source) = (task.builder(dialect), task.source(dialect.name()).context("no such spelling")?);
     let (program, mut session) = (builder.compile(&source)?, Session::new());
     match mode {
         Mode::Text => {
             Contender::new(texts.iter().collect(), move |text, out| give(program.eval_str(text)?, out, Ok))
         }
-        Mode::Tree => Contender::new(parsed(texts, serde_json::from_str::<Value>)?, move |tree, out| {
+        Mode::Tree => Contender::new(trees.iter().collect(), move |tree, out| {
             give(session.run(&program, Input::Value(tree))?, out, |result| Ok(result.to_json()?))
         }),
         Mode::Parsed => Contender::new(parsed(texts, Document::parse)?, move |document, out| {
@@ -66,7 +70,7 @@ pub fn ours<'a>(task: &Task, dialect: Dialect, mode: Mode, texts: &'a [String]) 
     }
 }
 
-pub fn datalogic<'a>(task: &Task, mode: Mode, texts: &'a [String]) -> Result<Contender<'a>> {
+pub fn datalogic<'a>(task: &Task, mode: Mode, Inputs { texts, trees }: &'a Inputs) -> Result<Contender<'a>> {
     let templating =
         task.options(Dialect::JsonLogic).any(|(name, value)| name == "templating" && value == "true");
     let (engine, source) = (
@@ -79,9 +83,9 @@ pub fn datalogic<'a>(task: &Task, mode: Mode, texts: &'a [String]) -> Result<Con
             arena.reset();
             give(engine.evaluate(&logic, text.as_str(), &arena)?.to_json_string(), out, Ok)
         }),
-        Mode::Tree => Contender::new(parsed(texts, serde_json::from_str::<Value>)?, move |tree, out| {
+        Mode::Tree => Contender::new(trees.iter().collect(), move |tree, out| {
             arena.reset();
-            give(engine.evaluate(&logic, tree, &arena)?, out, |result| Ok(result.to_string()))
+            give(engine.evaluate(&logic, *tree, &arena)?, out, |result| Ok(result.to_string()))
         }),
         Mode::Parsed => Contender::new(parsed(texts, ParsedData::from_json)?, move |data, out| {
             arena.reset();
@@ -93,7 +97,7 @@ pub fn datalogic<'a>(task: &Task, mode: Mode, texts: &'a [String]) -> Result<Con
     }
 }
 
-pub fn jsonata_core<'a>(task: &Task, mode: Mode, texts: &'a [String]) -> Result<Contender<'a>> {
+pub fn jsonata_core<'a>(task: &Task, mode: Mode, Inputs { texts, .. }: &'a Inputs) -> Result<Contender<'a>> {
     let expression = jsonata_core::Expression::compile(&task.source("jsonata").context("no such spelling")?)?;
     match mode {
         Mode::Parsed => Contender::new(parsed(texts, JValue::from_json_str)?, move |data, out| {

@@ -44,7 +44,7 @@ const PROGRAMS: [(&str, Dialect, &str); 12] = [
     (
         "fold an object",
         Dialect::Computo,
-        "count(keys(reduce($input/keys, (all, key) => merge(all, obj(key, 1)), {})))",
+        r#"get(reduce($input/keys, (all, key) => merge(all, obj(key, 1)), {}), "/k1")"#,
     ),
 ];
 

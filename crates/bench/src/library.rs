@@ -6,7 +6,7 @@ use jsonglot::Dialect;
 use crate::engines::{self, COMPILES, Mode};
 use crate::race::{Contender, Table, race};
 use crate::records;
-use crate::workload::{Task, Workload};
+use crate::workload::{Inputs, Task, Workload};
 
 /// Adds a row for each task that has a spelling in the dialect.
 fn rows<'w>(
@@ -14,16 +14,16 @@ fn rows<'w>(
     workload: &'w Workload,
     (dialect, mode): (Dialect, Mode),
     passes: usize,
-    peer: impl Fn(&Task, Mode, &'w [String]) -> Result<Contender<'w>>,
+    peer: impl Fn(&Task, Mode, &'w Inputs) -> Result<Contender<'w>>,
 ) -> Result<()> {
     for task in workload.tasks.iter().filter(|task| task.source(dialect.name()).is_some()) {
-        let texts = workload.inputs(task);
+        let inputs = workload.inputs(task);
         let times = race(
             &task.name,
-            vec![engines::ours(task, dialect, mode, texts)?, peer(task, mode, texts)?],
+            vec![engines::ours(task, dialect, mode, inputs)?, peer(task, mode, inputs)?],
             passes,
         )?;
-        let count = if mode == Mode::Compile { COMPILES } else { workload.records.len() } as f64;
+        let count = if mode == Mode::Compile { COMPILES } else { workload.records.texts.len() } as f64;
         table.row(&task.name, times[0] / count, times[1] / count);
     }
     Ok(())
@@ -59,8 +59,8 @@ pub fn npm(workload: &Workload, passes: usize) -> Result<()> {
     [(Dialect::JsonQuery, "jsonquery"), (Dialect::JsonExpr, "json-expressions")].into_iter().try_for_each(
         |(dialect, engine)| {
             let mut table = table(dialect, Mode::Text, engine);
-            let peer = |task: &Task, _, texts| {
-                engines::npm(engine, &task.source(dialect.name()).unwrap_or_default(), texts)
+            let peer = |task: &Task, _, inputs: &Inputs| {
+                engines::npm(engine, &task.source(dialect.name()).unwrap_or_default(), &inputs.texts)
             };
             rows(&mut table, workload, (dialect, Mode::Text), passes, peer).map(|()| table.finish())
         },
@@ -72,13 +72,13 @@ pub fn dialects(workload: &Workload, passes: usize) -> Result<()> {
     println!("\nevery dialect: JSON text in and out, ns a record\n  {:<16}{names}  slowest/fastest", "task");
     let mut by_hand = None;
     for task in &workload.tasks {
-        let texts = workload.inputs(task);
+        let inputs = workload.inputs(task);
         let spelled: Vec<_> =
             Dialect::ALL.iter().copied().filter(|dialect| task.source(dialect.name()).is_some()).collect();
-        let ours = spelled.iter().map(|&dialect| engines::ours(task, dialect, Mode::Text, texts));
-        let peer = (task.name == "alert-rule").then(|| engines::alert_rule_by_hand(texts));
+        let ours = spelled.iter().map(|&dialect| engines::ours(task, dialect, Mode::Text, inputs));
+        let peer = (task.name == "alert-rule").then(|| engines::alert_rule_by_hand(&inputs.texts));
         let times = race(&task.name, ours.chain(peer).collect::<Result<_>>()?, passes)?;
-        let mut times: Vec<_> = times.iter().map(|time| time / workload.records.len() as f64).collect();
+        let mut times: Vec<_> = times.iter().map(|time| time / workload.records.texts.len() as f64).collect();
         if let Some(peer) = times.split_off(spelled.len()).pop() {
             by_hand = Some((spelled.clone(), times.clone(), peer));
         }

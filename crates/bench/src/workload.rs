@@ -53,15 +53,30 @@ impl Task {
 
 pub struct Workload {
     pub tasks: Vec<Task>,
-    pub records: Vec<String>,
-    document: [String; 1],
+    pub records: Inputs,
+    document: Inputs,
+}
+
+/// What a task runs on. Every engine is given the same texts, and the same trees.
+pub struct Inputs {
+    pub texts: Vec<String>,
+    pub trees: Vec<serde_json::Value>,
+}
+
+impl Inputs {
+    fn new(texts: Vec<String>) -> Result<Self> {
+        Ok(Self {
+            trees: texts.iter().map(|text| serde_json::from_str(text)).collect::<Result<_, _>>()?,
+            texts,
+        })
+    }
 }
 
 impl Workload {
     pub fn new(tasks: &str, records: Vec<String>) -> Result<Self> {
         let tasks =
             tasks.lines().filter(|line| !line.trim().is_empty()).map(Task::parse).collect::<Result<_>>()?;
-        Ok(Self { tasks, document: [document(&records)], records })
+        Ok(Self { tasks, document: Inputs::new(vec![document(&records)])?, records: Inputs::new(records)? })
     }
 
     pub fn load(tasks: &Path, records: &Path) -> Result<Self> {
@@ -76,8 +91,7 @@ impl Workload {
         Self::new(include_str!("../workloads/orders.jsonl"), records::orders())
     }
 
-    /// The texts that a task runs on.
-    pub fn inputs(&self, task: &Task) -> &[String] {
+    pub fn inputs(&self, task: &Task) -> &Inputs {
         if task.over_document { &self.document } else { &self.records }
     }
 }

@@ -79,34 +79,21 @@ impl<'a> Importer<'a, '_> {
         depth: usize,
     ) -> Outcome<'a> {
         let (heap, base) = (self.heap, self.stacks.members.len());
-        let mut take = |key: &'a str, tree, demand| {
-            let member = Member::new(key, self.value(tree, demand, false, depth)?);
+        let mut take = |key, tree, demand| {
+            let member = Member { key, value: self.value(tree, demand, false, depth)? };
             heap.stack(&mut self.stacks.members, member)
         };
-        if demand.is_whole() {
-            map.iter().try_for_each(|(key, tree)| take(key, tree, demand))?;
-        } else if demand.members.is_some() || map.len() <= 32 + 4 * demand.fields().len() {
-            // A key's length lies beside it in the map and its text elsewhere, so a search, which compares
-            // texts, misses the cache more often than going through all the lengths does.
-            let (filter, mut left) = (
-                demand.key_filter(),
-                if demand.members.is_some() { map.len() } else { demand.fields().len() },
-            );
+        if demand.is_whole() || demand.members.is_some() {
             for (key, tree) in map {
-                if filter.admits_length(key.len())
-                    && let Some(demand) = demand.for_key(Key::new(key))
-                {
-                    take(key, tree, demand)?;
-                    left -= 1;
-                    if left == 0 {
-                        break;
-                    }
-                }
+                let key = Key::new(key);
+                take(key, tree, demand.for_key(key).filter(|_| !demand.is_whole()).unwrap_or(demand))?;
             }
+        } else if map.len() <= 64 {
+            find_fields(map, demand, take)?;
         } else {
             for field in demand.fields() {
                 let found = map.get_key_value(field.name.as_str());
-                found.map_or(Ok(()), |(key, tree)| take(key, tree, &field.demand))?;
+                found.map_or(Ok(()), |(key, tree)| take(Key::new(key), tree, &field.demand))?;
             }
         }
         let origin = origin.filter(|_| !demand.is_whole());
@@ -115,6 +102,41 @@ impl<'a> Importer<'a, '_> {
         self.stacks.members.truncate(base);
         object
     }
+}
+
+/// Gives `take` the demanded members of a map of up to 64.
+///
+/// Each key's text is an allocation of its own, so a search misses the cache at every comparison. Going through
+/// the entries does not, if it looks only where each field was last time and otherwise at the keys' lengths first.
+#[inline(always)]
+fn find_fields<'a, 'd>(
+    map: &'a serde_json::Map<String, Tree>,
+    demand: &'d Demand,
+    mut take: impl FnMut(Key<'a>, &'a Tree, &'d Demand) -> Result<(), Stop>,
+) -> Result<(), Stop> {
+    let hinted =
+        demand.fields().iter().fold(0u64, |positions, field| positions | 1 << (field.name.hint() % 64));
+    let (filter, mut left) = (demand.key_filter(), demand.fields().len());
+    for mut positions in [hinted, !hinted] {
+        for (position, (key, tree)) in map.iter().enumerate() {
+            if positions & 1 != 0
+                && filter.admits_length(key.len())
+                && let key = Key::new(key)
+                && let Some(field) = demand.named(key)
+            {
+                field.name.found_at(position);
+                take(key, tree, &field.demand)?;
+                left -= 1;
+            }
+            positions >>= 1;
+            if left == 0 {
+                return Ok(());
+            } else if positions == 0 {
+                break;
+            }
+        }
+    }
+    Ok(())
 }
 
 fn export(value: Value<'_>, heap: &Heap, depth: usize) -> Result<Tree, Stop> {

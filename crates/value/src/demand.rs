@@ -264,13 +264,17 @@ impl Demand {
     /// What a reader builds of the member with this key, if anything. The demand must be settled.
     #[inline(always)]
     pub fn for_key(&self, key: Key<'_>) -> Option<&Self> {
-        let found = match &self.fields[..] {
+        self.named(key).map(|field| &field.demand).or(self.members.as_deref())
+    }
+
+    #[inline(always)]
+    pub(crate) fn named(&self, key: Key<'_>) -> Option<&Field> {
+        match &self.fields[..] {
             few if few.len() <= 16 => few.iter().find(|field| field.name.key() == key),
             many => {
                 many.binary_search_by(|field| field.order(key.as_str())).ok().map(|position| &many[position])
             }
-        };
-        found.map(|field| &field.demand).or(self.members.as_deref())
+        }
     }
 
     /// What a reader builds of the item at this position, if anything, when the array is `kept` or not.

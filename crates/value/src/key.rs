@@ -138,6 +138,7 @@ impl Name {
         self.hint.load(Relaxed) as usize
     }
 
+    #[inline]
     pub(crate) fn found_at(&self, position: usize) {
         if self.hint() != position {
             self.hint.store(position as u32, Relaxed);
