@@ -45,6 +45,15 @@ fn exact_translations_agree_on_generated_inputs() {
 }
 
 #[test]
+fn a_comparison_is_not_exact_if_only_one_side_takes_text_for_a_number() -> Result<(), jsonglot::Error> {
+    for source in [".n > 17", ".n < -17", ".n >= 1e40"] {
+        let translation = Dialect::JsonExpr.translate(&Dialect::JsonQuery.compile(source)?)?;
+        assert!(!translation.is_exact(), "{source}");
+    }
+    Ok(())
+}
+
+#[test]
 fn translations_read_as_a_person_would_write_them() {
     let programs = [
         (
@@ -57,6 +66,7 @@ fn translations_read_as_a_person_would_write_them() {
             r#"{"$if": {"if": {"$eq": [{"$get": "tier"}, "gold"]}, "then": {"off": 10, "free": true}, "else": null}}"#,
         ),
         (Dialect::Computo, "map($input/lines, (line) => line/price * $input/rate)"),
+        (Dialect::JsonQuery, ".users | filter(.age > 17) | pick(.name)"),
         (Dialect::Jsonata, "(runs^(time))[[0..2]].name"),
         (Dialect::JsonLogic, r#"{"or": [{"var": "on"}, {"sem_ver": [{"var": "version"}, ">", "2.0.0"]}]}"#),
     ];

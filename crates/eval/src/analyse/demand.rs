@@ -166,7 +166,7 @@ impl Analysis {
             Each::Unique => (Demand::whole(), result().perhaps()),
         };
         self.visit(&each.body, body);
-        self.walk(&each.walk, item, !matches!(each.each, Each::FlatMap));
+        self.walk(&each.walk, item, !matches!(each.each, Each::FlatMap) || each.walk.index.is_some());
     }
 
     /// Passes on to a walk's source what its body needed of the item, and `more`. A walk that is only a step of a

@@ -36,7 +36,8 @@ impl Flow {
     }
 
     fn then(&mut self, step: ir::Step, span: Span) {
-        self.span = if self.steps.is_empty() { span } else { self.span.to(span) };
+        self.span =
+            if self.steps.is_empty() && self.source != Source::Items { span } else { self.span.to(span) };
         self.steps.push(step);
     }
 }
@@ -92,7 +93,12 @@ impl<'t> Lowerer<'t> {
         let b = self.b;
         for (position, step) in steps.iter().enumerate() {
             let gather = if position + 1 == steps.len() { gather } else { Gather::Open };
-            let span = step.filters().fold(step.node.span, |span, filter| span.to(filter.span));
+            let span = step.filters().fold(step.node.span, |span, filter| {
+                let end = filter.span.range().end;
+                let bracket =
+                    b.text().get(end..).and_then(|rest| rest.find(']')).map_or(end, |at| end + at + 1);
+                span.to(Span::new(end, bracket))
+            });
             flow = b.at(span, || self.step(flow, step, cx, gather));
         }
         self.finish(flow, gather)

@@ -13,8 +13,11 @@ mod samples;
 mod site;
 mod wrapper;
 
+use std::cell::RefCell;
+use std::collections::HashSet;
+
 use jsonglot_eval::Options;
-use jsonglot_ir::{Form, Span};
+use jsonglot_ir::{Form, Local, Span};
 
 use crate::{Builder, Dialect, Error, ErrorKind, Layout, Program};
 
@@ -105,11 +108,18 @@ struct Translator<'p> {
     /// The source's builder, with harmless stand-ins for the host's functions.
     builder: Builder,
     target: Dialect,
+    /// The variables read so far that are likely to hold lists.
+    lists: RefCell<HashSet<Local>>,
 }
 
 impl<'p> Translator<'p> {
     fn new(program: &'p Program, target: Dialect) -> Self {
-        Self { program, builder: compare::with_stand_ins(program.builder()), target }
+        Self {
+            program,
+            builder: compare::with_stand_ins(program.builder()),
+            target,
+            lists: RefCell::default(),
+        }
     }
 
     fn translate(&self, options: &mut Options) -> Result<(String, Vec<Error>), Error> {

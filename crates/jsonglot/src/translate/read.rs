@@ -117,6 +117,9 @@ impl Reader<'_> {
                         format!("a value that fails, where it is not needed: an error here, none in {target}")
                     });
                 }
+                if value.form.kind == Some(Kind::Array) || matches!(value.form.verb, Verb::Path(_)) {
+                    self.translator.lists.borrow_mut().insert(*local);
+                }
                 self.bound.insert(*local, value);
                 self.read(body, outer)
             }
@@ -159,6 +162,7 @@ impl Reader<'_> {
         if let Some(call) = self.custom_call(principal)? {
             return Ok(call);
         }
+        let is_loop = matches!(principal.node, Node::Loop(_));
         let policies = principal.node.to_string().replace(|c: char| c.is_ascii_digit(), "");
         let mut patterns = if principal.span == span {
             self.patterns(principal, &mut site)?
@@ -186,7 +190,11 @@ impl Reader<'_> {
         };
         let verb = &patterns.first().unwrap_or(&pattern).verb.clone();
         if !findings.differences.is_empty() {
-            let name = if site.hole_of(&pattern).is_some() { "this".into() } else { paraphrase::name(verb) };
+            let name = match verb {
+                _ if site.hole_of(&pattern).is_some() => "this".into(),
+                Verb::Op(Op::Greater) if is_loop => "the test for an empty list".into(),
+                _ => paraphrase::name(verb),
+            };
             let operator =
                 if matches!(verb, Verb::Path(_)) { name.clone() } else { format!("{name} {policies}") };
             self.caveat(operator, span, || translator.caveat(&name, &findings));

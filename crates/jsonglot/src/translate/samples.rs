@@ -34,6 +34,8 @@ const JSON: &[&str] = &[
     r#""1d""#,
     r#""9h""#,
     "0.30000000000000004",
+    r#""1e30""#,
+    r#""-1e30""#,
     "1e21",
     "1e308",
     "9007199254740993",
@@ -177,6 +179,21 @@ pub static ALL: LazyLock<Vec<Sample>> = LazyLock::new(|| {
 
 pub fn of_classes(classes: Classes) -> Vec<Sample> {
     ALL.iter().filter(|sample| sample.class.meets(classes)).cloned().collect()
+}
+
+/// A literal, and values that one language or another may take for it or put on either side of it.
+pub fn near(literal: Value<'_>) -> Vec<Sample> {
+    let text = literal.as_str().map_or_else(|| literal.to_string(), Into::into);
+    let number = literal.as_f64().or_else(|| text.parse().ok()).filter(|number| number.is_finite());
+    let numbers = number.into_iter().flat_map(|number| [number, number + 1.0, number - 1.0]);
+    let texts = numbers.clone().map(|number| Value::float(number).to_string());
+    let texts = texts.chain([text.to_uppercase(), format!("{text}{text}"), format!("x{text}x"), text]);
+    let scalars = numbers.map(Constant::from).chain(texts.map(|text| text.as_str().into()));
+    let built = [
+        Sample::built(|heap| heap.adopt(literal)),
+        Sample::built(|heap| heap.array(&[heap.adopt(literal)?])),
+    ];
+    built.into_iter().chain(scalars.map(|scalar| Sample::of(Some(scalar)))).collect()
 }
 
 /// Bases for a path: ones in which it leads to each value, and ones in which it is cut short in each way.

@@ -113,9 +113,16 @@ impl Translator<'_> {
                 .is_some_and(|(tested, _)| tested == *local)
                 && matches!(arms[0][1].node, Node::Local(kept) if kept == *local))
             .then_some(0),
-            // A test for nothing or for a list picks out the special case, and any other the usual one.
-            Node::If(_, arms, _) => dispatch(arms)
-                .map(|(_, kind)| if matches!(kind, Kind::Absent | Kind::Null | Kind::Array) { 2 } else { 1 }),
+            // A test for nothing picks out the special case. So does one for a list, unless there is a loop for
+            // that and a list is likely.
+            Node::If(_, arms, _) => dispatch(arms).map(|(tested, kind)| {
+                let loops = matches!(&arms[0][1].node, Node::Loop(each) if !each.body.is_atom());
+                let is_usual = match kind {
+                    Kind::Array => loops && self.lists.borrow().contains(&tested),
+                    kind => kind > Kind::Null,
+                };
+                if is_usual { 1 } else { 2 }
+            }),
             _ => None,
         }
     }

@@ -4,12 +4,12 @@ use jsonglot_ir::{
     Each, Expr, Form, Junction, Local, Looping, Missing, Node, Op, Reach, SortBy, Span, Step, TextUnit, Verb,
     Walk,
 };
-use jsonglot_value::{Constant, Heap, Kind};
+use jsonglot_value::{Constant, Kind};
 
 use super::Reader;
 use crate::Error;
 use crate::translate::paraphrase::literal;
-use crate::translate::samples::{self, Classes, Sample};
+use crate::translate::samples::{self, Classes};
 use crate::translate::site::Site;
 use crate::translate::wrapper::Meaning;
 
@@ -363,8 +363,7 @@ impl Reader<'_> {
         let literals = operands.iter().filter_map(Form::literal).flat_map(|value| {
             value.as_array().map_or(vec![value], |items| items.iter().take(4).copied().collect())
         });
-        let literals: Vec<_> =
-            literals.take(8).map(|value| Sample::of(Constant::copy(value, &Heap::default()).ok())).collect();
+        let literals: Vec<_> = literals.take(8).flat_map(samples::near).collect();
         for hole in site.holes.iter_mut().filter(|hole| hole.operand.always.is_none()) {
             hole.samples
                 .extend(literals.iter().filter(|sample| sample.class.meets(hole.operand.gives)).cloned());
