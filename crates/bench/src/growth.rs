@@ -9,7 +9,7 @@ const SMALL: usize = 20_000;
 
 /// Each runs on `n` shuffled numbers `xs`, their texts `keys`, and objects `wide` and `other` with those keys.
 /// `LIST` stands for the numbers, written out.
-const PROGRAMS: [(&str, Dialect, &str); 12] = [
+const PROGRAMS: [(&str, Dialect, &str); 14] = [
     ("unique", Dialect::JsonQuery, ".xs | uniq() | size()"),
     ("group-by", Dialect::JsonQuery, ".keys | groupBy(get()) | keys() | size()"),
     ("sort numbers", Dialect::JsonQuery, ".xs | sort() | size()"),
@@ -45,6 +45,16 @@ const PROGRAMS: [(&str, Dialect, &str); 12] = [
         "fold an object",
         Dialect::Computo,
         r#"get(reduce($input/keys, (all, key) => merge(all, obj(key, 1)), {}), "/k1")"#,
+    ),
+    (
+        "fold an object, in front",
+        Dialect::Jsonata,
+        "$count($keys($reduce(keys, function($all, $key) { $merge([{$key: 1}, $all]) }, {})))",
+    ),
+    (
+        "fold counts by key",
+        Dialect::Jsonata,
+        "$reduce(xs.$string($floor($ / 4)), function($n, $k) { $merge([$n, {$k: ($lookup($n, $k) ?? 0) + 1}]) }, {}).`1`",
     ),
 ];
 

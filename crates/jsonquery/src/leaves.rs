@@ -13,11 +13,11 @@ pub static ENUMERATED: Leaf = Leaf::pure("enumerated", |operands, heap| {
     let subject = first(operands);
     let items = match subject.view() {
         View::Object(object) => {
-            heap.charge(object.members().len())?;
+            heap.charge(object.len())?;
             if object.iter().all(|(key, _)| position(key).is_none()) {
                 return Ok(subject);
             }
-            heap.charge(16 * object.members().len())?;
+            heap.charge(16 * object.len())?;
             let members = heap.copy(object.members())?;
             members.sort_by_cached_key(|member| position(member.key.as_str()).unwrap_or(u32::MAX));
             return heap.distinct_object(members);

@@ -142,10 +142,10 @@ fn equal(a: Value<'_>, b: Value<'_>, heap: &Heap, depth: usize) -> Result<bool, 
         (View::Array(a), View::Array(b)) if a.len() == b.len() => {
             all(a.iter().zip(b).map(|(&a, &b)| inner(a, Some(b))))
         }
-        (View::Object(a), View::Object(b)) if a.members().len() == b.members().len() => {
+        (View::Object(a), View::Object(b)) if a.len() == b.len() => {
             all(a.iter().map(|(key, value)| member(b, key, value)))
         }
-        (View::Array(items), View::Object(object)) if items.len() == object.members().len() => {
+        (View::Array(items), View::Object(object)) if items.len() == object.len() => {
             all(items.iter().enumerate().map(|(at, &item)| member(object, &at.to_string(), item)))
         }
         (View::Object(_), View::Array(_)) => equal(b, a, heap, depth),

@@ -119,7 +119,7 @@ fn copy<'a>(value: Value<'_>, heap: &'a Heap, depth: usize) -> Outcome<'a> {
         View::Text(text) => heap.text(text)?,
         View::Array(items) => Value::marked(copy_all(items)?.as_array().unwrap_or_default(), value.marks()),
         View::Object(object) => heap.nest(depth, |depth| {
-            let mut members = heap.list(object.members().len())?;
+            let mut members = heap.list(object.len())?;
             for member in object.members() {
                 let key = member.key.detached(|text| heap.str(text))?;
                 members.push(Member { key, value: copy(member.value, heap, depth)? })?;

@@ -48,18 +48,16 @@ fn equal(a: Value<'_>, b: Value<'_>, heap: &Heap, depth: usize) -> Result<bool, 
             }
             Ok(true)
         }),
-        (View::Object(a), View::Object(b)) if a.members().len() == b.members().len() => {
-            heap.nest(depth, |depth| {
-                for (a, beside) in a.members().iter().zip(b.members()) {
-                    heap.charge(4 + a.key.as_str().len() / 16)?;
-                    let other = if a.key == beside.key { Some(beside.value) } else { b.get(a.key.as_str()) };
-                    if !other.map_or(Ok(false), |other| equal(a.value, other, heap, depth))? {
-                        return Ok(false);
-                    }
+        (View::Object(a), View::Object(b)) if a.len() == b.len() => heap.nest(depth, |depth| {
+            for (a, beside) in a.members().iter().zip(b.members()) {
+                heap.charge(4 + a.key.as_str().len() / 16)?;
+                let other = if a.key == beside.key { Some(beside.value) } else { b.get(a.key.as_str()) };
+                if !other.map_or(Ok(false), |other| equal(a.value, other, heap, depth))? {
+                    return Ok(false);
                 }
-                Ok(true)
-            })
-        }
+            }
+            Ok(true)
+        }),
         _ => Ok(a.is(b)),
     }
 }

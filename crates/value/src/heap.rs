@@ -34,6 +34,8 @@ unsafe impl Send for Heap {}
 pub struct Heap {
     /// It may add a chunk only within `allocate_anew`, which alone works out the memory limit.
     bump: Bump,
+    /// What was needed where no failure could be reported. It counts as held outside the arena.
+    overdraft: Bump,
     limits: Limits,
     /// The steps left of the current slice, and the steps in all slices so far.
     fuel: Cell<i64>,
@@ -61,11 +63,12 @@ impl Default for Heap {
 impl Heap {
     /// A heap with a run started under these limits, on no input.
     pub fn new(limits: &Limits) -> Self {
-        let (bump, fuel, granted, input, outside, fault, littered, remembered, buffers, scratch) =
+        let (bump, overdraft, fuel, granted, input, outside, fault, littered, remembered, buffers, scratch) =
             Default::default();
         let (limits, deadline) = (*limits, None);
         let mut heap = Self {
             bump,
+            overdraft,
             limits,
             fuel,
             granted,
@@ -114,6 +117,7 @@ impl Heap {
         if self.littered.replace(false) {
             *self.remembered.get_mut() = HashMap::new();
             self.buffers.get_mut().clear();
+            self.overdraft = Bump::new();
             if self.bump.allocated_bytes() > RETAINED {
                 self.replace_arena();
             }
@@ -202,6 +206,24 @@ impl Heap {
         if fuel < 0 { self.refuel() } else { Ok(()) }
     }
 
+    /// The steps that the run may still spend.
+    pub fn steps_left(&self) -> u64 {
+        let spent = self.granted.get().saturating_add_signed(-self.fuel.get());
+        self.limits.steps_for(self.input.get()).saturating_sub(spent)
+    }
+
+    /// Spends steps where no failure can be reported. The next charge reports it.
+    pub(crate) fn owe(&self, steps: usize) {
+        self.fuel.set(self.fuel.get() - steps as i64);
+    }
+
+    /// Copies items whatever the memory limit, which is looked at with the next slice of steps.
+    pub(crate) fn overdraw<T: Copy>(&self, items: &[T]) -> &[T] {
+        self.littered.set(true);
+        self.outside.set(self.outside.get() + size_of_val(items));
+        self.overdraft.alloc_slice_copy(items)
+    }
+
     /// Spends the steps for one quick pass over a text.
     #[inline(always)]
     pub fn charge_scan(&self, text: &str) -> Result<(), Stop> {
@@ -217,6 +239,7 @@ impl Heap {
         self.granted.set(spent + slice);
         match left {
             None => Err(self.exceed(Limit::Steps)),
+            Some(_) if self.room() == 0 => Err(self.exceed(Limit::Memory)),
             Some(_) if self.limits.timeout.and(self.deadline).is_some_and(|end| Instant::now() >= end) => {
                 Err(self.exceed(Limit::Time))
             }

@@ -22,6 +22,7 @@ mod heap;
 mod key;
 mod limits;
 mod list;
+mod merge;
 mod number;
 mod object;
 pub mod read;

@@ -4,6 +4,7 @@ use std::cell::Cell;
 use std::hash::BuildHasher;
 use std::sync::LazyLock;
 
+use crate::merge::Revision;
 use crate::{Heap, Key, Name, Outcome, Stop, Value};
 
 /// Objects with more members than this have an index.
@@ -13,6 +14,10 @@ const WIDE: usize = 32;
 const HEADED: u8 = 1;
 /// The reader left members out.
 const PARTIAL: u8 = 2;
+/// It is the result of a merge.
+const MERGED: u8 = 4;
+/// A [`Revision`] lies where the members would.
+const REVISED: u8 = 8;
 
 /// Chosen once a process, so that an input cannot be made to collide.
 pub(crate) static HASHER: LazyLock<foldhash::fast::RandomState> = LazyLock::new(Default::default);
@@ -49,15 +54,12 @@ struct Header<'a> {
 
 const _: () =
     assert!(size_of::<Header>() <= size_of::<Member>() && align_of::<Header>() <= align_of::<Member>());
+const _: () = assert!(align_of::<Revision>() >= align_of::<Member>());
 
-/// Shared by an object and those grown from it in place. Each ignores the positions beyond its own length.
+/// Open addressing. A slot holds a position plus one, or zero when it is free. Only a [`Draft`] writes to it, so
+/// threads may share a finished object.
 struct Index<'a> {
-    /// Open addressing. A slot holds a position plus one, or zero when it is free.
     slots: &'a [Cell<u32>],
-    /// How many members have been written, and how many there is room for. Only `extend` claims any, so
-    /// other objects, which threads may share, are never written to.
-    claimed: Cell<usize>,
-    capacity: usize,
 }
 
 impl Index<'_> {
@@ -94,29 +96,55 @@ impl<'a> Object<'a> {
     }
 
     #[inline(always)]
-    pub(crate) fn flags(self) -> u8 {
-        self.flags
+    pub(crate) fn into_parts(self) -> (&'a [Member<'a>], u8) {
+        (self.members, self.flags)
+    }
+
+    pub(crate) fn revised(revision: &'a Revision<'a>) -> Self {
+        let start = std::ptr::from_ref(revision);
+        start.expose_provenance();
+        // SAFETY: the slice is empty, and a revision is aligned as a member is.
+        Self { members: unsafe { std::slice::from_raw_parts(start.cast(), 0) }, flags: REVISED }
+    }
+
+    #[inline(always)]
+    pub(crate) fn revision(self) -> Option<&'a Revision<'a>> {
+        // SAFETY: only `revised` sets the flag, having exposed a revision at that address. Its journal may come to
+        // hold members that live less long, but a revision never looks into a later edit's member.
+        (self.flags & REVISED != 0).then(|| unsafe { &*self.base().cast() })
+    }
+
+    pub(crate) fn is_merged(self) -> bool {
+        self.flags & MERGED != 0
+    }
+
+    /// How many members there are.
+    pub fn len(self) -> usize {
+        self.revision().map_or(self.members.len(), |revision| revision.len)
     }
 
     /// The members, in insertion order.
     #[inline(always)]
     pub fn members(self) -> &'a [Member<'a>] {
-        self.members
+        self.revision().map_or(self.members, Revision::members)
     }
 
     /// The keys and values, in insertion order.
     pub fn iter(self) -> impl DoubleEndedIterator<Item = (&'a str, Value<'a>)> + ExactSizeIterator + Clone {
-        self.members.iter().map(|member| (member.key.as_str(), member.value))
+        self.members().iter().map(|member| (member.key.as_str(), member.value))
     }
 
     /// Whether the object has no members, counting those that the reader left out.
     pub fn is_empty(self) -> bool {
-        self.members.is_empty() && self.flags & PARTIAL == 0
+        self.members.is_empty() && self.flags & (PARTIAL | REVISED) == 0
     }
 
     /// The value of a key.
     pub fn get(self, key: &str) -> Option<Value<'a>> {
-        self.position(Key::new(key)).map(|position| self.members[position].value)
+        match self.revision() {
+            Some(revision) => revision.get(Key::new(key)),
+            None => self.position(Key::new(key)).map(|position| self.members[position].value),
+        }
     }
 
     /// The value of a name, looking first where the name was last found.
@@ -133,6 +161,9 @@ impl<'a> Object<'a> {
 
     #[inline(never)]
     fn search(self, name: &Name) -> Option<Value<'a>> {
+        if let Some(revision) = self.revision() {
+            return revision.get(name.key());
+        }
         let hinted = self.members.get(name.hint()).is_some_and(|member| member.key == name.key());
         let position = if hinted { name.hint() } else { self.position(name.key())? };
         name.found_at(position);
@@ -195,15 +226,12 @@ impl<'a> Draft<'a> {
         let slots = u32::try_from(capacity).ok().and_then(|n| n.checked_mul(2)?.checked_next_power_of_two());
         let slots = heap.filled(slots.map_or(usize::MAX, |slots| slots as usize), 0)?;
         let slots = Cell::from_mut(slots).as_slice_of_cells();
-        heap.place(Index { slots, claimed: Cell::new(usize::MAX), capacity })
+        heap.place(Index { slots })
     }
 
     /// Adds a member, or replaces the value of its key.
-    ///
-    /// # Safety
-    /// If the key is there already, no finished object may share its member.
     #[inline(always)]
-    unsafe fn insert(&mut self, member: Member<'a>) {
+    fn insert(&mut self, member: Member<'a>) {
         let (members, base) = (self.object.members, self.object.base());
         assert!(members.len() < self.capacity);
         let earlier = match self.index {
@@ -217,7 +245,7 @@ impl<'a> Draft<'a> {
                 if possible { members.iter().position(|other| other.key == member.key) } else { None }
             }
         };
-        // SAFETY: the position is within the capacity, and by the caller's promise nobody else sees it.
+        // SAFETY: the position is within the capacity, and nothing but the draft sees it.
         unsafe {
             base.add(earlier.unwrap_or(members.len())).write(member);
             self.object.members =
@@ -273,10 +301,7 @@ impl Heap {
         origin: Option<Origin<'a>>,
     ) -> Outcome<'a> {
         let mut draft = Draft::new(self, members.len(), origin)?;
-        for &member in members {
-            // SAFETY: the draft is new.
-            unsafe { draft.insert(member) };
-        }
+        members.iter().for_each(|&member| draft.insert(member));
         Ok(draft.finish(if partial { PARTIAL } else { 0 }))
     }
 
@@ -290,25 +315,12 @@ impl Heap {
         }
     }
 
-    /// `object` with `more` added or replacing. Adding keys to a wide object again and again extends it in place.
-    pub fn extend<'a>(&'a self, object: Object<'a>, more: &[Member<'a>]) -> Outcome<'a> {
-        self.charge(more.len())?;
-        let len = object.members.len() + more.len();
-        let adds = more.iter().all(|member| object.position(member.key).is_none());
-        let (mut draft, copied) = match object.header().and_then(|header| header.index) {
-            Some(index) if adds && index.claimed.get() == object.members.len() && len <= index.capacity => {
-                (Draft { object, capacity: index.capacity, index: Some(index), seen: [0; 4] }, &[][..])
-            }
-            Some(_) if adds => (Draft::new(self, len + object.members.len(), None)?, object.members),
-            _ => (Draft::new(self, len, None)?, object.members),
-        };
-        for &member in copied.iter().chain(more) {
-            // SAFETY: either the draft is new, or no key is one of the finished object's.
-            unsafe { draft.insert(member) };
-        }
-        if let Some(index) = draft.index {
-            index.claimed.set(draft.object.members.len());
-        }
-        Ok(draft.finish(0))
+    /// A new object of all these members, marked as merged.
+    pub(crate) fn merged_copy<'a>(&'a self, parts: [&[Member<'a>]; 3]) -> Outcome<'a> {
+        let len = parts.iter().map(|part| part.len()).sum();
+        self.charge(len)?;
+        let mut draft = Draft::new(self, len, None)?;
+        parts.into_iter().flatten().for_each(|&member| draft.insert(member));
+        Ok(draft.finish(MERGED))
     }
 }

@@ -171,8 +171,8 @@ impl<'a> Value<'a> {
     /// An object.
     #[inline(always)]
     pub fn object(object: Object<'a>) -> Self {
-        let members = object.members();
-        Self::pack(OBJECT, object.flags(), members.len(), members.as_ptr().expose_provenance() as u64)
+        let (members, flags) = object.into_parts();
+        Self::pack(OBJECT, flags, members.len(), members.as_ptr().expose_provenance() as u64)
     }
 
     /// A function.

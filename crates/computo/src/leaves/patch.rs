@@ -164,7 +164,7 @@ impl<'a> Patcher<'a> {
         found.ok_or_else(|| heap.fail(format!("the path leads nowhere at {}", Value::text(key))))
     }
 
-    /// A part as a value. One that was only added to grows in place.
+    /// A part as a value. One from which nothing was removed is not copied.
     fn finish(&self, part: Part<'a>, depth: usize) -> Outcome<'a> {
         let heap = self.heap;
         let draft = match part {
@@ -189,7 +189,7 @@ impl<'a> Patcher<'a> {
                 if changes.values().any(Option::is_none) {
                     heap.object(&members)
                 } else {
-                    heap.extend(*original, &members)
+                    heap.merge(&[], *original, &members)
                 }
             }
         })

@@ -52,8 +52,8 @@ impl<'a> Filler<'a> {
             View::Array(_) | View::Object(_) if depth == DEEPEST => Err(heap.fail(TOO_DEEP)),
             View::Array(items) => heap.collect(items.iter().copied().map(inner)),
             View::Object(object) => {
-                heap.charge(object.members().len())?;
-                let mut members = heap.list(object.members().len())?;
+                heap.charge(object.len())?;
+                let mut members = heap.list(object.len())?;
                 for &member in object.members() {
                     members.push(Member { value: inner(member.value)?, ..member })?;
                 }

@@ -30,7 +30,7 @@ pub(super) fn core<'a>(op: Op, operands: &[Value<'a>], heap: &'a Heap) -> Core<'
         }
         (Op::Omit, Some(object), _, Some(keys)) => {
             let omitted = keys.iter().map(|&name| key(name, heap)).collect::<Result<HashSet<_>, _>>()?;
-            let mut members = heap.list(object.members().len())?;
+            let mut members = heap.list(object.len())?;
             for member in object.members() {
                 if !omitted.contains(key(member.key.as_str().into(), heap)?) {
                     members.push(*member)?;
@@ -72,9 +72,11 @@ fn merge<'a>(objects: &[Value<'a>], heap: &'a Heap) -> Core<'a> {
     if !objects.iter().all(|object| object.as_object().is_some()) {
         return Ok(None);
     }
-    let mut objects = objects.iter().filter_map(|object| object.as_object());
-    let first = objects.next().unwrap_or(Object::EMPTY);
-    let mut more = heap.list(0)?;
-    objects.try_for_each(|object| more.extend(object.members()))?;
-    heap.extend(first, &more).map(Some)
+    let objects = objects.iter().filter_map(|object| object.as_object()).enumerate();
+    let (at, widest) = objects.clone().max_by_key(|(_, object)| object.len()).unwrap_or((0, Object::EMPTY));
+    let (mut before, mut after) = (heap.list(0)?, heap.list(0)?);
+    for (position, object) in objects.filter(|&(position, _)| position != at) {
+        if position < at { &mut before } else { &mut after }.extend(object.members())?;
+    }
+    heap.merge(&before, widest, &after).map(Some)
 }

@@ -13,7 +13,7 @@ use super::first;
 pub static UPDATE: Leaf = Leaf::pure("update", |operands, heap| {
     let [matched, update] = first(operands);
     match (matched.as_object(), update.view()) {
-        (Some(matched), View::Object(update)) => heap.extend(matched, update.members()),
+        (Some(matched), View::Object(update)) => heap.merge(&[], matched, update.members()),
         (_, View::Object(_) | View::Absent) => Ok(matched),
         _ => Err(heap.raise("T2011", format!("a transform's update must be an object, not {update}"))),
     }
@@ -49,7 +49,7 @@ pub static REBUILD: Leaf = Leaf::pure("rebuild", |operands, heap| {
 });
 
 fn address(object: Object<'_>) -> (usize, usize) {
-    (object.members().as_ptr().addr(), object.members().len())
+    (object.members().as_ptr().addr(), object.len())
 }
 
 /// A deep copy in which each object has an address of its own. `edit` replaces each part before it is copied, and
@@ -66,8 +66,8 @@ pub fn rebuild<'a>(
             heap.nest(depth, |depth| heap.collect(items.iter().map(|&item| rebuild(item, edit, heap, depth))))
         }
         View::Object(object) => heap.nest(depth, |depth| {
-            heap.charge(4 + 2 * object.members().len())?;
-            let mut members = heap.list(object.members().len().max(1))?;
+            heap.charge(4 + 2 * object.len())?;
+            let mut members = heap.list(object.len().max(1))?;
             for member in object.members() {
                 let value = rebuild(member.value, edit, heap, depth)?;
                 if !value.is_absent() {
