@@ -209,6 +209,8 @@ jsonquery 1000 .n | limit(1e15) | size()
 jsonexpr 1000 {"$pipe": [{"$get": "n"}, {"$take": 1e15}, {"$count": null}]}
 jsonquery false regex(.a, "^(a+)+$")
 jsonexpr false {"$pipe": [{"$get": "a"}, {"$matchesRegex": "^(a|aa)+$"}]}
+jsonata false $contains($pad("", 100000, "ab "), /(?<=x)\d+|(\w+)-\1/)
+jsonata 400 $reduce([1..20000], function($n, $x) { ($k := $string($x % 50); $merge([$n, {$k: ($lookup($n, $k) ?? 0) + 1}])) }, {}).`7`
 jsonata false $contains(a, /^(a*)*$/)"#;
     each(table, |dialect, row| {
         let (expected, source) = row.split_once(' ').ok_or("no program")?;

@@ -1,8 +1,9 @@
 //! ECMAScript regular expressions as values.
 //!
 //! A pattern runs on the `regex` crate, in time linear in the text, unless it has lookaround or a back-reference.
-//! Those run on a backtracking engine that gives up after a fixed number of steps.
+//! Those run on a backtracking engine that gives up when the run's steps would not pay for more.
 
+mod backtrack;
 mod translate;
 
 use std::fmt;
@@ -10,11 +11,12 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::time::Instant;
 
-use jsonglot_value::{Heap, Limit, Opaque, Outcome, Stop};
+use jsonglot_value::{Heap, Opaque, Outcome, Stop};
 
-/// The most memory that one compiled pattern may take, and the most backtracking in one search.
+use backtrack::Backtracker;
+
+/// The most memory that one compiled pattern may take.
 const SIZE_LIMIT: usize = 4 << 20;
-const BACKTRACKS: usize = 2_000_000;
 
 /// A compiled regular expression.
 pub struct Pattern {
@@ -29,7 +31,7 @@ pub struct Pattern {
 
 enum Engine {
     Linear(regex::Regex),
-    Backtracking(Box<fancy_regex::Regex>),
+    Backtracking(Box<Backtracker>),
 }
 
 /// Where a pattern matched.
@@ -67,9 +69,10 @@ impl Engine {
     fn new(translation: &translate::Translation) -> Result<Self, String> {
         // The translation is valid, so what is left to go wrong is size, or lookbehind of varying length.
         if translation.backtracks {
-            let mut builder = fancy_regex::RegexBuilder::new(&translation.pattern);
-            let built = builder.backtrack_limit(BACKTRACKS).delegate_size_limit(SIZE_LIMIT).build();
-            built.map(|regex| Self::Backtracking(Box::new(regex))).map_err(|error| last_line(&error))
+            Backtracker::new(translation)
+                .map(Box::new)
+                .map(Self::Backtracking)
+                .map_err(|error| last_line(&error))
         } else {
             let built = regex::RegexBuilder::new(&translation.pattern).size_limit(SIZE_LIMIT).build();
             built.map(Self::Linear).map_err(|error| last_line(&error))
@@ -90,9 +93,7 @@ impl Pattern {
     /// Whether the pattern matches anywhere in a text.
     pub fn is_match(&self, text: &str, heap: &Heap) -> Result<bool, Stop> {
         match &self.engine {
-            Engine::Linear(regex) if !self.is_sticky() => {
-                self.search(text, 0, heap, || Ok(regex.is_match(text)))
-            }
+            Engine::Linear(regex) if !self.is_sticky() => self.search(text, 0, heap, || regex.is_match(text)),
             _ => Ok(self.find(text, 0, heap)?.is_some()),
         }
     }
@@ -102,20 +103,15 @@ impl Pattern {
         if !text.is_char_boundary(start) {
             return Ok(None);
         }
-        let ranges: Option<Vec<_>> = self.search(text, start, heap, || match &self.engine {
+        let ranges: Option<Vec<_>> = match &self.engine {
             Engine::Linear(regex) if self.names.is_empty() => {
-                Ok(regex.find_at(text, start).map(|m| vec![Some(m.range())]))
+                self.search(text, start, heap, || regex.find_at(text, start))?.map(|m| vec![Some(m.range())])
             }
-            Engine::Linear(regex) => Ok(regex
-                .captures_at(text, start)
-                .map(|found| found.iter().map(|group| group.map(|g| g.range())).collect())),
-            Engine::Backtracking(regex) => match regex.captures_from_pos(text, start) {
-                Ok(found) => {
-                    Ok(found.map(|found| found.iter().map(|group| group.map(|g| g.range())).collect()))
-                }
-                Err(_) => Err(gave_up(heap)),
-            },
-        })?;
+            Engine::Linear(regex) => self
+                .search(text, start, heap, || regex.captures_at(text, start))?
+                .map(|found| found.iter().map(|group| group.map(|g| g.range())).collect()),
+            Engine::Backtracking(backtracker) => backtracker.find(text, start, heap)?,
+        };
         let found = ranges.and_then(|mut groups| Some(Match { range: groups.remove(0)?, groups }));
         Ok(found.filter(|found| !self.is_sticky() || found.range.start == start))
     }
@@ -141,40 +137,25 @@ impl Pattern {
         self.flags.contains('y')
     }
 
-    /// Does a search and pays for it. The engines do not count their work, so one pass over the text is paid in
-    /// advance, and a search that may take much more is also charged for its time, up to its worst case.
+    /// Does a linear search and pays for it: one pass over the text in advance, and a long one's time as well.
     fn search<T>(
         &self,
         text: &str,
         start: usize,
         heap: &Heap,
-        search: impl FnOnce() -> Result<T, Stop>,
+        search: impl FnOnce() -> T,
     ) -> Result<T, Stop> {
         let worst = (text.len() - start).saturating_mul(self.size + 1);
         heap.charge(32 + self.names.len() + if start == 0 { worst / 16 } else { 0 })?;
-        let worst = if let Engine::Linear(_) = self.engine {
-            worst
-        } else {
-            worst.saturating_mul(text.len()).saturating_add(4 * BACKTRACKS)
-        };
-        if worst < 4096 {
-            return search();
-        }
-        let began = Instant::now();
-        let found = search()?;
-        heap.charge(usize::try_from(began.elapsed().as_nanos() / 8).unwrap_or(worst).min(worst))
-            .map(|()| found)
+        if worst < 4096 { Ok(search()) } else { timed(worst, heap, search) }
     }
 }
 
-fn gave_up(heap: &Heap) -> Stop {
-    let mut fault = heap.fault(heap.exceed(Limit::Steps));
-    fault.message = format!(
-        "a regular expression exceeded the step limit of {BACKTRACKS} backtracks; \
-         one without lookaround or back-references has no such limit"
-    )
-    .into();
-    heap.stop(fault)
+/// The engines do not say how much work they did, so it is charged by its time, up to the steps of its worst case.
+fn timed<T>(worst: usize, heap: &Heap, work: impl FnOnce() -> T) -> Result<T, Stop> {
+    let began = Instant::now();
+    let result = work();
+    heap.charge(usize::try_from(began.elapsed().as_nanos() / 8).unwrap_or(worst).min(worst)).map(|()| result)
 }
 
 impl Opaque for Pattern {}

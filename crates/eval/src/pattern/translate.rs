@@ -9,6 +9,9 @@ const WORD: &str = "0-9A-Za-z_";
 const ANY: &str = r"\x{0}-\x{10ffff}";
 const DEEPEST: usize = 50;
 const LONGEST: usize = 1 << 16;
+/// Matches the empty string at the cost of one backtrack. The backtracking engine counts nothing else, so this
+/// goes into each repetition: otherwise `(?=a*b)` could scan the whole text at each position for free.
+const TICK: &str = "(?:(?!)|)";
 
 /// A pattern in the engines' syntax.
 #[derive(Default)]
@@ -20,6 +23,11 @@ pub struct Translation {
     pub names: Vec<Option<String>>,
     /// How many atoms it has, with counted repetitions written out.
     pub size: usize,
+    /// How many of its repetitions can be long.
+    repeats: usize,
+    /// What the parts that cannot be made to count may cost between two backtracks, in steps for a kilobyte of
+    /// text: back-references, and lookbehind with a long repetition.
+    pub uncounted: usize,
 }
 
 /// Translates a pattern, or says what is wrong with it.
@@ -34,7 +42,7 @@ pub fn translate(source: &str, flags: &str) -> Result<Translation, String> {
     }
     // The first pass finds the groups, the second the references to them, and so the engine to spell `\b` for.
     let pass = |known: Translation| {
-        let mut parser = Parser { rest: source, flags, known, out: Translation::default() };
+        let mut parser = Parser { rest: source, flags, known, out: Translation::default(), is_behind: false };
         parser.out.pattern.push_str(if flags.contains('i') { "(?i)" } else { "" });
         parser.out.size = parser.alternatives(0)?;
         if parser.rest.is_empty() { Ok(parser.out) } else { Err("a `)` closes no group".to_owned()) }
@@ -47,6 +55,8 @@ struct Parser<'p> {
     flags: &'p str,
     known: Translation,
     out: Translation,
+    /// Whether this is within lookbehind, which cannot have a [`TICK`] in a repetition.
+    is_behind: bool,
 }
 
 /// What an escape or a character stands for.
@@ -112,10 +122,14 @@ impl<'p> Parser<'p> {
             let Some(mut term) = self.term(depth)? else { continue };
             if let Some((least, most)) = self.quantifier()? {
                 term = term.saturating_mul(most.unwrap_or(least).max(1) as usize);
+                self.out.repeats += usize::from(most.is_none() || term > 64);
                 let (most, lazy) = (
                     most.map_or(String::new(), |most| most.to_string()),
                     if self.eat("?") { "?" } else { "" },
                 );
+                self.out
+                    .pattern
+                    .insert_str(start, if self.known.backtracks && !self.is_behind { TICK } else { "" });
                 self.out.pattern.insert_str(start, "(?:");
                 self.push(&format!("){{{least},{most}}}{lazy}"));
             }
@@ -179,8 +193,10 @@ impl<'p> Parser<'p> {
         if depth >= DEEPEST {
             return Err(format!("groups nest more than {DEEPEST} deep"));
         }
+        let (was_behind, repeats) = (self.is_behind, self.out.repeats);
         if let Some(kind) = ["?:", "?=", "?!", "?<=", "?<!"].into_iter().find(|kind| self.eat(kind)) {
             self.out.backtracks |= kind != "?:";
+            self.is_behind |= kind.starts_with("?<");
             self.push(&format!("({kind}"));
         } else {
             let name = if self.eat("?<") { Some(self.name()?) } else { None };
@@ -192,6 +208,9 @@ impl<'p> Parser<'p> {
         }
         let size = self.alternatives(depth + 1)?;
         self.push(")");
+        if std::mem::replace(&mut self.is_behind, was_behind) != was_behind && self.out.repeats > repeats {
+            self.out.uncounted = self.out.uncounted.saturating_add(size.saturating_mul(64));
+        }
         if self.eat(")") { Ok(size.saturating_add(1)) } else { Err("a group is never closed".into()) }
     }
 
@@ -210,6 +229,8 @@ impl<'p> Parser<'p> {
             self.class()?
         } else if let Some(group) = self.reference()? {
             self.out.backtracks = true;
+            let cost = if self.flags.contains('i') { 256 } else { 1 };
+            self.out.uncounted = self.out.uncounted.saturating_add(cost * self.known.repeats.min(1));
             // A reference to a group that has not taken part matches the empty string.
             if group <= self.out.names.len() { format!(r"(?({group})\{group}|)") } else { "(?:)".into() }
         } else {
