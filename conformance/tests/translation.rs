@@ -1,8 +1,10 @@
 //! Computations in every dialect, and translation between them.
 
+use std::time::Duration;
+
 use fastrand::Rng;
-use jsonglot::Dialect;
 use jsonglot::cases::Case;
+use jsonglot::{Dialect, ErrorKind, Limit, Limits};
 use jsonglot_conformance::cross::{self, Matrix, Spellings, Verdict};
 use jsonglot_conformance::differential::{self, any_json, record};
 use jsonglot_conformance::{docs, repository, suite};
@@ -50,6 +52,68 @@ fn a_comparison_is_not_exact_if_only_one_side_takes_text_for_a_number() -> Resul
         let translation = Dialect::JsonExpr.translate(&Dialect::JsonQuery.compile(source)?)?;
         assert!(!translation.is_exact(), "{source}");
     }
+    Ok(())
+}
+
+#[test]
+fn idioms_keep_their_meaning() -> Result<(), jsonglot::Error> {
+    use Dialect::{Computo, JsonExpr, JsonLogic, JsonQuery, Jsonata};
+    let input = r#"{"c": "NL", "xs": [{"a": 2, "b": 3}, {"a": 5, "b": 7}]}"#;
+    let product = r#"{"reduce": [{"var": "xs"}, {"*": [{"var": "accumulator"}, {"var": "current.a"}]}, 1]}"#;
+    for (dialect, source, targets) in [
+        (JsonLogic, r#"{"in": [{"var": "c"}, "NL BE"]}"#, &[JsonQuery, Jsonata][..]),
+        (JsonLogic, r#"{"missing": ["c", "d", "e"]}"#, Dialect::ALL),
+        (JsonLogic, r#"{"and": [{"var": "c"}, "yes"]}"#, Dialect::ALL),
+        (JsonLogic, product, &[JsonQuery, Computo, Jsonata]),
+        (
+            JsonExpr,
+            r#"{"$pipe": [{"$get": "xs"}, {"$flatMap": [{"$get": "a"}, {"$get": "b"}]}]}"#,
+            Dialect::ALL,
+        ),
+        (JsonQuery, ".xs | .0 | pick(.a)", Dialect::ALL),
+        (Jsonata, "$exists(xs[a = 5])", Dialect::ALL),
+        (Jsonata, "xs[a = 9] ? 1 : 2", Dialect::ALL),
+        (Jsonata, "$sort(xs, function($l, $r) { $r.a > $l.a })", Dialect::ALL),
+    ] {
+        let program = dialect.compile(source)?;
+        for target in targets {
+            let translated = target.translate(&program).and_then(|it| it.compile()?.eval_str(input));
+            let translated = translated.map_err(|error| error.to_string());
+            assert_eq!(translated, Ok(program.eval_str(input)?), "{source} in {target}");
+        }
+    }
+    Ok(())
+}
+
+#[test]
+fn a_caveat_names_the_difference_that_a_user_would_meet() -> Result<(), jsonglot::Error> {
+    use Dialect::{JsonExpr, JsonLogic, JsonQuery, Jsonata};
+    for (dialect, source, target, expected) in [
+        (
+            JsonLogic,
+            r#"{"!==": [{"var": "s"}, "x"]}"#,
+            Jsonata,
+            "`!==` on a missing value: true here, false in",
+        ),
+        (JsonLogic, r#"{"length": {"var": "s"}}"#, Jsonata, r#"a string such as "ab": 2 here, 1 in"#),
+        (Jsonata, "$round(n, 2)", JsonQuery, "a number such as 0.025: 0.02 here, 0.03 in"),
+        (JsonQuery, ".a == [1]", JsonExpr, r#"an object such as {"0":1}: true here, false in"#),
+        (JsonQuery, ".ns | average()", JsonExpr, "`average` on an array"),
+    ] {
+        let translation = target.translate(&dialect.compile(source)?)?;
+        let caveats: Vec<_> = translation.caveats().iter().map(|caveat| caveat.message()).collect();
+        assert!(caveats.iter().any(|caveat| caveat.contains(expected)), "{source}: {caveats:#?}");
+    }
+    Ok(())
+}
+
+#[test]
+fn translating_stops_at_the_limits() -> Result<(), jsonglot::Error> {
+    let hurried = Dialect::JsonQuery.builder().limits(Limits::default().timeout(Duration::ZERO));
+    let error = Dialect::Jsonata.translate(&hurried.compile(".a + .b")?).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Limit(Limit::Time));
+    let long = Dialect::JsonLogic.compile(&format!(r#"{{"var": "{}a"}}"#, "a.".repeat(100_000)))?;
+    assert!(Dialect::Jsonata.translate(&long).unwrap_err().message().ends_with("too large"));
     Ok(())
 }
 

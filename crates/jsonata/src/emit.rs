@@ -114,7 +114,9 @@ impl<'f> Emitter<'f> {
     fn sequence(&mut self, form: &'f Form) -> Said<'f, Option<(String, Binds)>> {
         Ok(Some(match (&form.verb, &form.operands[..]) {
             (&Verb::Loop(looping @ (Looping::Map | Looping::FlatMap), item), [source, body]) => {
-                let is_constructor = matches!(body.verb, Verb::Object(_) | Verb::Array);
+                // An array that is written as a step stays whole, unless it is in parentheses.
+                let is_constructor =
+                    matches!((&body.verb, looping), (Verb::Object(_), _) | (Verb::Array, Looping::Map));
                 let step =
                     self.on_item(item, if is_constructor { Binds::Literal } else { Binds::Path }, body)?;
                 let nests = looping == Looping::Map && body.kind == Some(Kind::Array) && !is_constructor;
@@ -189,11 +191,10 @@ impl<'f> Emitter<'f> {
             (Verb::If, [arms @ .., otherwise]) => {
                 let mut text = String::new();
                 for [condition, result] in arms.as_chunks().0 {
-                    text += &format!(
-                        "{} ? {} : ",
-                        self.at_least(Binds::Or, condition)?,
-                        self.at_least(Binds::Or, result)?
-                    );
+                    let [test, value] =
+                        [self.at_least(Binds::Or, condition)?, self.at_least(Binds::Or, result)?];
+                    let is_default = test == value && condition.as_path().is_some();
+                    text += &if is_default { format!("{test} ?: ") } else { format!("{test} ? {value} : ") };
                 }
                 (text + &self.any(otherwise)?, Binds::Condition)
             }

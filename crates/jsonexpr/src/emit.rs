@@ -129,6 +129,13 @@ fn stages(form: &Form, input: Local) -> Said<'_, Vec<String>> {
             match (op, rest) {
                 (Op::Concat, _) => Ok(vec![parts()?, call("$join", Form::quoted(""))]),
                 (Op::Append, _) => Ok(vec![parts()?, bare("$flatten")]),
+                (_, [scalar])
+                    if let Some(name) = of_pair(*op)
+                        && operands[0].is_local(input)
+                        && scalar.literal().is_some_and(|it| it.kind() < Kind::Array) =>
+                {
+                    Ok(vec![call(name, expression(scalar, input)?)])
+                }
                 _ if let Some(name) = of_pair(*op) => listed(name),
                 _ if rest.iter().any(|operand| operand.literal().is_none()) => Err(form),
                 (Op::In, [list]) => piped(vec![call("$in", expression(list, input)?)]),

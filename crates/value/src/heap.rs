@@ -206,10 +206,14 @@ impl Heap {
         if fuel < 0 { self.refuel() } else { Ok(()) }
     }
 
+    /// The steps that the run has spent.
+    pub fn steps_spent(&self) -> u64 {
+        self.granted.get().saturating_add_signed(-self.fuel.get())
+    }
+
     /// The steps that the run may still spend.
     pub fn steps_left(&self) -> u64 {
-        let spent = self.granted.get().saturating_add_signed(-self.fuel.get());
-        self.limits.steps_for(self.input.get()).saturating_sub(spent)
+        self.limits.steps_for(self.input.get()).saturating_sub(self.steps_spent())
     }
 
     /// Spends steps where no failure can be reported. The next charge reports it.

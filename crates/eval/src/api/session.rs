@@ -67,6 +67,12 @@ impl Session {
         Ok(self.evaluate(program, value, size.max(self.heap.used()), false))
     }
 
+    /// The steps of the last run.
+    #[doc(hidden)]
+    pub fn steps_spent(&self) -> u64 {
+        self.heap.steps_spent()
+    }
+
     pub(crate) fn restart(&mut self, limits: &Limits) -> &Heap {
         self.heap.start(limits);
         &self.heap

@@ -6,9 +6,10 @@ use fastrand::Rng;
 use jsonglot_ir::{Form, Leaf};
 use jsonglot_value::{Constant, Demand, Heap, Member, Outcome, Value};
 
+use super::Translator;
+use super::runner::show;
 use super::samples::{ALL, Classes, ORDINARY, describe};
-use super::{Translator, probe};
-use crate::{Builder, Error, Session};
+use crate::{Builder, Error};
 
 const INPUTS: usize = 600;
 
@@ -53,7 +54,6 @@ pub fn programs(
             .collect(),
     };
     generator.collect_literals(form);
-    let mut session = Session::new();
     for trial in 0..if original.reads().is_empty() { 2 * generator.samples.len() } else { INPUTS } {
         let heap = Heap::default();
         let input = if trial == 0 {
@@ -62,7 +62,7 @@ pub fn programs(
             generator.value(original.demand(), &heap).unwrap_or(Value::NULL)
         };
         let [ours, theirs] =
-            [&original, translated].map(|program| probe::show(&probe::run(&mut session, program, input)));
+            [&original, translated].map(|program| show(&translator.runner.run(program, input)));
         if ours != theirs {
             let on =
                 if trial == 0 { "no input".into() } else { format!("the input {:.200}", describe(input)) };
@@ -109,6 +109,7 @@ impl<'f> Generator<'f> {
                 }
                 heap.object(&members)
             }
+            (3, None) => heap.collect((0..count).map(|_| self.value(&Demand::SURFACE, heap))),
             (1..3, None) if !self.keys.is_empty() => {
                 let keys: Vec<_> = (0..count).map(|_| self.keys[self.rng.usize(..self.keys.len())]).collect();
                 let member = |key| Ok(Member::new(heap.str(key)?, self.value(&Demand::SURFACE, heap)?));

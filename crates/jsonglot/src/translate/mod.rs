@@ -5,10 +5,12 @@
 //! it on a range of operands, and wherever the two disagree is a caveat. If none does, the whole programs are
 //! compared on generated inputs too, for anything that only shows when operators are combined.
 
+mod caveat;
 mod compare;
 mod paraphrase;
 mod probe;
 mod read;
+mod runner;
 mod samples;
 mod site;
 mod wrapper;
@@ -17,8 +19,9 @@ use std::cell::RefCell;
 use std::collections::HashSet;
 
 use jsonglot_eval::Options;
-use jsonglot_ir::{Form, Local, Span};
+use jsonglot_ir::{Form, Local, Span, Verb};
 
+use self::runner::Runner;
 use crate::{Builder, Dialect, Error, ErrorKind, Layout, Program};
 
 /// Forms are trees that may be a few thousand deep, and are walked by plain recursion.
@@ -86,8 +89,9 @@ impl Dialect {
             options = original.options().clone();
             (program.source().to_owned(), Vec::new(), layout.clone())
         } else {
-            let (text, caveats) =
-                stacker::grow(STACK, || Translator::new(program, self).translate(&mut options))?;
+            let translator = Translator::new(program, self);
+            let translated = stacker::grow(STACK, || translator.translate(&mut options));
+            let (text, caveats) = translator.runner.check().and(translated)?;
             (text, caveats, layout.clone().or_notation(self.frontend().usual_notation()))
         };
         let builder = original.clone().in_dialect(self.frontend(), options.clone());
@@ -108,6 +112,7 @@ struct Translator<'p> {
     /// The source's builder, with harmless stand-ins for the host's functions.
     builder: Builder,
     target: Dialect,
+    runner: Runner,
     /// The variables read so far that are likely to hold lists.
     lists: RefCell<HashSet<Local>>,
 }
@@ -118,6 +123,7 @@ impl<'p> Translator<'p> {
             program,
             builder: compare::with_stand_ins(program.builder()),
             target,
+            runner: Runner::new(program.builder().current_limits()),
             lists: RefCell::default(),
         }
     }
@@ -152,6 +158,11 @@ impl<'p> Translator<'p> {
             match part.as_path() {
                 Some((_, [])) => {
                     format!("{} cannot read this from inside a loop over something else", self.target)
+                }
+                _ if let Verb::Object(keys) = &part.verb
+                    && let [only] = &keys[..] =>
+                {
+                    format!("{} would take an object whose only key is `{only}` for an operator", self.target)
                 }
                 _ => format!("{} has no way to say {} here", self.target, paraphrase::name(&part.verb)),
             },

@@ -186,7 +186,7 @@ fn of_text(which: Op, text: &Form, rest: &[Form], prefixed: impl Fn(&Form) -> Fo
         (Op::Join, [separator]) => {
             op(Op::Substring(UNIT), &[&prefixed(separator), &number(length(separator)?)])
         }
-        (Op::Contains, [part]) if length(part)? > 0 => {
+        (Op::Contains, [part]) if length(part) != Some(0) => {
             compare(Op::Greater, &op(Op::Count, &[&op(Op::Split, &[text, part])]), &number(1))
         }
         (Op::StartsWith, [part]) => {

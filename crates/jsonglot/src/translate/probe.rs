@@ -1,5 +1,6 @@
 //! Running an operator's template beside the target's spelling of it, to find where they differ.
 
+use std::collections::HashSet;
 use std::sync::PoisonError;
 
 use fastrand::Rng;
@@ -8,37 +9,36 @@ use jsonglot_ir::Form;
 use jsonglot_value::{Constant, Kind, Value};
 
 use super::Translator;
-use super::samples::{Classes, MISSING, ORDINARY, Sample, describe};
+use super::runner::{Ran, show};
+use super::samples::{Classes, MISSING, ORDINARY, Sample};
 use super::site::{Hole, Site};
-use crate::{Program, Session};
+use crate::Program;
 
 /// How many choices of operands are tried, at most, times the number of operands.
 const EFFORT: usize = 8000;
 
-/// What a run gave: a value, or `None` for a failure.
-pub type Result = Option<Constant>;
-
-pub fn run(session: &mut Session, program: &Program, input: Value<'_>) -> Result {
-    let ran = session.run_loaded(program, |heap| heap.adopt(input).map(|input| (input, 0)));
-    ran.ok()?.ok()?.convert(|value, heap| Constant::copy(value, heap)).ok()
-}
-
-pub fn show(result: &Result) -> String {
-    result.as_ref().map_or("an error".into(), |value| describe(value.get()))
-}
-
 /// How a template and a spelling compare.
 #[derive(Default)]
 pub struct Findings {
-    /// The operands, and what each side gave, wherever they differ. The most ordinary operands come first.
-    pub differences: Vec<(String, Result, Result)>,
+    /// The most ordinary operands come first.
+    pub differences: Vec<Difference>,
+    /// The kinds of the operands on which they agree.
+    pub agreed: HashSet<Vec<String>>,
     /// What both can give, and what the target can give that merely looks the same.
     pub gives: Classes,
     /// The kind of all the target's values, and the value of all runs.
     pub kind: Option<Kind>,
     pub always: Option<Constant>,
-    /// Whether the template gives null for a missing value.
-    pub missing_is_null: bool,
+    /// What each gives if it has a path from its operand, and that leads nowhere.
+    pub missing: Option<[Ran; 2]>,
+}
+
+/// Operands on which a template and a spelling differ, and what each gave.
+pub struct Difference {
+    pub kinds: Vec<String>,
+    pub labels: Vec<String>,
+    pub ours: Ran,
+    pub theirs: Ran,
 }
 
 /// For each hole, the position of one of its samples. For a loop's body, positions past the end stand for a
@@ -103,6 +103,17 @@ fn chosen(samples: &[Sample], position: usize) -> Vec<&Sample> {
     samples.iter().filter(|sample| sample.class.meets(class)).collect()
 }
 
+/// The kind and the label of each of the first few operands that a message must name.
+fn telling(site: &Site, row: &Row, samples: &[Vec<&Sample>]) -> impl Iterator<Item = (String, String)> {
+    let operands = site.holes.iter().zip(samples).zip(row);
+    let varied = operands.filter(|((hole, _), at)| hole.samples.len() > 1 && !(hole.is_body && **at == 0));
+    varied.take(4).map(|((hole, samples), _)| match (&samples[..], hole.is_body) {
+        ([only], false) => (only.kind.clone(), only.label.clone()),
+        ([only], true) => (format!("{} for each item", only.kind), format!("{} for each item", only.label)),
+        _ => ("results that vary by item".into(), "results that vary by item".into()),
+    })
+}
+
 impl Translator<'_> {
     /// How the target's spelling of a pattern compares with a template, if it has one that compiles.
     pub(super) fn probe(&self, template: &Program, pattern: &Form, site: &Site) -> Option<Findings> {
@@ -111,14 +122,11 @@ impl Translator<'_> {
         let builder = (0..site.holes.len())
             .fold(self.target_builder(options), |builder, hole| builder.leaf(site.leaf(hole)));
         let spelling = builder.compile(&text).ok()?;
-        let (mut findings, mut session, rows) = (Findings::default(), Session::new(), rows(site));
+        let (mut findings, rows) = (Findings::default(), rows(site));
         let (mut kinds, mut theirs_only) = (Vec::new(), Classes::default());
         for row in &rows {
             let samples: Vec<_> =
                 site.holes.iter().zip(row).map(|(hole, &position)| chosen(&hole.samples, position)).collect();
-            let values = |samples: &Vec<&Sample>| samples.iter().map(|sample| sample.value.clone()).collect();
-            *site.choices.lock().unwrap_or_else(PoisonError::into_inner) =
-                samples.iter().map(values).collect();
             let input =
                 match site.subject.and_then(|subject| samples[subject].first()).map(|sample| &sample.value) {
                     // An input cannot fail or be missing. Whatever gave the subject has been compared already.
@@ -128,7 +136,13 @@ impl Translator<'_> {
                     }
                     input => input.and_then(Option::as_ref).map_or(Value::NULL, Constant::get),
                 };
-            let [ours, theirs] = [template, &spelling].map(|program| run(&mut session, program, input));
+            let [ours, theirs] = [(template, false), (&spelling, true)].map(|(program, is_target)| {
+                let values =
+                    |samples: &Vec<&Sample>| samples.iter().map(|sample| sample.given(is_target)).collect();
+                *site.choices.lock().unwrap_or_else(PoisonError::into_inner) =
+                    samples.iter().map(values).collect();
+                self.runner.run(program, input)
+            });
             let class = theirs.as_ref().map_or(Classes::FAILURE, |value| Classes::of(value.get()));
             kinds.extend(
                 theirs
@@ -136,69 +150,27 @@ impl Translator<'_> {
                     .map(|value| value.get().kind())
                     .filter(|kind| *kind != Kind::Absent && !kinds.contains(kind)),
             );
-            let is_missing = site
+            if site
                 .subject
-                .is_some_and(|subject| samples[subject].iter().any(|sample| sample.label == MISSING));
-            findings.missing_is_null |= is_missing && show(&ours) == "null";
+                .is_some_and(|subject| samples[subject].iter().any(|sample| sample.label == MISSING))
+            {
+                findings.missing.get_or_insert_with(|| [ours.clone(), theirs.clone()]);
+            }
+            let (kinds, labels) = telling(site, row, &samples).unzip();
             if show(&ours) == show(&theirs) {
                 let disguise = ours.as_ref().map_or(class, |value| Classes::of(value.get()));
                 findings.gives = findings.gives.or(class).or(disguise);
                 findings.always = ours.filter(|_| rows.len() == 1);
-                continue;
+                findings.agreed.insert(kinds);
+            } else {
+                theirs_only = theirs_only.or(class);
+                findings.differences.push(Difference { kinds, labels, ours, theirs });
             }
-            theirs_only = theirs_only.or(class);
-            let is_telling = |hole: &Hole, at: usize| hole.samples.len() > 1 && !(hole.is_body && at == 0);
-            let varied = site
-                .holes
-                .iter()
-                .zip(&samples)
-                .zip(row)
-                .filter(|((hole, _), at)| is_telling(hole, **at))
-                .map(|(hole, _)| hole);
-            let labels = varied.map(|(hole, samples)| match (&samples[..], hole.is_body) {
-                ([only], false) => only.label.clone(),
-                ([only], true) => format!("{} for each item", only.label),
-                _ => "results that vary by item".into(),
-            });
-            findings.differences.push((labels.take(4).collect::<Vec<_>>().join(" and "), ours, theirs));
         }
         if !findings.gives.meets(Classes::JSON) {
             findings.gives = findings.gives.or(theirs_only);
         }
         findings.kind = if let [only] = kinds[..] { Some(only) } else { None };
         Some(findings)
-    }
-
-    /// Says where an operator differs, with a few examples of each of the first few ways in which it does.
-    pub(super) fn caveat(&self, name: &str, findings: &Findings) -> String {
-        let way = |result: &Result| result.as_ref().map(|value| value.get().is_absent());
-        let mut examples: Vec<(Vec<&str>, &Result, &Result)> = Vec::new();
-        for (on, ours, theirs) in &findings.differences {
-            match examples.iter_mut().find(|(_, a, b)| (way(a), way(b)) == (way(ours), way(theirs))) {
-                Some((operands, a, b)) if (show(a), show(b)) == (show(ours), show(theirs)) => {
-                    let is_brief =
-                        operands.len() < 3 && !on.contains(" and ") && !operands.contains(&on.as_str());
-                    operands.extend(is_brief.then_some(on.as_str()));
-                }
-                Some(_) => {}
-                None => examples.push((vec![on], ours, theirs)),
-            }
-        }
-        let example = |(operands, ours, theirs): &(Vec<&str>, &Result, &Result)| {
-            let on = if operands[0].is_empty() {
-                String::new()
-            } else {
-                format!(" on {}", operands.join(", or "))
-            };
-            format!("{on}: {:.60} here, {:.60} in {}", show(ours), show(theirs), self.target)
-        };
-        let shown = examples.iter().take(3);
-        let is_all =
-            findings.differences.len() == shown.clone().map(|(operands, ..)| operands.len()).sum::<usize>();
-        format!(
-            "{name}{}{}",
-            shown.map(example).collect::<Vec<_>>().join(";"),
-            if is_all { "" } else { " (among others)" }
-        )
     }
 }

@@ -1,5 +1,7 @@
 //! Reading the IR back, one operator at a time, into a form that the target can say.
 
+mod condition;
+mod loops;
 mod pattern;
 
 use std::collections::{HashMap, HashSet};
@@ -30,6 +32,9 @@ pub fn program(translator: &Translator<'_>) -> Result<(Form, Vec<Error>), Error>
         size: 0,
         unit,
     };
+    if !fits(&body, 0, &mut 0) {
+        return reader.refuse(body.span, "the program is too large");
+    }
     reader.bind(Local::INPUT, Classes::JSON, None);
     for (name, local) in reader.unit.variables.clone() {
         let form = Form::new(Verb::Variable(name), []);
@@ -52,12 +57,22 @@ struct Reader<'t> {
     size: usize,
 }
 
+/// Whether an expression is small enough to start on, counting the steps of its paths.
+fn fits(expr: &Expr, depth: usize, size: &mut usize) -> bool {
+    *size += if let Node::Path(_, steps, _) = &expr.node { steps.len() } else { 1 };
+    depth <= DEEPEST && *size <= LARGEST && expr.children().iter().all(|child| fits(child, depth + 1, size))
+}
+
 fn size(form: &Form) -> usize {
     1 + form.operands.iter().map(size).sum::<usize>()
 }
 
 fn height(form: &Form) -> usize {
     1 + form.operands.iter().map(height).max().unwrap_or(0)
+}
+
+fn ends_in_a_key(form: &Form) -> bool {
+    matches!(&form.verb, Verb::Path(steps) if steps.last().is_some_and(|step| step.index.is_none()))
 }
 
 /// Whether evaluating an expression without a failure always reads a local.
@@ -99,6 +114,7 @@ impl Reader<'_> {
     /// Reads an expression within the operator at `outer`, leaving holes in the place of its operands.
     fn read(&mut self, expr: &mut Expr, outer: Span) -> Result<Known, Error> {
         let span = expr.span;
+        self.translator.runner.check()?;
         self.depth += 1;
         self.size += 1;
         if self.depth > DEEPEST || self.size > LARGEST {
@@ -117,7 +133,7 @@ impl Reader<'_> {
                         format!("a value that fails, where it is not needed: an error here, none in {target}")
                     });
                 }
-                if value.form.kind == Some(Kind::Array) || matches!(value.form.verb, Verb::Path(_)) {
+                if value.form.kind == Some(Kind::Array) || ends_in_a_key(&value.form) {
                     self.translator.lists.borrow_mut().insert(*local);
                 }
                 self.bound.insert(*local, value);
@@ -162,7 +178,8 @@ impl Reader<'_> {
         if let Some(call) = self.custom_call(principal)? {
             return Ok(call);
         }
-        let is_loop = matches!(principal.node, Node::Loop(_));
+        let (is_loop, is_path) =
+            (matches!(principal.node, Node::Loop(_)), matches!(principal.node, Node::Path(..)));
         let policies = principal.node.to_string().replace(|c: char| c.is_ascii_digit(), "");
         let mut patterns = if principal.span == span {
             self.patterns(principal, &mut site)?
@@ -191,8 +208,11 @@ impl Reader<'_> {
         let verb = &patterns.first().unwrap_or(&pattern).verb.clone();
         if !findings.differences.is_empty() {
             let name = match verb {
-                _ if site.hole_of(&pattern).is_some() => "this".into(),
                 Verb::Op(Op::Greater) if is_loop => "the test for an empty list".into(),
+                Verb::Loop(..) if is_path => "a step from a list".into(),
+                Verb::Path(_) | Verb::Object(_) => paraphrase::name(verb),
+                _ if let Some(name) = translator.written(span) => name,
+                _ if site.hole_of(&pattern).is_some() => "this expression".into(),
                 _ => paraphrase::name(verb),
             };
             let operator =
@@ -214,7 +234,7 @@ impl Reader<'_> {
             size(&form).saturating_sub(site.holes.iter().map(|hole| size(&hole.operand.form)).sum()) / 8;
         Ok(Known {
             always: findings.always,
-            missing_is_null: findings.missing_is_null,
+            missing: findings.missing.and_then(|[ours, theirs]| Some([ours?, theirs?])),
             ..Known::new(form, findings.gives)
         })
     }

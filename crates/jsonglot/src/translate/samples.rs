@@ -8,7 +8,7 @@ use jsonglot_value::{Constant, Demand, Heap, Kind, Marks, Member, Outcome, Spell
 /// The first few are the most ordinary, and the rest are in the order in which messages prefer them.
 const JSON: &[&str] = &[
     "2",
-    r#""a""#,
+    r#""ab""#,
     "true",
     "[3,1,2]",
     r#"{"a":1}"#,
@@ -24,6 +24,7 @@ const JSON: &[&str] = &[
     "-1",
     "2.5",
     "-2.5",
+    r#""a""#,
     r#""b""#,
     r#"" A  b ""#,
     r#""a,b""#,
@@ -47,6 +48,7 @@ const JSON: &[&str] = &[
     r#"["😀","\uffff"]"#,
     "[null]",
     r#"[1,"1",true]"#,
+    r#"["x",1,2]"#,
     "[[1],[2,3]]",
     "[[]]",
     r#"[{"a":2},{"a":1},{"a":2}]"#,
@@ -122,9 +124,12 @@ impl Classes {
 #[derive(Clone)]
 pub struct Sample {
     pub value: Option<Constant>,
+    /// What the target has in its place, where the two give different values for a missing one.
+    pub in_target: Option<Constant>,
     pub class: Classes,
-    /// What a message calls it.
+    /// What a message calls it, and values like it.
     pub label: String,
+    pub kind: String,
 }
 
 impl Sample {
@@ -135,7 +140,16 @@ impl Sample {
             Some(value) if value.is_absent() => MISSING.into(),
             Some(value) => describe(value),
         };
-        Self { value, class, label }
+        let kind = match value.as_ref().map(|value| value.get().kind()) {
+            None | Some(Kind::Absent) => label.clone(),
+            Some(kind) => kind.to_string(),
+        };
+        Self { value, in_target: None, class, label, kind }
+    }
+
+    /// What the source or the target gets.
+    pub fn given(&self, is_target: bool) -> Option<Constant> {
+        self.in_target.as_ref().filter(|_| is_target).or(self.value.as_ref()).cloned()
     }
 
     fn built(make: impl for<'a> FnOnce(&'a Heap) -> Outcome<'a>) -> Self {
@@ -143,8 +157,13 @@ impl Sample {
         Self::of(make(&heap).and_then(|value| Constant::copy(value, &heap)).ok())
     }
 
-    pub fn labelled(self, label: &str) -> Self {
-        Self { label: label.into(), ..self }
+    fn of_kind(self, kind: &str) -> Self {
+        Self { kind: kind.into(), ..self }
+    }
+
+    /// The sample under a name that stands for its kind too.
+    pub fn called(self, name: &str) -> Self {
+        Self { label: name.into(), ..self.of_kind(name) }
     }
 }
 
@@ -192,8 +211,19 @@ pub fn near(literal: Value<'_>) -> Vec<Sample> {
     let built = [
         Sample::built(|heap| heap.adopt(literal)),
         Sample::built(|heap| heap.array(&[heap.adopt(literal)?])),
+        Sample::built(|heap| {
+            let items = heap.adopt(literal)?.as_array().unwrap_or_default().iter().enumerate();
+            let members = items.map(|(at, &item)| Ok(Member::new(heap.str(&at.to_string())?, item)));
+            heap.object(&members.collect::<Result<Vec<_>, _>>()?)
+        }),
     ];
     built.into_iter().chain(scalars.map(|scalar| Sample::of(Some(scalar)))).collect()
+}
+
+/// Numbers that lie halfway between two that have so many decimal places.
+pub fn ties(places: i64) -> Vec<Sample> {
+    let tie = |digits: i32| format!("{digits}e{}", -1 - places.clamp(-20, 20)).parse::<f64>().ok();
+    [25, -25, 35, 1005].into_iter().filter_map(tie).map(|tie| Sample::of(Some(tie.into()))).collect()
 }
 
 /// Bases for a path: ones in which it leads to each value, and ones in which it is cut short in each way.
@@ -204,7 +234,10 @@ pub fn for_path(steps: &[Step], bases: Classes) -> Vec<Sample> {
             .filter_map(|sample| Some((sample.value.as_ref()?.get(), sample)))
     };
     let mut samples: Vec<_> = json()
-        .map(|(leaf, sample)| Sample::built(|heap| around(steps, leaf, heap)).labelled(&sample.label))
+        .map(|(leaf, Sample { label, kind, .. })| Sample {
+            label: label.clone(),
+            ..Sample::built(|heap| around(steps, leaf, heap)).of_kind(kind)
+        })
         .collect();
     let mut cut_short = Vec::new();
     for (before, after) in (0..steps.len()).rev().take(4).map(|at| steps.split_at(at)) {
@@ -213,11 +246,11 @@ pub fn for_path(steps: &[Step], bases: Classes) -> Vec<Sample> {
         };
         let is_index = after.first().is_some_and(|step| step.index.is_some());
         cut_short
-            .push(with(&|heap| if is_index { heap.array(&[]) } else { heap.object(&[]) }).labelled(MISSING));
+            .push(with(&|heap| if is_index { heap.array(&[]) } else { heap.object(&[]) }).called(MISSING));
         for count in [2, 1] {
             let several =
                 with(&|heap| Ok(Value::array(heap.filled(count, around(after, 2.0.into(), heap)?)?)));
-            cut_short.extend((!is_index).then(|| several.labelled("an array on the way")));
+            cut_short.extend((!is_index).then(|| several.of_kind("a path through an array")));
         }
         let keyed = with(&|heap| {
             heap.object(&[Member::new(
@@ -225,10 +258,8 @@ pub fn for_path(steps: &[Step], bases: Classes) -> Vec<Sample> {
                 around(&after[1..], 2.0.into(), heap)?,
             )])
         });
-        cut_short.push(keyed.labelled("an object on the way"));
-        let others = json().take(12).map(|(other, _)| {
-            with(&|heap| heap.adopt(other)).labelled(&format!("{} on the way", other.kind()))
-        });
+        cut_short.push(keyed.of_kind("an object"));
+        let others = json().take(12).map(|(other, _)| with(&|heap| heap.adopt(other)).of_kind(MISSING));
         cut_short.extend(others);
     }
     samples.splice(ORDINARY..ORDINARY, cut_short);
@@ -242,11 +273,11 @@ pub fn for_sort(steps: &[Step]) -> Vec<Sample> {
     let lists =
         ALL.iter().filter_map(|sample| Some((sample.value.as_ref()?.get().as_array()?, &sample.label)));
     let keyed = |(keys, label): (&[Value<'_>], &String)| {
-        Sample::built(|heap| heap.collect(keys.iter().map(|&key| around(steps, key, heap))))
-            .labelled(&format!("the keys {label}"))
+        let sample = Sample::built(|heap| heap.collect(keys.iter().map(|&key| around(steps, key, heap))));
+        Sample { label: label.clone(), ..sample.of_kind("sort keys") }
     };
     let lacking = Sample::built(|heap| heap.array(&[heap.object(&[])?, around(steps, 2.0.into(), heap)?]));
-    lists.map(keyed).chain([lacking.labelled("an item without the key")]).collect()
+    lists.map(keyed).chain([lacking.called("an item without the key")]).collect()
 }
 
 /// A value in which steps lead to a leaf.

@@ -6,9 +6,9 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use jsonglot_ir::{Form, Leaf, Local, Looping, Op, Verb};
-use jsonglot_value::Constant;
+use jsonglot_value::{Constant, Kind};
 
-use super::samples::{self, Classes, Sample};
+use super::samples::{self, Classes, MISSING, ORDINARY, Sample};
 
 /// An expression that has been read.
 #[derive(Clone)]
@@ -18,27 +18,32 @@ pub struct Known {
     pub gives: Classes,
     /// What it gives, if that is always the same.
     pub always: Option<Constant>,
-    /// Whether it is a path that gives null for what is missing.
-    pub missing_is_null: bool,
+    /// What it gives in the source and in the target, if it is a path and leads nowhere.
+    pub missing: Option<[Constant; 2]>,
 }
 
 impl Known {
     pub fn new(form: Form, gives: Classes) -> Self {
-        Self { form, gives, always: None, missing_is_null: false }
+        Self { form, gives, always: None, missing: None }
     }
 
     pub fn samples(&self) -> Vec<Sample> {
-        let named = |sample: Sample| {
-            if self.missing_is_null && sample.label == "null" {
-                sample.labelled("a missing value or null")
-            } else {
-                sample
-            }
-        };
-        match &self.always {
-            Some(value) => vec![Sample::of(Some(value.clone()))],
-            None => samples::of_classes(self.gives).into_iter().map(named).collect(),
+        if let Some(value) = &self.always {
+            return vec![Sample::of(Some(value.clone()))];
         }
+        let mut samples = samples::of_classes(self.gives);
+        let null = samples.iter().position(|sample| sample.label == "null");
+        match (&self.missing, null) {
+            (Some([ours, theirs]), _) if ours.get().kind() != theirs.get().kind() => {
+                let sample = Sample { in_target: Some(theirs.clone()), ..Sample::of(Some(ours.clone())) };
+                samples.insert(samples.len().min(ORDINARY), sample.called(MISSING));
+            }
+            (Some([ours, _]), Some(null)) if ours.get().kind() == Kind::Null => {
+                samples[null] = samples[null].clone().called("a missing value or null");
+            }
+            _ => {}
+        }
+        samples
     }
 }
 
@@ -123,9 +128,9 @@ fn joined(mut form: Form) -> Form {
         }
         (Verb::And, Verb::And) | (Verb::Or, Verb::Or) | (Verb::Op(Op::Concat), Verb::Op(Op::Concat)) => {}
         (&mut Verb::Fold(total, item), &Verb::Loop(Looping::Map, mapped)) => {
-            let is_sum = |body: &Form| matches!((&body.verb, &body.operands[..]), (Verb::Op(Op::Add), [a, b]) if a.is_local(total) && b.is_local(item));
+            let is_plain = |body: &Form| matches!((&body.verb, &body.operands[..]), (Verb::Op(Op::Add | Op::Multiply), [a, b]) if a.is_local(total) && b.is_local(item));
             if let [map, _, body] = &mut form.operands[..]
-                && is_sum(body)
+                && is_plain(body)
                 && let Ok([source, term]) = <[Form; 2]>::try_from(map.operands.clone())
             {
                 (*map, body.operands[1], form.verb) = (source, term, Verb::Fold(total, mapped));

@@ -8,9 +8,7 @@ use jsonglot_ir::{Expr, Leaf, Local, Missing, Node, Op, Span, TextUnit};
 use jsonglot_value::{Constant, Demand, Heap, Kind, Value};
 
 use super::Translator;
-use super::probe;
 use super::samples::describe;
-use crate::Session;
 
 /// Values on which languages agree about nearly everything.
 const PLAIN: [&str; 9] =
@@ -56,7 +54,7 @@ impl Translator<'_> {
         if !leaf.is_pure() || !(1..=2).contains(&count) {
             return Meaning::Unknown;
         }
-        let (heap, mut session) = (Heap::default(), Session::new());
+        let heap = Heap::default();
         let plain: Vec<_> = PLAIN.iter().filter_map(|json| heap.read(json, &Demand::whole()).ok()).collect();
         let rows: Vec<Vec<Value<'_>>> = plain
             .iter()
@@ -64,7 +62,7 @@ impl Translator<'_> {
                 plain.iter().take(if count == 1 { 1 } else { 9 }).map(move |&b| [a, b][..count].into())
             })
             .collect();
-        let mut give = |row: &Vec<Value<'_>>| {
+        let give = |row: &Vec<Value<'_>>| {
             let constant = |&value| Expr {
                 node: Node::Const(Constant::copy(value, &heap).unwrap_or(Constant::NULL)),
                 span: Span::default(),
@@ -73,10 +71,9 @@ impl Translator<'_> {
                 node: Node::Leaf(Box::new(leaf.clone()), row.iter().map(constant).collect()),
                 span: Span::default(),
             };
-            probe::run(&mut session, &self.builder.assemble(call), Value::NULL)
-                .map(|value| describe(value.get()))
+            self.runner.run(&self.builder.assemble(call), Value::NULL).map(|value| describe(value.get()))
         };
-        let results: Vec<_> = rows.iter().map(&mut give).collect();
+        let results: Vec<_> = rows.iter().map(give).collect();
         let agrees = |op| {
             let cores = rows
                 .iter()

@@ -1,23 +1,21 @@
 //! What each kind of node says.
 
-use jsonglot_ir::{
-    Each, Expr, Form, Junction, Local, Looping, Missing, Node, Op, Reach, SortBy, Span, Step, TextUnit, Verb,
-    Walk,
-};
+use jsonglot_ir::{Each, Expr, Form, Local, Looping, Missing, Node, Op, Span, Step, TextUnit, Verb};
 use jsonglot_value::{Constant, Kind};
 
 use super::Reader;
+use super::condition::is_optional;
 use crate::Error;
 use crate::translate::paraphrase::literal;
 use crate::translate::samples::{self, Classes};
 use crate::translate::site::Site;
 use crate::translate::wrapper::Meaning;
 
-fn op(op: Op, operands: impl IntoIterator<Item = Form>) -> Form {
+pub(super) fn op(op: Op, operands: impl IntoIterator<Item = Form>) -> Form {
     Form::new(Verb::Op(op), operands)
 }
 
-fn list(verb: Verb, operands: impl IntoIterator<Item = Form>) -> Form {
+pub(super) fn list(verb: Verb, operands: impl IntoIterator<Item = Form>) -> Form {
     Form { kind: Some(Kind::Array), ..Form::new(verb, operands) }
 }
 
@@ -38,12 +36,17 @@ pub fn as_filter(expr: &Expr) -> Option<Local> {
 }
 
 /// The child at the first position, its child at the second, and so on.
-fn descendant<'e>(expr: &'e mut Expr, positions: &[usize]) -> &'e mut Expr {
+pub(super) fn descendant<'e>(expr: &'e mut Expr, positions: &[usize]) -> &'e mut Expr {
     positions.iter().fold(expr, |expr, &position| expr.children_mut().swap_remove(position))
 }
 
 impl Reader<'_> {
-    fn operands(&mut self, exprs: &mut [Expr], outer: Span, site: &mut Site) -> Result<Vec<Form>, Error> {
+    pub(super) fn operands(
+        &mut self,
+        exprs: &mut [Expr],
+        outer: Span,
+        site: &mut Site,
+    ) -> Result<Vec<Form>, Error> {
         exprs.iter_mut().map(|expr| self.operand(expr, outer, &[], site)).collect()
     }
 
@@ -64,35 +67,18 @@ impl Reader<'_> {
             }
             Node::Path(..) => self.path(expr, site, false)?,
             Node::If(_, arms, otherwise) => {
-                let mut operands = self.operands(arms.as_flattened_mut(), span, site)?;
+                let mut operands = Vec::new();
+                for [condition, result] in arms {
+                    operands
+                        .extend([self.test(condition, span, site)?, self.operand(result, span, &[], site)?]);
+                }
                 operands.push(self.operand(otherwise, span, &[], site)?);
                 Form::new(Verb::If, operands)
             }
-            Node::Logic(logic, operands) => match (logic.junction, &mut operands[..]) {
-                (Junction::None, [Expr { node: Node::Prim(Op::Is(Kind::Absent), _, tested), .. }])
-                    if tested.len() == 1 =>
-                {
-                    match self.path(&mut tested[0], site, false)? {
-                        Form { verb: Verb::Path(steps), operands, .. } => {
-                            Form::new(Verb::Exists(steps), operands)
-                        }
-                        _ => return self.refuse(span, "only a path can be tested for being there"),
-                    }
-                }
-                (junction, operands) => {
-                    match (junction, <[Form; 1]>::try_from(self.operands(operands, span, site)?)) {
-                        (Junction::None, Ok(only)) => Form::new(Verb::Not, only),
-                        (_, Ok([only])) if logic.gives_operand || only.kind == Some(Kind::Bool) => only,
-                        (_, Ok(only)) => Form::new(Verb::Truthy, only),
-                        (_, Err(none)) if none.is_empty() => literal(junction != Junction::Any),
-                        (Junction::All, Err(operands)) => Form::new(Verb::And, operands),
-                        (Junction::Any, Err(operands)) => Form::new(Verb::Or, operands),
-                        (Junction::None, Err(operands)) => {
-                            Form::new(Verb::Not, [Form::new(Verb::Or, operands)])
-                        }
-                    }
-                }
-            },
+            Node::Logic(logic, operands) => return self.logic(*logic, operands, span, site),
+            Node::Prim(Op::Is(Kind::Absent), _, tested) if tested.len() == 1 => {
+                Form::new(Verb::Not, [self.exists(&mut tested[0], site)?])
+            }
             Node::Coalesce(missing, operands) => {
                 let [first, rest @ ..] = &mut operands[..] else {
                     return Ok(vec![literal(Constant::ABSENT)]);
@@ -108,6 +94,7 @@ impl Reader<'_> {
                     .reduce(|fallback, value| Form::new(verb.clone(), [value, fallback]))
                     .unwrap_or(literal(false))
             }
+            Node::Array(items) if is_optional(items) => self.optional(items, site)?,
             Node::Array(items) => Form::new(Verb::Array, self.operands(items, span, site)?),
             Node::Object(members) => {
                 let keys = members
@@ -133,17 +120,20 @@ impl Reader<'_> {
                             .chain([Form::new(Verb::Local(item), [])]),
                     )
                 }
-                _ => return self.refuse(span, "it is a function that this dialect alone has"),
+                _ => {
+                    let name = self.translator.written(span).unwrap_or_else(|| "it".into());
+                    return self.refuse(span, &format!("{name} is not among the operators that translate"));
+                }
             },
             Node::Fail(_, message) => return self.refuse(span, message),
-            Node::Try(..) => return self.refuse(span, "errors cannot be caught there"),
+            Node::Try(..) => return self.refuse(span, "catching an error does not translate"),
             _ => return self.refuse(span, "functions as values are not translated"),
         }])
     }
 
     /// An operand that stays in the pattern if it is a path. One that goes through arrays is a loop if its base is
     /// a list, or if a list is wanted of it.
-    fn path(&mut self, expr: &mut Expr, site: &mut Site, wants_list: bool) -> Result<Form, Error> {
+    pub(super) fn path(&mut self, expr: &mut Expr, site: &mut Site, wants_list: bool) -> Result<Form, Error> {
         let span = expr.span;
         let Node::Path(base, steps, lookup) = &mut expr.node else {
             return self.operand(expr, Span::default(), &[], site);
@@ -179,125 +169,6 @@ impl Reader<'_> {
             Verb::Loop(Looping::Map, item),
             [path(base, &steps[..each]), path(Form::new(Verb::Local(item), []), &steps[each..])],
         ))
-    }
-
-    /// Reads a walk's source, and brings its item into scope.
-    fn source(&mut self, walk: &mut Walk, outer: Span, site: &mut Site) -> Result<Form, Error> {
-        let source = self.operand(&mut walk.source, outer, &[], site)?;
-        let operand = site.hole_of(&source).map(|hole| &site.holes[hole].operand);
-        let is_grouped =
-            operand.is_some_and(|operand| matches!(operand.form.verb, Verb::Loop(Looping::GroupBy, _)));
-        let classes = operand
-            .map_or_else(|| source.literal().map_or(Classes::JSON, Classes::of), |operand| operand.gives);
-        self.bind(
-            walk.item,
-            if is_grouped { Classes::LISTS } else { classes.of_items() },
-            is_grouped.then_some(Kind::Array),
-        );
-        Ok(source)
-    }
-
-    fn each(&mut self, expr: &mut Expr, site: &mut Site) -> Result<Form, Error> {
-        let span = expr.span;
-        let Node::Loop(each) = &mut expr.node else { return self.refuse(span, "it is no loop") };
-        let (source, item) = (self.source(&mut each.walk, span, site)?, each.walk.item);
-        let converts_key = matches!(
-            (each.each, &each.body.node),
-            (Each::GroupBy, Node::Prim(Op::ToText, ..) | Node::Leaf(..))
-        );
-        let is_added = converts_key
-            && each.body.children().first().is_some_and(|key| [key.span, span].contains(&each.body.span));
-        let body =
-            self.operand(descendant(&mut each.body, if is_added { &[0] } else { &[] }), span, &[item], site)?;
-        let gives_lists = site.hole_of(&body).is_some_and(|hole| {
-            body.kind == Some(Kind::Array) && !matches!(site.holes[hole].operand.form.verb, Verb::Array)
-        });
-        let looping = match each.each {
-            Each::Any(_) if body.literal().and_then(|body| body.as_bool()) == Some(true) => {
-                return Ok(op(Op::Greater, [op(Op::Count, [source]), literal(0.0)]));
-            }
-            Each::MapValues if body.is_local(item) => return Ok(source),
-            Each::FlatMap if each.walk.over.reach != Reach::Single || gives_lists => Looping::FlatMap,
-            Each::Map | Each::FlatMap => Looping::Map,
-            Each::MapValues => Looping::MapValues,
-            Each::Filter(_) => Looping::Filter,
-            Each::Find(_) => Looping::Find,
-            Each::Any(_) => Looping::Any,
-            Each::All(_) => Looping::All,
-            Each::GroupBy => Looping::GroupBy,
-            Each::Unique => Looping::Unique,
-        };
-        Ok(Form::new(Verb::Loop(looping, item), [source, body]))
-    }
-
-    fn fold_or_sort(&mut self, expr: &mut Expr, site: &mut Site) -> Result<Form, Error> {
-        let span = expr.span;
-        match &mut expr.node {
-            Node::Fold(fold) => {
-                let (source, total, item) =
-                    (self.source(&mut fold.walk, span, site)?, fold.accumulator, fold.walk.item);
-                let start = self.operand(&mut fold.start, span, &[], site)?;
-                self.bind(total, Classes::JSON, None);
-                let is_total = |operand: &Expr| matches!(operand.node, Node::Local(local) if local == total);
-                if let Node::Prim(Op::Add, _, operands) = &mut fold.body.node
-                    && start.literal().is_some_and(|start| start.as_f64().is_some())
-                    && let Some(term) =
-                        operands.iter().position(is_total).and_then(|at| operands.get_mut(1 - at))
-                    && !term.uses(total)
-                {
-                    let term = self.operand(term, fold.body.span, &[item], site)?;
-                    let sum = op(
-                        Op::Sum,
-                        [if term.is_local(item) {
-                            source
-                        } else {
-                            list(Verb::Loop(Looping::Map, item), [source, term])
-                        }],
-                    );
-                    return Ok(if start.integer() == Some(0) { sum } else { op(Op::Add, [start, sum]) });
-                }
-                Ok(Form::new(
-                    Verb::Fold(total, item),
-                    [source, start, self.operand(&mut fold.body, span, &[total, item], site)?],
-                ))
-            }
-            Node::Sort(sort) => {
-                let SortBy::Keys(_, keys) = &mut sort.by else {
-                    return self.refuse(span, "a sort by comparison is not translated");
-                };
-                let (mut operands, item, mut descending) =
-                    (vec![self.source(&mut sort.walk, span, site)?], sort.walk.item, Vec::new());
-                for key in keys {
-                    let is_fixed = key.descending.children().iter().all(|child| child.constant().is_some())
-                        && !matches!(key.descending.node, Node::Local(_));
-                    let fixed = is_fixed
-                        .then(|| {
-                            self.translator.builder.assemble(key.descending.clone()).eval_str("null").ok()
-                        })
-                        .flatten();
-                    let Some(fixed) = fixed else { return self.refuse(span, "the direction is computed") };
-                    descending.push(fixed == "true");
-                    operands.push(self.sort_key(&mut key.key, span, item, site)?);
-                }
-                Ok(Form::new(Verb::Sort(item, descending), operands))
-            }
-            _ => self.refuse(span, "it is no fold or sort"),
-        }
-    }
-
-    /// A key that is a path from the item stays in the pattern, as some targets sort by nothing else.
-    fn sort_key(&mut self, key: &mut Expr, outer: Span, item: Local, site: &mut Site) -> Result<Form, Error> {
-        match &key.node {
-            Node::Path(base, steps, _) if matches!(base.node, Node::Local(local) if local == item) => {
-                site.holes
-                    .first_mut()
-                    .filter(|source| source.operand.always.is_none())
-                    .into_iter()
-                    .for_each(|source| source.samples.extend(samples::for_sort(steps)));
-                Ok(Form::new(Verb::Path(steps.clone()), [Form::new(Verb::Local(item), [])]))
-            }
-            _ => self.operand(key, outer, &[item], site),
-        }
     }
 
     /// An operand that stays in the pattern if it is a list that is written out.
@@ -361,12 +232,17 @@ impl Reader<'_> {
         }
         // What a rule compares with is what its input is likely to hold.
         let literals = operands.iter().filter_map(Form::literal).flat_map(|value| {
-            value.as_array().map_or(vec![value], |items| items.iter().take(4).copied().collect())
+            let items = value.as_array().unwrap_or_default();
+            items.iter().take(4).copied().chain((items.len() <= 8).then_some(value))
         });
-        let literals: Vec<_> = literals.take(8).flat_map(samples::near).collect();
+        let likely = match (which, operands.get(1).and_then(Form::integer)) {
+            (Op::Round(_), Some(places)) => samples::ties(places),
+            _ => literals.take(8).flat_map(samples::near).collect(),
+        };
         for hole in site.holes.iter_mut().filter(|hole| hole.operand.always.is_none()) {
-            hole.samples
-                .extend(literals.iter().filter(|sample| sample.class.meets(hole.operand.gives)).cloned());
+            let at = hole.samples.len().min(samples::ORDINARY + 1);
+            let possible = likely.iter().filter(|sample| sample.class.meets(hole.operand.gives));
+            hole.samples.splice(at..at, possible.cloned());
         }
         if matches!(which, Op::Slice | Op::Cut(_) | Op::Substring(_)) {
             let is_left_out = |bound: &Form| bound.literal().is_some_and(|bound| bound.is_nullish());
@@ -380,14 +256,14 @@ impl Reader<'_> {
         let is_text = |operand: &Form| operand.kind == Some(Kind::Text);
         Ok(match (which, &operands[..]) {
             (Op::Is(Kind::Null), [value]) => vec![op(Op::Equal, [value.clone(), literal(Constant::NULL)])],
-            (Op::Is(_), _) => return self.refuse(span, "the kind of a value cannot be tested there"),
+            (Op::Is(_), _) => return self.refuse(span, "a test of a value's type does not translate"),
             (Op::Add, _) if operands.iter().any(is_text) => {
                 vec![op(Op::Concat, operands.clone()), op(which, operands)]
             }
             (Op::Count, [text]) if is_text(text) => vec![op(Op::Length(UNIT), operands)],
             (Op::Slice, [text, ..]) if is_text(text) => vec![op(Op::Cut(UNIT), operands)],
             (Op::In, [part, text]) if is_text(text) => {
-                vec![op(Op::Contains, [text.clone(), part.clone()]), op(which, operands)]
+                vec![op(Op::Contains, [text.clone(), part.clone()])]
             }
             (Op::Substring(unit), [_, _, len]) if len.integer().is_some_and(|len| len < 0) => {
                 vec![op(Op::Cut(unit), operands)]
