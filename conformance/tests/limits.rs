@@ -211,6 +211,11 @@ jsonquery false regex(.a, "^(a+)+$")
 jsonexpr false {"$pipe": [{"$get": "a"}, {"$matchesRegex": "^(a|aa)+$"}]}
 jsonata false $contains($pad("", 100000, "ab "), /(?<=x)\d+|(\w+)-\1/)
 jsonata 400 $reduce([1..20000], function($n, $x) { ($k := $string($x % 50); $merge([$n, {$k: ($lookup($n, $k) ?? 0) + 1}])) }, {}).`7`
+jsonata 1 ($rows := [1..50000].{"v": $}; $count($rows[v = $max($rows.v)]))
+jsonata 5000 ($rows := [1..5000].{"v": $}; $count($rows[v in $rows.v]))
+jsonata 20000 ($s := $pad("", 1000000, "x"); $count([0..19999].$substring($s, $ * 50, 50)))
+jsonata true $contains(a, /^.{1,4000}$/)
+jsonquery false regex(.a, "^\\p{L}{1,100}$", "u")
 jsonata false $contains(a, /^(a*)*$/)"#;
     each(table, |dialect, row| {
         let (expected, source) = row.split_once(' ').ok_or("no program")?;
@@ -224,8 +229,12 @@ jsonata false $contains(a, /^(a*)*$/)"#;
 #[test]
 fn try_catches_no_limit() {
     let limits = [
-        ("steps", r#"«{"some": [[1, 2], »{"<": [{"var": ""}, 0]}«]}»"#, small()),
-        ("time", r#"«{"some": [[1, 2], »{"<": [{"var": ""}, 0]}«]}»"#, small().timeout(Duration::ZERO)),
+        ("steps", r#"«{"some": [[{"var": ""}, {"var": ""}], »{"===": [{"var": ""}, 0]}«]}»"#, small()),
+        (
+            "time",
+            r#"«{"some": [[{"var": ""}, {"var": ""}], »{"===": [{"var": ""}, 0]}«]}»"#,
+            small().timeout(Duration::ZERO),
+        ),
         (
             "memory",
             r#"{"reduce": [{"var": "few"}, {"cat": [{"var": "accumulator"}, {"var": "accumulator"}]}, "a"]}"#,
@@ -244,10 +253,10 @@ fn try_catches_no_limit() {
 #[test]
 fn a_runaway_constant_costs_nothing_unless_it_is_reached() {
     let table = r#"
-jsonlogic {"if": [{"var": "t"}, 1, «{"some": [[1, 2], »{"<": [{"var": ""}, 0]}«]}»]}
+jsonlogic {"if": [{"var": "t"}, 1, {"some": [[1], «{"some": [[{"var": ""}, {"var": ""}], »{"<": [{"var": ""}, 0]}«]}»]}]}
 jsonquery if(.t, 1, "ab"« | get() + get()»)
 jsonexpr {"$if": {"if": {"$get": "t"}, "then": 1, "else": {"$pipe": [[1]«, {"$concat": [{"$identity": null}]}»]}}}
-computo if $input/t then 1 else «some([1, 2], (x) => »x < 0«)»
+computo if $input/t then 1 else let x = 1 in «some([x, x], (x) => »x < 0«)»
 jsonata t ? 1 : [«$pad("", 1e9), »[1..10000000]]"#;
     each(table, |dialect, program| match run(dialect, &expand(program, 64), &input(), Limits::default()) {
         Ok(value) if value == "1" => Ok(()),

@@ -60,7 +60,7 @@ fn only_needed_parentheses_are_kept() -> anyhow::Result<()> {
             "(if a then b else c) + (let d = 1 in d)",
             "(if a then b else c) + let d = 1 in d",
         ),
-        (Dialect::Computo, "[\"a\",]", "([\"a\"])"),
+        (Dialect::Computo, "[(\"a\"),]", "([\"a\"])"),
     ] {
         assert_eq!(convert(dialect, written, &as_text(80))?, tidy);
     }

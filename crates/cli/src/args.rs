@@ -43,7 +43,7 @@ pub enum Command {
 /// How a program is named.
 #[derive(Args)]
 pub struct Named {
-    /// The program; with -f, the first input
+    /// The program; with -f, the first input, if the command takes any
     #[arg(value_name = "PROGRAM", allow_negative_numbers = true, required_unless_present = "file")]
     pub first: Option<std::ffi::OsString>,
     /// Read the program from a file, or from standard input if it is `-`

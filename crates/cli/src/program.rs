@@ -21,6 +21,11 @@ pub struct Source {
     variables: Vec<(String, Value)>,
 }
 
+/// A file's name is often a valid program too: a path, which gives nothing and has no faults.
+fn names_a_file(program: &str) -> bool {
+    Path::new(program).extension().is_some() && Path::new(program).is_file()
+}
+
 impl Named {
     /// The program, for a command that takes inputs too, and the paths of those.
     pub fn with_inputs(&self, more: &[PathBuf]) -> Outcome<(Source, Vec<PathBuf>)> {
@@ -30,8 +35,7 @@ impl Named {
                 .as_ref()
                 .and_then(|text| text.to_str())
                 .ok_or_else(|| Failure::usage("the program is not UTF-8"))?;
-            // A file's name is often a valid program too: a path, which gives nothing.
-            if Path::new(text).extension().is_some() && Path::new(text).is_file() {
+            if names_a_file(text) {
                 warn(format_args!(
                     "`{text}` is taken as the program itself; to read that file, put -f before it"
                 ));
@@ -45,6 +49,16 @@ impl Named {
 
     /// The program, for a command that takes nothing else.
     pub fn alone(&self) -> Outcome<Source> {
+        if let Some(text) = self
+            .first
+            .as_ref()
+            .and_then(|text| text.to_str())
+            .filter(|text| self.file.is_none() && names_a_file(text))
+        {
+            return Err(Failure::usage(format_args!(
+                "`{text}` is a file, so put -f before it; as a program, write it with a space after it"
+            )));
+        }
         match self.with_inputs(&[])? {
             (source, paths) if paths.is_empty() => Ok(source),
             _ => Err(Failure::usage("give a program or -f FILE, not both")),
@@ -83,7 +97,9 @@ impl Source {
         self.dialect
             .map_or_else(|| Dialect::detect_with(&self.text, |dialect| self.builder(dialect)), Ok)
             .map_err(|error| match error.kind() {
-                ErrorKind::Usage => error.with_help(Some("name the dialect with -d".into())),
+                ErrorKind::Usage if error.help().is_none() => {
+                    error.with_help(Some("name the dialect with -d".into()))
+                }
                 _ => error,
             })
     }

@@ -72,15 +72,15 @@ impl<'s> IrBuilder<'s> {
 
     /// The program and its warnings in source order, or else why it cannot be compiled.
     pub fn finish(self, body: Expr) -> Result<(Unit, Vec<Error>), Error> {
-        if let Some(error) = self.rejection.into_inner() {
-            return Err(error);
-        }
         let mut variables: Vec<_> = self.variables.into_inner().into_iter().collect();
         variables.sort();
         let mut warnings = self.warnings.into_inner();
         warnings.sort_by_key(|warning| warning.span().map(|span| span.start));
         warnings.dedup_by(|a, b| a.span() == b.span() && a.message() == b.message());
-        Ok((Unit { body, locals: self.locals.get() as usize, variables }, warnings))
+        match self.rejection.into_inner() {
+            Some(error) => Err(error.with_others(warnings)),
+            None => Ok((Unit { body, locals: self.locals.get() as usize, variables }, warnings)),
+        }
     }
 
     /// The source.

@@ -1,5 +1,6 @@
 //! Saying what is wrong with a program while lowering it.
 
+use std::cmp::Reverse;
 use std::fmt;
 
 use jsonglot_value::{Cause, Stop};
@@ -18,7 +19,9 @@ pub fn nearest<'n>(name: &str, names: impl IntoIterator<Item = &'n str>) -> Opti
         .filter(|&other| other != name && len <= 100 && other.len().abs_diff(name.len()) <= 12);
     let distances = names.map(|other| (strsim::osa_distance(&typed, &other.to_lowercase()), other));
     let near = distances.filter(|&(distance, _)| distance <= within);
-    near.min_by_key(|&(distance, other)| (distance, other.len().abs_diff(name.len()))).map(|(_, other)| other)
+    let shared = |other: &str| name.chars().zip(other.chars()).take_while(|(a, b)| a == b).count();
+    near.min_by_key(|&(distance, other)| (distance, Reverse(shared(other)), other.len().abs_diff(name.len())))
+        .map(|(_, other)| other)
 }
 
 /// How many operands an operator takes: at least the first number, and at most the second.
@@ -95,9 +98,13 @@ impl<'s> IrBuilder<'s> {
         }
     }
 
-    /// Records that the program cannot be compiled. Only the first such error is kept.
+    /// Records that the program cannot be compiled. Any further reason joins the warnings, unless it is a limit.
     pub fn reject(&self, error: Error) -> Expr {
-        self.rejection.borrow_mut().get_or_insert(error);
+        if self.rejection.borrow().is_none() {
+            self.rejection.replace(Some(error));
+        } else if !matches!(error.kind(), ErrorKind::Limit(_)) {
+            self.warn(|| error);
+        }
         self.absent()
     }
 

@@ -22,6 +22,7 @@ struct Details {
     help: Option<String>,
     place: Option<(Arc<str>, Span)>,
     input: Option<Position>,
+    others: Vec<Error>,
 }
 
 /// What sort of thing went wrong.
@@ -80,6 +81,11 @@ impl Error {
         self.0.input
     }
 
+    /// If this is why a program does not compile, its other faults, as far as they were found.
+    pub fn others(&self) -> &[Error] {
+        &self.0.others
+    }
+
     pub(crate) fn source_text(&self) -> Option<&str> {
         self.0.place.as_ref().map(|(source, _)| &**source)
     }
@@ -95,6 +101,7 @@ impl Error {
             help: None,
             place: None,
             input: None,
+            others: Vec::new(),
         }))
     }
 
@@ -119,6 +126,12 @@ impl Error {
     #[must_use]
     pub fn with_code(mut self, code: Option<&str>) -> Self {
         self.0.code = code.map(Into::into);
+        self
+    }
+
+    #[must_use]
+    pub fn with_others(mut self, others: Vec<Error>) -> Self {
+        self.0.others = others;
         self
     }
 

@@ -22,6 +22,9 @@ pub enum Node {
     Local(Local),
     /// The second expression, with the local bound to the first.
     Let(Local, Box<[Expr; 2]>),
+    /// An expression that is evaluated only the first time after the local was bound to no value. The local then
+    /// remembers it. Only the optimiser makes these.
+    Once(Local, Box<Expr>),
     /// A part of a value, by steps known when compiling.
     Path(Box<Expr>, Vec<Step>, &'static Lookup),
     /// The second expression of the first pair whose first is true, or else the last expression.

@@ -32,6 +32,7 @@ impl Display for Node {
             Node::Const(constant) => f.write_str(&constant_text(constant.get())),
             Node::Local(local) => local.fmt(f),
             Node::Let(..) => write!(f, "let{bound}"),
+            Node::Once(local, _) => write!(f, "once {local}"),
             Node::Path(_, steps, lookup) => write!(f, "path {} <{}>", Steps(steps), lookup.name),
             Node::If(truth, ..) => write!(f, "if <{}>", truth.name),
             Node::Logic(logic, _) => {

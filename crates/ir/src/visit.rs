@@ -10,7 +10,7 @@ macro_rules! children {
         match $node {
             Node::Const(_) | Node::Local(_) | Node::Fail(..) => {}
             Node::Let(_, pair) | Node::Try(_, pair) => pair.$iter().for_each($visit),
-            Node::Path(base, ..) => $visit(base),
+            Node::Path(base, ..) | Node::Once(_, base) => $visit(base),
             Node::If(_, arms, otherwise) => {
                 arms.$iter().flatten().for_each(&mut $visit);
                 $visit(otherwise);

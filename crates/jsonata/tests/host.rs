@@ -76,7 +76,8 @@ fn only_the_named_fields_are_read() -> Result<(), Error> {
     for (source, reads) in [
         ("$substring(name, 1)", &["name"][..]),
         ("($twice := function($n) { $n * 2 }; $twice(a.b))", &["a.b"]),
-        ("rows[flag].id", &["rows.flag", "rows.id"]),
+        // A flag may be a number, which picks a row by its position, so the rows must stay a list.
+        ("rows[flag].id", &["rows[*].flag", "rows[*].id"]),
         ("rows.parts.%.id", &["rows[*].id", "rows[*].parts[*]"]),
     ] {
         assert_eq!(compile(source)?.reads(), reads, "{source}");

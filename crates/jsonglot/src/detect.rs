@@ -38,11 +38,16 @@ impl Dialect {
         // Any JSON is also a literal in a text syntax, which is never what is meant.
         let is_json = !json.as_ref().is_err_and(|fault| fault.cause == Cause::Syntax);
         let candidates = Self::ALL.iter().copied().filter(|dialect| dialect.frontend().is_json() || !is_json);
-        let mut fits = Vec::new();
+        let (mut fits, mut slip) = (Vec::new(), None);
         for dialect in candidates {
             fits.push(match builder(dialect).lower(source) {
                 Ok(lowered) => {
                     let warnings = Reverse(lowered.warnings.len());
+                    let near = lowered
+                        .warnings
+                        .iter()
+                        .find_map(|warning| Some((warning.message(), warning.help()?)));
+                    slip = slip.or(near.map(|(message, help)| format!(" (in {dialect}: {message}; {help})")));
                     let is_quoted = |operator| source.contains(&format!("\"{operator}\""));
                     let fit = match activity(&lowered.unit.body) {
                         Activity::Computes => Fit::Runs(warnings),
@@ -62,7 +67,18 @@ impl Dialect {
             });
         }
         let best = fits.iter().map(|(fit, ..)| *fit).max();
-        fits.retain(|(fit, ..)| Some(*fit) == best);
+        // To one dialect `{"preserve": ["if", 1]}` is a call that computes nothing, to another an object with a call.
+        let key = json
+            .as_ref()
+            .ok()
+            .and_then(|json| json.as_map())
+            .and_then(|map| map.first().filter(|_| map.len() == 1));
+        let calls = |dialect: Dialect| {
+            let frontend = dialect.frontend();
+            frontend.text_syntax().is_none()
+                && key.is_some_and(|entry| frontend.operators().contains(&entry.key))
+        };
+        fits.retain(|&(fit, dialect, _)| Some(fit) == best || (fit >= Fit::Inert && calls(dialect)));
         // JSON with a trailing comma or single quotes is such a literal too, and the slip is what to report.
         if let (Some(Fit::Inert), Err(fault)) = (best, json)
             && source.trim_start().starts_with(['{', '['])
@@ -81,10 +97,11 @@ impl Dialect {
             )))),
             [(_, _, Some(error)), ..] => Err(error.clone()),
             _ => {
+                let slip = slip.filter(|_| best == Some(Fit::Inert)).unwrap_or_default();
                 let names = Self::names(fits.iter().map(|&(_, dialect, _)| dialect));
                 Err(Error::new(
                     ErrorKind::Usage,
-                    format!("the program's dialect is in doubt: it could be any of {names}"),
+                    format!("the program's dialect is in doubt: it could be any of {names}{slip}"),
                 ))
             }
         }
@@ -108,6 +125,7 @@ fn activity(body: &Expr) -> Activity {
                 Activity::Builds
             }
             Node::Local(_) => Activity::Passes,
+            Node::Coalesce(_, ref operands) if operands.iter().all(Expr::is_atom) => Activity::Passes,
             _ => Activity::Computes,
         });
     });

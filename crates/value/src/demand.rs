@@ -1,7 +1,6 @@
 //! Which parts of a value are needed, so that a reader can leave out the rest.
 
 use std::cmp::Ordering;
-use std::ops::Range;
 
 use crate::read::scan::BLOCK;
 use crate::{Key, Name};
@@ -50,8 +49,6 @@ pub struct Field {
     pub name: Name,
     /// What is needed of it.
     pub demand: Demand,
-    /// The bytes of the program that ask for it, if known.
-    pub asked_at: Range<usize>,
 }
 
 impl Field {
@@ -125,12 +122,11 @@ impl Demand {
 
     /// One member of an object.
     pub fn field(name: &str, demand: Self) -> Self {
-        Self::of_field(Field { name: Name::new(name), demand, asked_at: 0..0 })
-    }
-
-    /// One member of an object, and who asks for it.
-    pub fn of_field(field: Field) -> Self {
-        Self { filter: KeyFilter::of(field.name.as_str()), fields: vec![field], ..Self::SURFACE }
+        Self {
+            filter: KeyFilter::of(name),
+            fields: vec![Field { name: Name::new(name), demand }],
+            ..Self::SURFACE
+        }
     }
 
     /// Every member of an object.

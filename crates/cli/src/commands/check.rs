@@ -50,7 +50,7 @@ pub fn main(args: &Args) -> Outcome {
         Err(error) if error.kind() == ErrorKind::Usage => {
             return Err(Failure::program(&error, &source.origin));
         }
-        Err(error) => ("error", vec![error], Vec::new()),
+        Err(error) => ("error", [std::slice::from_ref(&error), error.others()].concat(), Vec::new()),
     };
     if args.json {
         let faults: Vec<_> = faults.iter().map(|fault| as_json(fault, severity, &source.text)).collect();

@@ -5,12 +5,12 @@
 
 use foldhash::HashMap;
 use jsonglot_ir::{
-    Each, Expr, Gather, Local, Lookup, Loop, Node, Op, Reach, Reads, SortBy, Span, Step, Truth, Walk,
+    Each, Expr, Gather, Local, Lookup, Loop, Node, Op, Reach, Reads, SortBy, Step, Truth, Walk,
 };
-use jsonglot_value::{Demand, Extent, Field, with_stack};
+use jsonglot_value::{Demand, Extent, with_stack};
 
 /// A demand deeper than this, or any after this much work, becomes a demand for everything.
-pub const DEEPEST: usize = 48;
+const DEEPEST: usize = 48;
 const WORK: usize = 2_000_000;
 
 /// What a program needs of each input, given what is needed of its result.
@@ -78,9 +78,9 @@ impl Analysis {
                 let bound = self.take(*local);
                 self.visit(&pair[0], bound);
             }
+            Node::Once(_, value) => self.visit(value, need),
             Node::Path(base, steps, lookup) => {
-                let need =
-                    steps.iter().rev().fold(need, |need, step| self.step(step, lookup, expr.span, need));
+                let need = steps.iter().rev().fold(need, |need, step| self.step(step, lookup, need));
                 self.visit(base, if lookup.spreads { need.spread() } else { need });
             }
             Node::If(truth, arms, otherwise) => {
@@ -137,16 +137,13 @@ impl Analysis {
     }
 
     /// What is needed of a value, given what is needed of the part that a step leads to.
-    fn step(&mut self, step: &Step, lookup: &Lookup, span: Span, need: Demand) -> Demand {
+    fn step(&mut self, step: &Step, lookup: &Lookup, need: Demand) -> Demand {
         let need = self.bounded(if lookup.spreads { need.spread() } else { need });
         let item = step.index.map(|index| match usize::try_from(index) {
             Ok(position) => Demand::item_at(position, need.clone()),
             Err(_) => Demand::each_item(need.clone().perhaps()),
         });
-        let field = step
-            .name
-            .clone()
-            .map(|name| Demand::of_field(Field { name, demand: need, asked_at: span.range() }));
+        let field = step.name.as_ref().map(|name| Demand::field(name.as_str(), need));
         field.unwrap_or_default().and(item.unwrap_or_default())
     }
 

@@ -16,7 +16,7 @@ pub fn paths(input: &Demand) -> Vec<String> {
 }
 
 /// The fields of a demand, less those that only stand in for a position should the array be an object.
-pub fn named_fields(demand: &Demand) -> impl Iterator<Item = &Field> {
+fn named_fields(demand: &Demand) -> impl Iterator<Item = &Field> {
     demand
         .fields()
         .iter()

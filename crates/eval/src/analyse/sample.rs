@@ -1,13 +1,19 @@
 //! Paths that a program reads and that no sample input has, which are usually misspelt.
+//!
+//! The samples are followed forwards through the program for as long as a value is known to be made of their parts.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use jsonglot_ir::{Error, ErrorKind, Span, Step, nearest};
-use jsonglot_value::{Demand, Value, View};
+use foldhash::{HashMap, HashSet};
+use jsonglot_ir::{
+    Each, Error, ErrorKind, Expr, Local, Loop, Node, Op, Reach, Reads, Span, Step, Walk, nearest,
+};
+use jsonglot_value::{Kind, Value, View};
 
-use super::demand::DEEPEST;
-use super::reads::named_fields;
+/// How deep the samples are looked into, and how many of their parts or of warnings are followed up.
+const DEEPEST: usize = 48;
+const MOST: usize = 256;
 
 /// The keys that some values have between them, at every level.
 #[derive(Clone, Default)]
@@ -15,12 +21,13 @@ pub struct Sample {
     members: BTreeMap<String, Sample>,
     items: Option<Box<Sample>>,
     is_text: bool,
+    is_too_deep: bool,
 }
 
 impl Sample {
     pub fn add(&mut self, value: Value<'_>, depth: usize) {
         match value.view() {
-            _ if depth > DEEPEST => {}
+            _ if depth > DEEPEST => self.is_too_deep = true,
             View::Object(object) => object
                 .iter()
                 .for_each(|(key, value)| self.members.entry(key.into()).or_default().add(value, depth + 1)),
@@ -33,47 +40,198 @@ impl Sample {
         }
     }
 
-    /// A warning for each path of a demand that leaves the sample.
-    pub fn warnings(&self, demand: &Demand, source: &Arc<str>) -> Vec<Error> {
-        let mut warnings = Vec::new();
-        compare(vec![self], demand, "", &mut |warning, span| warnings.push(warning.at(source, span)));
-        warnings
+    /// A warning for each path of a program that leaves the sample.
+    pub fn warnings(&self, body: &Expr, source: &Arc<str>) -> Vec<Error> {
+        let input = Known { parts: vec![self], path: String::new(), layers: Vec::new() };
+        let locals = [(Local::INPUTS, input.clone().within(Layer::List)), (Local::INPUT, Some(input))];
+        let mut checker =
+            Checker { locals: locals.into_iter().collect(), said: HashSet::default(), warnings: Vec::new() };
+        checker.visit(body);
+        checker.warnings.into_iter().map(|(warning, span)| warning.at(source, span)).collect()
     }
 }
 
-fn compare(mut samples: Vec<&Sample>, demand: &Demand, path: &str, warn: &mut impl FnMut(Error, Span)) {
-    let mut next = 0;
-    while demand.spreads && next < samples.len() {
-        samples.extend(samples[next].items.as_deref());
-        next += 1;
+/// A value that is one of some parts of the sample, within any containers that the program has put it in.
+#[derive(Clone)]
+struct Known<'s> {
+    parts: Vec<&'s Sample>,
+    path: String,
+    layers: Vec<Layer>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Layer {
+    List,
+    Keyed,
+}
+
+impl<'s> Known<'s> {
+    fn within(mut self, layer: Layer) -> Option<Self> {
+        self.layers.push(layer);
+        self.checked()
     }
-    for field in named_fields(demand) {
-        let name = field.name.as_str();
-        let with = |key| format!("{path}{}", Step::key(key));
-        let inner: Vec<_> = samples.iter().filter_map(|sample| sample.members.get(name)).collect();
-        if !inner.is_empty() {
-            compare(inner, &field.demand, &with(name), warn);
-        } else if name != "length" || !samples.iter().any(|sample| sample.is_text || sample.items.is_some()) {
-            let onward =
-                std::iter::successors(field.demand.fields().first(), |field| field.demand.fields().first());
-            let rest: String = onward.map(|field| Step::key(field.name.as_str()).to_string()).collect();
-            let whole = |key| format!("{}{rest}", with(key).trim_start_matches('.'));
-            let near =
-                nearest(name, samples.iter().flat_map(|sample| sample.members.keys()).map(String::as_str));
-            let warning = Error::new(ErrorKind::Program, format!("no sample has `{}`", whole(name)));
-            let span = Span::new(field.asked_at.start, field.asked_at.end);
-            warn(warning.with_help(near.map(|near| format!("did you mean `{}`?", whole(near)))), span);
+
+    fn checked(self) -> Option<Self> {
+        let is_small =
+            self.parts.len() <= MOST && self.layers.len() <= DEEPEST && self.path.len() <= 16 * MOST;
+        (is_small && !self.parts.iter().any(|part| part.is_too_deep)).then_some(self)
+    }
+
+    fn has_list(&self) -> bool {
+        self.layers
+            .last()
+            .map_or(self.parts.iter().any(|part| part.items.is_some()), |layer| *layer == Layer::List)
+    }
+
+    /// The value, or its items at any depth if it is a list.
+    fn spread(mut self) -> Self {
+        while self.layers.pop_if(|layer| *layer == Layer::List).is_some() {}
+        if self.has_list() {
+            let nested = |part: &'s Sample| std::iter::successors(Some(part), |part| part.items.as_deref());
+            let parts = self.parts.into_iter().flat_map(nested);
+            self.parts = parts.filter(|part| part.items.is_none() || !part.members.is_empty()).collect();
+            self.path += if self.path.ends_with("[*]") { "" } else { "[*]" };
+        }
+        self
+    }
+
+    /// What a walk goes through.
+    fn item(mut self, reach: Reach) -> Option<Self> {
+        if reach == Reach::Single {
+            return self.spread().checked();
+        } else if self.layers.pop().is_none() {
+            self.path += if reach == Reach::Members && !self.has_list() { ".*" } else { "[*]" };
+            let members =
+                self.parts.iter().filter(|_| reach == Reach::Members).flat_map(|part| part.members.values());
+            let items = self.parts.iter().filter_map(|part| part.items.as_deref());
+            self.parts = items.chain(members).take(MOST + 1).collect();
+        }
+        self.checked()
+    }
+
+    fn or(mut self, other: Self) -> Option<Self> {
+        let is_new = |part: &&Sample| !self.parts.iter().any(|known| std::ptr::eq(*known, *part));
+        let more: Vec<_> = other.parts.into_iter().filter(is_new).collect();
+        self.parts.extend(more);
+        self.checked().filter(|known| known.layers == other.layers)
+    }
+}
+
+struct Checker<'s> {
+    locals: HashMap<Local, Option<Known<'s>>>,
+    said: HashSet<String>,
+    warnings: Vec<(Error, Span)>,
+}
+
+impl<'s> Checker<'s> {
+    fn visit(&mut self, expr: &Expr) -> Option<Known<'s>> {
+        jsonglot_value::with_stack(|| self.node(expr))
+    }
+
+    fn node(&mut self, expr: &Expr) -> Option<Known<'s>> {
+        match &expr.node {
+            Node::Local(local) => self.locals.get(local)?.clone(),
+            Node::Let(local, pair) => {
+                let value = self.visit(&pair[0]);
+                self.locals.insert(*local, value);
+                self.visit(&pair[1])
+            }
+            Node::Path(base, steps, lookup) => (0..steps.len()).try_fold(self.visit(base)?, |known, at| {
+                self.step(
+                    if lookup.spreads { known.spread() } else { known },
+                    &steps[at..],
+                    lookup.spreads,
+                    expr.span,
+                )
+            }),
+            Node::If(_, arms, otherwise) => {
+                // An operator that takes a list or else one item reads different paths for each.
+                if let [[test, then]] = &arms[..]
+                    && let Node::Prim(Op::Is(Kind::Array), _, tested) = &test.node
+                    && let Some(tested) = self.either(tested)
+                {
+                    return self.visit(if tested.has_list() { then } else { otherwise });
+                }
+                arms.iter().for_each(|[test, _]| drop(self.visit(test)));
+                self.either(arms.iter().map(|[_, then]| then).chain([&**otherwise]))
+            }
+            Node::Coalesce(_, operands) | Node::Prim(Op::Slice | Op::Reverse | Op::Append, _, operands) => {
+                self.either(operands)
+            }
+            Node::Logic(logic, operands) if logic.gives_operand => self.either(operands),
+            Node::Array(items) => self.either(items)?.within(Layer::List),
+            Node::Prim(Op::Flatten, _, operands) => self.either(operands)?.spread().within(Layer::List),
+            Node::Leaf(leaf, operands) if leaf.reads() == Reads::Arrays => self.either(operands),
+            Node::Loop(each) => self.each(each),
+            Node::Fold(fold) => self.walk(&fold.walk, expr).and(None),
+            Node::Sort(sort) => self.walk(&sort.walk, expr),
+            _ => {
+                expr.for_each_child(|child| drop(self.visit(child)));
+                None
+            }
         }
     }
-    let items = samples.iter().filter_map(|sample| sample.items.as_deref());
-    let members =
-        samples.iter().filter(|_| demand.members.is_some()).flat_map(|sample| sample.members.values());
-    if let Some(each) = demand.items.as_ref().or(demand.members.as_ref()) {
-        compare(
-            items.chain(members).collect(),
-            each,
-            &format!("{path}{}", if demand.items.is_some() { "[*]" } else { ".*" }),
-            warn,
-        );
+
+    /// What any of some expressions gives, leaving aside those that have no part of the input in them.
+    fn either<'e>(&mut self, exprs: impl IntoIterator<Item = &'e Expr>) -> Option<Known<'s>> {
+        let known = exprs.into_iter().filter_map(|expr| match (self.visit(expr), &expr.node) {
+            (_, Node::Const(_) | Node::Fail(..)) => None,
+            (_, Node::Leaf(leaf, _)) if leaf.reads() == Reads::Surface => None,
+            (known, _) => Some(known),
+        });
+        known.reduce(|a, b| a?.or(b?))?
+    }
+
+    /// Visits a walk's source, binds its item, and gives both.
+    fn enter(&mut self, walk: &Walk) -> [Option<Known<'s>>; 2] {
+        let source = self.visit(&walk.source);
+        let item = source.clone().and_then(|source| source.item(walk.over.reach));
+        self.locals.insert(walk.item, item.clone());
+        [source, item]
+    }
+
+    /// Visits all of a fold or a sort, and gives its source.
+    fn walk(&mut self, walk: &Walk, expr: &Expr) -> Option<Known<'s>> {
+        let [source, _] = self.enter(walk);
+        expr.children().into_iter().skip(1).for_each(|child| drop(self.visit(child)));
+        source
+    }
+
+    fn each(&mut self, each: &Loop) -> Option<Known<'s>> {
+        let ([source, item], body) = (self.enter(&each.walk), self.visit(&each.body));
+        match each.each {
+            Each::Map => body?.within(Layer::List),
+            Each::FlatMap => body?.spread().within(Layer::List),
+            Each::MapValues => body?.within(Layer::Keyed),
+            Each::Filter(_) | Each::Unique => source,
+            Each::Find(_) => item,
+            Each::GroupBy => item?.within(Layer::List)?.within(Layer::Keyed),
+            Each::Any(_) | Each::All(_) => None,
+        }
+    }
+
+    /// What the first of some steps leads to.
+    fn step(&mut self, mut known: Known<'s>, steps: &[Step], spreads: bool, span: Span) -> Option<Known<'s>> {
+        let (step, name) = (&steps[0], steps[0].name.as_ref().map(|name| name.as_str()));
+        if step.index.is_some() && (name.is_none() || known.has_list()) {
+            return if spreads { Some(known) } else { known.item(Reach::Items) };
+        } else if let Some(layer) = known.layers.pop() {
+            return (layer == Layer::Keyed).then_some(known);
+        }
+        let (name, Known { parts, path, layers }) = (name?, known);
+        let found: Vec<_> = parts.iter().filter_map(|part| part.members.get(name)).collect();
+        if !found.is_empty() {
+            return Known { parts: found, path: format!("{path}{step}"), layers }.checked();
+        }
+        let rest: String = steps[1..].iter().map(Step::to_string).collect();
+        let whole = |key| format!("{path}{}{rest}", Step::key(key)).trim_start_matches('.').to_owned();
+        let is_length = name == "length" && parts.iter().any(|part| part.is_text || part.items.is_some());
+        if !is_length && self.said.len() < MOST && self.said.insert(whole(name)) {
+            let near = nearest(name, parts.iter().flat_map(|part| part.members.keys()).map(String::as_str));
+            let warning = Error::new(ErrorKind::Program, format!("no sample has `{}`", whole(name)));
+            self.warnings
+                .push((warning.with_help(near.map(|near| format!("did you mean `{}`?", whole(near)))), span));
+        }
+        None
     }
 }

@@ -5,12 +5,11 @@ use std::sync::Arc;
 use std::time::SystemTime;
 
 use jsonglot_ir::{Error, ErrorKind, Expr, IrBuilder, Leaf, Library, Unit};
-use jsonglot_value::{Constant, Demand, Extent, Heap, Limits, Style};
+use jsonglot_value::{Constant, Demand, Heap, Limits, Style};
 use serde_json::Value;
 
 use super::session::with_session;
 use super::{Document, Program};
-use crate::analyse::demand;
 use crate::analyse::sample::Sample;
 use crate::run::Services;
 use crate::{Frontend, Options};
@@ -151,11 +150,11 @@ impl Builder {
     pub fn compile(&self, source: &str) -> Result<Program, Error> {
         let Lowered { unit, mut warnings, source } = self.lower(source)?;
         if let Some(sample) = &self.sample {
-            warnings.extend(sample.warnings(&demand::of_input(&unit.body, Extent::Kept), &source));
+            warnings.extend(sample.warnings(&unit.body, &source));
             warnings.sort_by_key(|warning| warning.span().map(|span| span.start));
         }
-        match warnings.first() {
-            Some(first) if self.strict => Err(first.clone()),
+        match &warnings[..] {
+            [first, others @ ..] if self.strict => Err(first.clone().with_others(others.into())),
             _ => Ok(Program::new(self.clone(), source, unit, warnings)),
         }
     }

@@ -169,6 +169,7 @@ impl Compiler {
                 })
             }
             Node::Let(local, pair) => self.binding(span, *local, pair, place),
+            Node::Once(local, value) => self.once(span, *local, value),
             Node::Path(base, steps, lookup) => self.path(span, base, steps, lookup),
             Node::If(truth, arms, otherwise) => self.ladder(span, truth, arms, otherwise, place),
             Node::Logic(logic, operands) => self.logic(span, *logic, operands),

@@ -27,8 +27,8 @@ pub fn apply(unit: &mut Unit) -> Shared {
 /// What an expression is to the node above it.
 #[derive(Clone, Copy, Default)]
 struct Role {
-    /// The truth of its value that ends the node's evaluation.
-    decides: Option<(&'static Truth, bool)>,
+    /// The truth of its value that ends the node's evaluation, or `None` for either.
+    decides: Option<(&'static Truth, Option<bool>)>,
     /// Whether it is one of several alternatives, and so worth showing even if it is a constant.
     is_branch: bool,
     repeats: bool,
@@ -39,9 +39,13 @@ struct Role {
 impl Role {
     /// The role of a node's child, by its position.
     fn of_child(self, node: &Node, position: usize) -> Self {
-        let test = |truth, when| Role { decides: Some((truth, when)), is_branch: true, ..Role::default() };
+        let test =
+            |truth, when| Role { decides: Some((truth, Some(when))), is_branch: true, ..Role::default() };
         let result = |is_branch| Role { is_branch, is_tail: self.is_tail, ..Role::default() };
         match node {
+            Node::If(truth, arms, _) if position + 2 == 2 * arms.len() => {
+                Role { decides: Some((truth, None)), ..test(truth, true) }
+            }
             Node::If(truth, arms, _) if position.is_multiple_of(2) && position < 2 * arms.len() => {
                 test(truth, true)
             }
@@ -147,9 +151,9 @@ impl Rewriter<'_> {
                 heap.charge(16 + recorder.sites[site].inner.len())?;
                 let (json, abridged) = abridge(value);
                 ending = if value.is_absent() { ending } else { Ending::Value { json, abridged } };
-                decided = role
-                    .decides
-                    .is_some_and(|(truth, when)| truth.test(value, heap).is_ok_and(|truth| truth == when));
+                decided = role.decides.is_some_and(|(truth, when)| {
+                    truth.test(value, heap).is_ok_and(|truth| when.is_none_or(|when| truth == when))
+                });
             }
             recorder.leave(ending, decided);
             Ok(value)

@@ -2,11 +2,13 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use jsonglot_ir::Span;
 
 /// How often one expression is recorded within one step, how deep steps nest, and how many there are in all.
 const REPEATS: usize = 3;
+/// How many of a loop's items are looked at for one that fails or lacks a field.
+const WATCHED: usize = 10_000;
 const DEEPEST: usize = 48;
 const MOST: usize = 5000;
 
@@ -54,8 +56,9 @@ struct Open {
     site: Option<usize>,
     step: Step,
     visits: HashMap<usize, usize>,
-    /// How many steps had been recorded when it began.
+    /// How many steps had been recorded, and paths found missing, when it began.
     recorded: usize,
+    missed: usize,
 }
 
 #[derive(Default)]
@@ -98,11 +101,18 @@ impl Recorder {
         if self.is_recording() {
             let parent = self.innermost();
             let earlier = *parent.visits.entry(site).and_modify(|visits| *visits += 1).or_insert(0);
-            // The item that decides a loop is worth showing however late it comes, so each is recorded in case.
-            if !full && (earlier < REPEATS || (repeats && decides)) {
+            // An item that decides a loop, fails, or is the first to lack a field is worth showing although it
+            // comes late, so each is recorded in case.
+            if !full && (earlier < REPEATS || (repeats && (decides || earlier < WATCHED))) {
                 let step = Step { span, item: repeats.then_some(earlier), ..Step::default() };
                 self.recorded += 1;
-                return self.open.push(Open { site: Some(site), step, recorded, ..Open::default() });
+                return self.open.push(Open {
+                    site: Some(site),
+                    step,
+                    recorded,
+                    missed: self.missing.len(),
+                    ..Open::default()
+                });
             }
             parent.step.omitted += 1;
         }
@@ -113,14 +123,19 @@ impl Recorder {
         if !self.is_recording() {
             return self.muted -= 1;
         }
-        let Some(Open { site, mut step, visits, recorded }) = self.open.pop() else { return };
-        if step.item.is_some_and(|item| item >= REPEATS) && !decided && !matches!(ending, Ending::Failed) {
+        let Some(Open { site, mut step, visits, recorded, missed }) = self.open.pop() else { return };
+        let is_telling = decided || matches!(ending, Ending::Failed) || self.missing.len() > missed;
+        if step.item.is_some_and(|item| item >= REPEATS) && !is_telling {
             self.recorded = recorded;
             return self.innermost().step.omitted += 1;
         }
         let unvisited =
             site.iter().flat_map(|&site| &self.sites[site].inner).filter(|site| !visits.contains_key(site));
-        for (count, span) in unvisited.map(|&site| self.sites[site].span).enumerate() {
+        // One part of the source may lower to several sites, and is skipped only if they all are.
+        let mut shown: HashSet<_> = visits.keys().map(|&site| self.sites[site].span).collect();
+        for (count, span) in
+            unvisited.map(|&site| self.sites[site].span).filter(|&span| shown.insert(span)).enumerate()
+        {
             if count >= 4 * REPEATS {
                 step.omitted += 1;
                 continue;

@@ -178,9 +178,13 @@ pub(crate) fn parse<'s>(
             let parsed = syntax.parse(b, &mut |span| comments.push(span));
             let is_at_comma =
                 |json: &&Error| reach(json).is_some_and(|at| b.text().as_bytes().get(at) == Some(&b','));
-            if let Some(json) = as_json.as_ref().filter(is_at_comma).filter(|_| parsed.is_ok()) {
-                let help = "so the program is read as text, in which an array is data and never a call";
-                b.warn(|| json.clone().with_help(Some(help.into())));
+            // As text, an array is data and never a call, so `["+", 1, 2,]` would give itself.
+            let has_call = || b.text().split('[').skip(1).any(|array| array.trim_start().starts_with('"'));
+            if let Some(json) = as_json.as_ref().filter(is_at_comma).filter(|_| parsed.is_ok() && has_call())
+            {
+                let help =
+                    "remove it, or set the option `syntax=text` if the program is not meant to be JSON";
+                return Err(json.clone().with_help(Some(help.into())));
             }
             parsed
                 .map(|program| (program, Notation::Text))

@@ -31,7 +31,7 @@ pub(super) fn core<'a>(op: Op, operands: &[Value<'a>], heap: &'a Heap) -> Core<'
 
 fn of_text<'a>(op: Op, text: &'a str, rest: &[Value<'a>], heap: &'a Heap) -> Core<'a> {
     let other = rest.first().and_then(|other| other.as_str());
-    if op != Op::ToText {
+    if !matches!(op, Op::ToText | Op::Substring(_) | Op::Cut(_)) {
         heap.charge_scan(other.filter(|_| matches!(op, Op::StartsWith | Op::EndsWith)).unwrap_or(text))?;
     }
     Ok(Some(match (op, other) {
@@ -52,7 +52,12 @@ fn of_text<'a>(op: Op, text: &'a str, rest: &[Value<'a>], heap: &'a Heap) -> Cor
         (Op::Length(unit), _) => Value::count(length(text, unit)),
         (Op::Substring(unit) | Op::Cut(unit), _) => {
             let Some((start, end)) = start_and_end(rest) else { return Ok(None) };
-            let len = length(text, unit);
+            // Positions from the start need no count of the whole text: any length that is not too short will do.
+            let len = if start < 0 || end < 0 {
+                heap.charge_scan(text).map(|()| length(text, unit))?
+            } else {
+                text.len()
+            };
             let range = match op {
                 Op::Cut(_) => bounds(len, start, end),
                 _ if end < 0 => return Ok(None),
@@ -102,7 +107,7 @@ pub fn slice<'a>(text: &'a str, unit: TextUnit, range: Range<usize>, heap: &Heap
         return Ok("");
     }
     let rest = &text[offset(text, range.start)?..];
-    Ok(&rest[..offset(rest, range.len())?])
+    Ok(if range.end >= text.len() { rest } else { &rest[..offset(rest, range.len())?] })
 }
 
 const HALF: &str = "this would cut a character in half, and a string cannot hold half a surrogate pair";

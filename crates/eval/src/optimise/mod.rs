@@ -2,6 +2,7 @@
 
 mod fold_constants;
 mod inline_lets;
+mod remember_invariants;
 mod take_first;
 
 use jsonglot_ir::Unit;
@@ -11,4 +12,5 @@ pub fn optimise(unit: &mut Unit, limits: &Limits) {
     inline_lets::apply(unit);
     fold_constants::apply(unit, limits);
     take_first::apply(&mut unit.body);
+    remember_invariants::apply(unit);
 }

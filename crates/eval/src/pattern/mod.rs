@@ -1,9 +1,10 @@
 //! ECMAScript regular expressions as values.
 //!
-//! A pattern runs on the `regex` crate, in time linear in the text, unless it has lookaround or a back-reference.
-//! Those run on a backtracking engine that gives up when the run's steps would not pay for more.
+//! A pattern runs on the `regex` crate, in time linear in the text, unless it has lookaround or a back-reference,
+//! or is too large with its counted repetitions written out. Those run on a backtracking engine that gives up when the run's steps would not pay for more.
 
 mod backtrack;
+mod ranges;
 mod translate;
 
 use std::fmt;
@@ -17,6 +18,8 @@ use backtrack::Backtracker;
 
 /// The most memory that one compiled pattern may take.
 const SIZE_LIMIT: usize = 4 << 20;
+/// The most atoms for which the linear engine is tried.
+const MOST_ATOMS: usize = 2048;
 
 /// A compiled regular expression.
 pub struct Pattern {
@@ -49,11 +52,22 @@ pub fn compile<'a>(source: &str, flags: &str, heap: &'a Heap) -> Outcome<'a> {
     let code = heap.remember(format!("/{}/{flags}/{source}", flags.len()), || {
         heap.charge(source.len())?;
         let invalid = |why| heap.fail(format!("invalid regular expression: {why}"));
-        let translation = translate::translate(source, flags).map_err(invalid)?;
-        let size = translation.size.min(SIZE_LIMIT / 64);
-        heap.charge(10_000 + 400 * size)?;
+        let mut translation = translate::translate(source, flags, false).map_err(invalid)?;
+        let size = translation.size.min(MOST_ATOMS.max(source.len()));
+        heap.charge(10_000 + 400 * size + translation.pattern.len())?;
         heap.hold(32_768 + 256 * size)?;
-        let engine = heap.with_stack(|| Engine::new(&translation).map_err(invalid))?;
+        let engine = heap.with_stack(|| {
+            if !translation.backtracks && translation.size <= size {
+                match regex::RegexBuilder::new(&translation.pattern).size_limit(SIZE_LIMIT).build() {
+                    Err(regex::Error::CompiledTooBig(_)) => heap.charge(SIZE_LIMIT / 4)?,
+                    built => return built.map(Engine::Linear).map_err(|error| invalid(last_line(&error))),
+                }
+            }
+            translation = translate::translate(source, flags, true).map_err(invalid)?;
+            // The translation is valid, so what is left to go wrong is size, or lookbehind of varying length.
+            let built = Backtracker::new(&translation).map_err(|error| invalid(last_line(&error)))?;
+            Ok(Engine::Backtracking(Box::new(built)))
+        })?;
         Ok(Arc::new(Pattern {
             source: source.into(),
             flags: flags.into(),
@@ -63,21 +77,6 @@ pub fn compile<'a>(source: &str, flags: &str, heap: &'a Heap) -> Outcome<'a> {
         }))
     })?;
     heap.function(code, &[])
-}
-
-impl Engine {
-    fn new(translation: &translate::Translation) -> Result<Self, String> {
-        // The translation is valid, so what is left to go wrong is size, or lookbehind of varying length.
-        if translation.backtracks {
-            Backtracker::new(translation)
-                .map(Box::new)
-                .map(Self::Backtracking)
-                .map_err(|error| last_line(&error))
-        } else {
-            let built = regex::RegexBuilder::new(&translation.pattern).size_limit(SIZE_LIMIT).build();
-            built.map(Self::Linear).map_err(|error| last_line(&error))
-        }
-    }
 }
 
 fn last_line(error: &dyn fmt::Display) -> String {

@@ -4,11 +4,15 @@
 //! an unknown escape is a literal, and `[` or `&&` in a class is just a character. So every construct is parsed
 //! and written out again, and nothing passes through.
 
+use std::ops::RangeInclusive;
+
+use super::ranges::{self, LEADING, Range, TRAILING, class};
+
 const SPACE: &str = r"\t-\r \x{a0}\x{1680}\x{2000}-\x{200a}\x{2028}\x{2029}\x{202f}\x{205f}\x{3000}\x{feff}";
 const WORD: &str = "0-9A-Za-z_";
-const ANY: &str = r"\x{0}-\x{10ffff}";
 const DEEPEST: usize = 50;
 const LONGEST: usize = 1 << 16;
+const MOST_OUTPUT: usize = 64 * LONGEST;
 /// Matches the empty string at the cost of one backtrack. The backtracking engine counts nothing else, so this
 /// goes into each repetition: otherwise `(?=a*b)` could scan the whole text at each position for free.
 const TICK: &str = "(?:(?!)|)";
@@ -30,8 +34,8 @@ pub struct Translation {
     pub uncounted: usize,
 }
 
-/// Translates a pattern, or says what is wrong with it.
-pub fn translate(source: &str, flags: &str) -> Result<Translation, String> {
+/// Translates a pattern, for the backtracking engine if it needs that or is to have it, or says what is wrong with it.
+pub fn translate(source: &str, flags: &str, backtracks: bool) -> Result<Translation, String> {
     if let Some(flag) =
         flags.chars().find(|&flag| !"dgimsuy".contains(flag) || flags.matches(flag).count() > 1)
     {
@@ -42,7 +46,13 @@ pub fn translate(source: &str, flags: &str) -> Result<Translation, String> {
     }
     // The first pass finds the groups, the second the references to them, and so the engine to spell `\b` for.
     let pass = |known: Translation| {
-        let mut parser = Parser { rest: source, flags, known, out: Translation::default(), is_behind: false };
+        let mut parser = Parser {
+            rest: source,
+            flags,
+            known,
+            out: Translation { backtracks, ..Translation::default() },
+            is_behind: false,
+        };
         parser.out.pattern.push_str(if flags.contains('i') { "(?i)" } else { "" });
         parser.out.size = parser.alternatives(0)?;
         if parser.rest.is_empty() { Ok(parser.out) } else { Err("a `)` closes no group".to_owned()) }
@@ -61,26 +71,10 @@ struct Parser<'p> {
 
 /// What an escape or a character stands for.
 enum Atom {
-    /// A code point, or a lone surrogate, which nothing in a string can match.
+    /// A code point, or a lone surrogate.
     Unit(u32),
     /// The engines' text for a class.
     Class(String),
-}
-
-/// The engines' text for a range of code points within a class. Surrogates are left out.
-fn range(low: u32, high: u32) -> String {
-    let parts = [(low, high.min(0xd7ff)), (low.max(0xe000), high)];
-    parts
-        .iter()
-        .filter(|(low, high)| low <= high)
-        .map(|(low, high)| format!(r"\x{{{low:x}}}-\x{{{high:x}}}"))
-        .collect()
-}
-
-fn class(negated: bool, items: &str) -> String {
-    // The engines have no empty class.
-    let (negated, items) = if items.is_empty() { (!negated, ANY) } else { (negated, items) };
-    format!("[{}{items}]", if negated { "^" } else { "" })
 }
 
 impl<'p> Parser<'p> {
@@ -225,6 +219,10 @@ impl<'p> Parser<'p> {
     fn atom(&mut self) -> Result<(), String> {
         let text = if self.eat(".") {
             class(true, if self.flags.contains('s') { "" } else { r"\n\r\x{2028}\x{2029}" })
+        } else if let Some([leading, trailing]) = self.surrogates() {
+            let room = MOST_OUTPUT.saturating_sub(self.out.pattern.len()) / 24;
+            let pairs: Vec<_> = ranges::pairs(&leading, &trailing).take(room).map(ranges::points).collect();
+            (pairs.len() < room).then(|| class(false, &pairs.concat())).ok_or("the pattern is too large")?
         } else if self.eat("[") {
             self.class()?
         } else if let Some(group) = self.reference()? {
@@ -236,12 +234,43 @@ impl<'p> Parser<'p> {
         } else {
             match self.character()? {
                 Atom::Unit(unit) if char::from_u32(unit).is_some() => format!(r"\x{{{unit:x}}}"),
-                Atom::Unit(_) => class(false, ""),
+                Atom::Unit(unit) => class(false, &self.range((unit, unit))),
                 Atom::Class(class) => class,
             }
         };
         self.push(&text);
         Ok(())
+    }
+
+    fn range(&self, range: Range) -> String {
+        if self.flags.contains('u') { ranges::points(range) } else { ranges::units(range) }
+    }
+
+    /// Takes leading surrogates and then trailing ones, as in `[\ud83c-\ud83e][\udc00-\udfff]`.
+    fn surrogates(&mut self) -> Option<[Vec<Range>; 2]> {
+        let before = self.rest;
+        let both = self.halves(LEADING).and_then(|leading| Some([leading, self.halves(TRAILING)?]));
+        if both.is_none() || self.flags.contains('u') {
+            self.rest = before;
+            return None;
+        }
+        both
+    }
+
+    /// Takes an escape, or a class of them, if they are all of these surrogates.
+    fn halves(&mut self, block: RangeInclusive<u32>) -> Option<Vec<Range>> {
+        let half = |parser: &mut Self| {
+            parser.eat(r"\u").then(|| parser.number(16, 4, 4))?.filter(|unit| block.contains(unit))
+        };
+        if !self.eat("[") {
+            return half(self).map(|unit| vec![(unit, unit)]);
+        }
+        let mut ranges = Vec::new();
+        while ranges.is_empty() || !self.eat("]") {
+            let low = half(self)?;
+            ranges.push((low, if self.eat("-") { half(self).filter(|&high| high >= low)? } else { low }));
+        }
+        Some(ranges)
     }
 
     /// Takes a back-reference, and gives its group's number.
@@ -272,11 +301,11 @@ impl<'p> Parser<'p> {
                 (Atom::Unit(low), Some(Atom::Unit(high))) if low > high => {
                     return Err("a range in a class is out of order".into());
                 }
-                (Atom::Unit(low), Some(Atom::Unit(high))) => items += &range(low, high),
+                (Atom::Unit(low), Some(Atom::Unit(high))) => items += &self.range((low, high)),
                 (first, last) => {
                     let dash = last.as_ref().map(|_| Atom::Unit('-'.into()));
                     items.extend([Some(first), dash, last].into_iter().flatten().map(|atom| match atom {
-                        Atom::Unit(unit) => range(unit, unit),
+                        Atom::Unit(unit) => self.range((unit, unit)),
                         Atom::Class(class) => class,
                     }));
                 }
@@ -333,9 +362,7 @@ impl<'p> Parser<'p> {
     fn pair(&mut self, unit: u32) -> u32 {
         let before = self.rest;
         match (unit, self.eat(r"\u").then(|| self.number(16, 4, 4)).flatten()) {
-            (0xd800..0xdc00, Some(low @ 0xdc00..0xe000)) => {
-                0x1_0000 + ((unit - 0xd800) << 10) + (low - 0xdc00)
-            }
+            (0xd800..0xdc00, Some(low @ 0xdc00..0xe000)) => ranges::code_point(unit, low),
             _ => {
                 self.rest = before;
                 unit

@@ -93,7 +93,7 @@ impl<'t> Lowerer<'t> {
         let b = self.b;
         for (position, step) in steps.iter().enumerate() {
             let gather = if position + 1 == steps.len() { gather } else { Gather::Open };
-            let span = step.filters().fold(step.node.span, |span, filter| {
+            let span = step.filters().fold(steps[0].node.span.to(step.node.span), |span, filter| {
                 let end = filter.span.range().end;
                 let bracket =
                     b.text().get(end..).and_then(|rest| rest.find(']')).map_or(end, |at| end + at + 1);

@@ -169,8 +169,7 @@ impl<'s> Parser<'_, 's> {
             Token::Word("null") => Form::Null,
             Token::Word(word @ ("true" | "false")) => Form::Bool(word == "true"),
             Token::Word(name) | Token::Quoted(name) => {
-                if matches!(self.token, Token::Word(_)) && name.starts_with(['“', '„', '‘']) {
-                    let message = "curly quotes make this a field's name; a string takes straight quotes";
+                if let Some(message) = slip(name).filter(|_| matches!(self.token, Token::Word(_))) {
                     self.b.warn(|| self.b.at(start, || self.b.error(ErrorKind::Program, None, message)));
                 }
                 let steps = vec![Step::new(Node { form: Form::Name(name), span: start })];
@@ -344,5 +343,17 @@ fn negative(number: Number) -> Number {
     match number {
         Number::Unsigned(large) if let Some(exact) = 0i64.checked_sub_unsigned(large) => exact.into(),
         _ => Number::Float(-number.to_f64()),
+    }
+}
+
+/// What is wrong with a name that has a character in it that comes of pasting.
+fn slip(name: &str) -> Option<&'static str> {
+    if name.starts_with(['“', '„', '‘']) {
+        Some("curly quotes make this a field's name; a string takes straight quotes")
+    } else if name.contains(|c: char| c.is_whitespace() || matches!(c, '\u{200b}' | '\u{2060}' | '\u{feff}'))
+    {
+        Some("this field's name has a no-break or invisible space in it; retype it")
+    } else {
+        None
     }
 }

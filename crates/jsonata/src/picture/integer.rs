@@ -72,11 +72,13 @@ impl Digits {
     fn write(&self, digits: &str) -> String {
         let padded =
             digits.chars().rev().chain(std::iter::repeat('0')).take(digits.len().max(self.mandatory));
-        self.grouping
-            .separate(padded.map(|digit| in_family(digit, self.zero)), true)
-            .into_iter()
-            .rev()
-            .collect()
+        let separated = self.grouping.separate(padded.map(|digit| in_family(digit, self.zero)), true);
+        // What a picture starts with is no separator, but the start of a pattern such as `(000) 000-0000`.
+        let is_leading =
+            |place| place == self.mandatory + self.optional && place == digits.len().max(self.mandatory);
+        let leading =
+            self.grouping.0.iter().filter(|it| is_leading(it.0) && self.grouping.regular().is_none());
+        separated.into_iter().chain(leading.map(|it| it.1)).rev().collect()
     }
 
     /// The integer at the start of a text.

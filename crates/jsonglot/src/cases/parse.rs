@@ -73,7 +73,7 @@ fn case(
         case.as_map().ok_or("a case is an object")?.iter().find(|entry| !KEYS.contains(&entry.key))
     {
         let help = nearest(entry.key, KEYS).map(|near| format!("; did you mean `{near}`?"));
-        return Err(format!("a case has no key `{}`{}", entry.key, help.unwrap_or_default()));
+        return Err(format!("`{}` is not among the keys of a case{}", entry.key, help.unwrap_or_default()));
     }
     let json = |syntax: Syntax<'_>| text[syntax.span.range()].to_owned();
     let string = |key: &str| {

@@ -2,7 +2,7 @@
 
 use std::cell::OnceCell;
 
-use jsonglot_ir::{Expr, IrBuilder, Local, Lookup, Missing, Step, Walk};
+use jsonglot_ir::{ErrorKind, Expr, IrBuilder, Local, Lookup, Missing, Step, Walk};
 
 /// What `var` reads from.
 #[derive(Clone, Copy)]
@@ -69,7 +69,17 @@ impl Scope<'_> {
                 let first = steps.first().and_then(|step| step.name.as_ref());
                 match members.iter().find(|(name, _)| first.is_some_and(|first| first.as_str() == *name)) {
                     Some(&(_, local)) => return b.path(b.get(local), steps.split_off(1), lookup),
-                    None => b.object(members.map(|(name, local)| (name, b.get(local)))),
+                    None => {
+                        let [a, other] = members.map(|(name, _)| name);
+                        if let Some(first) = first.map(|first| first.as_str()) {
+                            let message =
+                                format!("the data here has only `{a}` and `{other}`, not `{first}`");
+                            b.warn(|| {
+                                b.error(ErrorKind::Program, None, message).suggesting(first, [a, other])
+                            });
+                        }
+                        b.object(members.map(|(name, local)| (name, b.get(local))))
+                    }
                 }
             }
         };
