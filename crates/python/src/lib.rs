@@ -19,7 +19,8 @@ fn exception<'py>(py: Python<'py>, error: &Error) -> PyResult<Bound<'py, PyAny>>
     };
     let position =
         error.position().or(error.input_position()).map(|position| (position.line(), position.column()));
-    let arguments = (error.to_string(), error.code(), error.message(), position, error.report());
+    let others = error.others().iter().map(|other| exception(py, other)).collect::<PyResult<Vec<_>>>()?;
+    let arguments = (error.to_string(), error.code(), error.message(), position, error.report(), others);
     py.import("jsonglot._errors")?.getattr(class)?.call1(arguments)
 }
 

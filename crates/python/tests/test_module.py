@@ -117,3 +117,5 @@ def test_check_finds_every_fault():
     faults = jsonglot.check({"and": [{"vra": 1}, {"var": "agee"}]}, samples=[{"age": 1}])
     assert [fault.position for fault in faults] == [(1, 11), (1, 22)]
     assert [fault.code for fault in jsonglot.check("1 +", "jsonata")] == ["S0207"]
+    faults = jsonglot.check('filtr(.a) | regex(.b, "(")', "jsonquery")
+    assert sorted(fault.position for fault in faults) == [(1, 1), (1, 23)]

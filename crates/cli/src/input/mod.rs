@@ -52,12 +52,12 @@ pub fn text(path: &Path) -> Outcome<String> {
     read_text(path).map_err(Failure::usage)
 }
 
-/// Likewise, or why not. CRLF becomes LF, as a string in a program may have a line break in it.
+/// Likewise, or why not. CRLF and CR become LF, as a string in a program may have a line break in it.
 pub fn read_text(path: &Path) -> Result<String, String> {
     let (start, mut bytes) = (Place::new(&name(path), Position::START), Vec::new());
     let mut reader = decode::open(path).map_err(|error| format!("{}: {error}", start.name))?;
     reader.read_to_end(&mut bytes).map_err(|error| format!("{}: {error}", start.after(&bytes)))?;
-    String::from_utf8(bytes).map(|text| text.replace("\r\n", "\n")).map_err(|error| {
+    String::from_utf8(bytes).map(|text| text.replace("\r\n", "\n").replace('\r', "\n")).map_err(|error| {
         let (valid, rest) = error.as_bytes().split_at(error.utf8_error().valid_up_to());
         format!("{}: {}", start.after(valid), decode::not_utf8(rest))
     })

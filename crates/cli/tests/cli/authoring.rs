@@ -4,10 +4,12 @@ use crate::folder::{Folder, assert_transcript};
 
 #[test]
 fn check() {
-    let folder = Folder::new().with(
-        "rule.json",
-        "{\"if\": [\n  {\"vra\": \"age\"},\n  {\"substr\": []},\n  {\"var\": \"custmer.age\"}\n]}\n",
-    );
+    let folder = Folder::new()
+        .with(
+            "rule.json",
+            "{\"if\": [\n  {\"vra\": \"age\"},\n  {\"substr\": []},\n  {\"var\": \"custmer.age\"}\n]}\n",
+        )
+        .with("pasted.jsonata", "age\u{a0}> 18");
     let script = r#"
         check '{"var": "age"}'
         check -f rule.json
@@ -20,6 +22,12 @@ fn check() {
         check -d jsonata --json '1 +'
         check -d jsonata --sample order.json 'custmer.age > 18 and items[0].prize'
         check -d jsonquery --sample order.json '.items | map(.price)'
+        check -d jsonquery --sample order.json '.items | map(pick(.price, .paid))'
+        check --sample order.json '[{"var": {"var": "customer.age"}}, {"var": "custmer.age"}]'
+        check -d jsonata --sample order.json '[$string(customer), customer.agee]'
+        check '{"reduce": [{"var": "items"}, {"+": [{"var": "acumulator"}, {"var": "current.price"}]}, 0]}'
+        check -d jsonata -f pasted.jsonata
+        check rule.json
         check -d jsonata --reads '$sum(items[paid].price) > customer.age'
         check -d jsonquery --reads '.items | filter(.paid) | map(.price) | sum()'
         check --reads '{"var": {"var": "field"}}'"#;
@@ -28,7 +36,9 @@ fn check() {
 
 #[test]
 fn explain() {
-    let folder = Folder::new().with("many.json", format!("{:?}", (0..500).collect::<Vec<_>>()));
+    let folder = Folder::new()
+        .with("many.json", format!("{:?}", (0..500).collect::<Vec<_>>()))
+        .with("late.json", format!("[{}{{}}, {{\"n\": 1}}]", r#"{"n": 1}, "#.repeat(20)));
     let script = r#"
         explain '{"and": [{">=": [{"var": "customer.age"}, 18]}, {"var": "customer.member"}]}' order.json
         explain -d jsonata 'customer.vip or $sum(items.price) > 10' order.json
@@ -37,6 +47,8 @@ fn explain() {
         explain -d computo -n 'if 1 < 2 then "yes" else "no"'
         explain -d jsonquery 'map(get() * 2) | sum()' many.json
         explain -d jsonata 'customer.age + customer.member' order.json
+        explain '{"if": [{"var": "vip"}, 1, {"var": "customer.member"}, 2, 3]}' order.json
+        explain -d jsonquery 'map(.n * 2) | sum()' late.json
         explain --json '{"or": [{"var": "vip"}, true, {"var": "b"}]}' order.json
         explain --ir -d jsonquery '.runs | sort(.time) | limit(3)'
         explain --ir --json '{"+": [1, 2]}'"#;

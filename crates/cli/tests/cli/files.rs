@@ -41,6 +41,7 @@ fn a_program_gives_the_same_however_it_is_saved_and_may_have_comments() {
         ("computo", "// Who?\n[\"==\",\n/* the */ [\"$input\", \"/name\"],\n\"Zoë\"]\n"),
         ("computo", "-- Who?\n$input/name ==\n\"Zoë\"\n"),
         ("jsonata", "/* Who? */\nname =\n\"Zoë\"\n"),
+        ("jsonata", "name = \"Zoë\" and $not($contains(\"two\nlines\", \"\\r\"))\n"),
     ] {
         for (how, bytes) in savings(program) {
             let ran =

@@ -27,6 +27,15 @@ fn every_dialect_is_detected_or_can_be_named() {
 }
 
 #[test]
+fn a_program_that_two_dialects_read_differently_is_not_guessed_at() {
+    let ran = Folder::new().run(r#"run -n '{"preserve": ["if", "a"]}'"#);
+    assert!(ran.stderr.contains("in doubt: it could be any of jsonlogic"), "{}", ran.stderr);
+    // Other dialects have `$var`, but only JsonLogic computes anything here.
+    let ran = Folder::new().run(r#"check '{"and": [{">=": [{"vra": "age"}, {"$var": "min"}]}]}'"#);
+    assert!((ran.stdout + &ran.stderr).contains("did you mean `var`?"));
+}
+
+#[test]
 fn inputs_and_results() {
     let folder = Folder::new()
         .with("values.json", r#"1 "two"[3]{"id": 9007199254740993}null"#)

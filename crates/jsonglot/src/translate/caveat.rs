@@ -13,8 +13,10 @@ use super::samples::MISSING;
 /// How many pairs of results are shown, and how many kinds of operand for each.
 const CLAUSES: usize = 3;
 const OPERANDS: usize = 3;
+const OTHERS: &str = "other operands";
 
-/// The differences on operands of the same kinds.
+/// The differences on operands of the same kinds. Those that the source refuses stand apart, so that they cannot hide
+/// a different answer.
 struct Group<'f> {
     first: &'f Difference,
     /// Whether all operands of those kinds give the first's results.
@@ -47,11 +49,13 @@ fn results(difference: &Difference) -> [String; 2] {
 fn groups(findings: &Findings) -> Vec<Group<'_>> {
     let mut groups: Vec<Group<'_>> = Vec::new();
     for difference in &findings.differences {
-        match groups.iter_mut().find(|group| group.first.kinds == difference.kinds) {
-            Some(group) => group.is_uniform &= results(group.first) == results(difference),
-            None => groups
-                .push(Group { first: difference, is_uniform: !findings.agreed.contains(&difference.kinds) }),
+        let (mut is_uniform, mut is_new) = (!findings.agreed.contains(&difference.kinds), true);
+        for group in groups.iter_mut().filter(|group| group.first.kinds == difference.kinds) {
+            is_uniform = false;
+            group.is_uniform &= results(group.first) == results(difference);
+            is_new &= group.first.ours.is_none() != difference.ours.is_none();
         }
+        groups.extend(is_new.then_some(Group { first: difference, is_uniform }));
     }
     // If a loop differs on some source, it adds nothing that it does with one body or another.
     let alone: Vec<_> =
@@ -86,7 +90,7 @@ impl Translator<'_> {
                 }
                 None if has_room && is_new => clauses.push((vec![group.operands()], results)),
                 _ if is_single => unsaid.push(group.first.kinds.concat()),
-                _ => unsaid.push("other operands".into()),
+                _ => unsaid.push(OTHERS.into()),
             }
         }
         let clause = |(operands, [ours, theirs]): (Vec<String>, [String; 2])| {
@@ -94,7 +98,7 @@ impl Translator<'_> {
             format!("{on}{}: {ours:.60} here, {theirs:.60} in {}", either(operands), self.target)
         };
         let mut text = name.to_owned() + &clauses.into_iter().map(clause).collect::<Vec<_>>().join(";");
-        unsaid.sort_by_key(|kind| kind == "other operands");
+        unsaid.sort_by(|a, b| (a == OTHERS, a).cmp(&(b == OTHERS, b)));
         unsaid.dedup();
         text.extend((!unsaid.is_empty()).then(|| format!("; it can also differ on {}", either(unsaid))));
         text

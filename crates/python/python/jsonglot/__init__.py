@@ -129,7 +129,7 @@ def check(program: Any, dialect: str | None = None, **settings: Any) -> list[Err
     try:
         return _compiled(program, dialect, settings).warnings
     except (CompileError, LimitError) as fault:
-        return [fault]
+        return [fault, *fault.others]
 
 
 def explain(program: Any, data: Any, dialect: str | None = None, **settings: Any) -> Explanation:

@@ -11,13 +11,22 @@ class Error(ValueError):
     """The line and column in the program or, for an `InputError`, in the input's text."""
     report: str
     """The error on several lines, with the program underlined."""
+    others: list["Error"]
+    """The other faults that were found in a program that does not compile."""
 
     def __init__(
-        self, text: str, code: str | None, message: str, position: tuple[int, int] | None, report: str
+        self,
+        text: str,
+        code: str | None,
+        message: str,
+        position: tuple[int, int] | None,
+        report: str,
+        others: list["Error"],
     ) -> None:
         # With all of them as arguments, the exception survives pickling.
-        super().__init__(text, code, message, position, report)
+        super().__init__(text, code, message, position, report, others)
         self.code, self.message, self.position, self.report = code, message, position, report
+        self.others = others
 
     def __str__(self) -> str:
         return str(self.args[0])
