@@ -2,10 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use jsonglot::serde_json::Value;
 use jsonglot::{Builder, Dialect, Error, ErrorKind, Program};
 use jsonglot_ir::printable;
 use jsonglot_value::{Demand, Heap};
+use serde_json::Value;
 
 use crate::args::{Named, Settings};
 use crate::failure::{Failure, Outcome, say, warn};

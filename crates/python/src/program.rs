@@ -5,12 +5,12 @@ use std::collections::HashMap;
 use std::sync::Arc;
 use std::time::Duration;
 
-use jsonglot::serde_json::{self, Value};
 use jsonglot::{Builder, Dialect, Document, Error, ErrorKind, FunctionError, Input, Limits, Output, Session};
 use jsonglot_value::{Demand, Heap};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedStr;
 use pyo3::types::{PyBytes, PyDict, PyTuple};
+use serde_json::Value;
 
 use crate::column::{self, Mode};
 use crate::convert::{Converter, Keys};

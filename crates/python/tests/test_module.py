@@ -82,6 +82,12 @@ def test_variables_last_for_one_call():
     assert program.eval_batch(["1", "2"], variables={"rate": 3}) == ["6", "6"]
 
 
+def test_variables_and_functions_keep_the_order_of_keys():
+    variables = {"v": {"b": 1, "a": 2}}
+    program = jsonglot.compile("$keys($copy($v))", "jsonata", variables=variables, functions={"copy": dict})
+    assert program.eval() == ["b", "a"]
+
+
 def test_functions_may_fail_and_may_call_back():
     inner = jsonglot.compile("$ + 1", "jsonata")
     rule = {"try": [{"next": [{"var": ""}]}, "failed"]}

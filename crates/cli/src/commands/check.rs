@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use jsonglot::serde_json::{Value, json};
 use jsonglot::{Document, Error, ErrorKind, Position};
 use jsonglot_ir::printable;
+use serde_json::{Value, json};
 
 use crate::args::Named;
 use crate::failure::{self, Failure, Outcome, Status};

@@ -37,7 +37,7 @@ pub fn main(args: &Args) -> Outcome {
         let safe = |ir: &str| ir.lines().map(|line| format!("  {}\n", printable(line))).collect::<String>();
         output::print(&match args.json {
             true => {
-                format!("{}\n", jsonglot::serde_json::json!({"lowered": lowered, "optimised": optimised}))
+                format!("{}\n", serde_json::json!({"lowered": lowered, "optimised": optimised}))
             }
             false => {
                 format!("before optimisation:\n{}after optimisation:\n{}", safe(&lowered), safe(&optimised))

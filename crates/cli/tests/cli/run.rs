@@ -36,6 +36,12 @@ fn a_program_that_two_dialects_read_differently_is_not_guessed_at() {
 }
 
 #[test]
+fn a_variable_keeps_the_order_of_its_keys() {
+    let ran = Folder::new().run(r#"run -n -d jsonata --var 'v={"b": 1, "a": 2}' '$v'"#);
+    assert_eq!(ran, Ran::printing("{\"b\":1,\"a\":2}\n"));
+}
+
+#[test]
 fn inputs_and_results() {
     let folder = Folder::new()
         .with("values.json", r#"1 "two"[3]{"id": 9007199254740993}null"#)
