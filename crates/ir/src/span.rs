@@ -68,10 +68,9 @@ impl Position {
                 .map(|run| usize::from(run.iter().map(|&b| u8::from(counts(b))).sum::<u8>()))
                 .sum()
         };
-        let mut lines = count(bytes, |byte| byte == b'\n');
-        if bytes.contains(&b'\r') {
-            lines +=
-                count(bytes, |byte| byte == b'\r') - bytes.windows(2).filter(|pair| pair == b"\r\n").count();
+        let (mut lines, returns) = (count(bytes, |byte| byte == b'\n'), count(bytes, |byte| byte == b'\r'));
+        if returns > 0 {
+            lines += returns - bytes.windows(2).filter(|pair| pair == b"\r\n").count();
         }
         let start =
             if lines == 0 { None } else { bytes.iter().rposition(|byte| matches!(byte, b'\n' | b'\r')) };

@@ -1,6 +1,8 @@
 //! Finding where a stream of JSON values can be cut, without parsing it.
 
-use jsonglot_value::read::scan::special;
+use jsonglot_value::read::scan::{special, window};
+
+const BLOCK: usize = 64;
 
 /// Whether a new value must start at this position: it is a bracket at the start of a line, and what comes before
 /// does not call for one. No valid value spans such a place, as a string cannot hold a raw line break.
@@ -10,8 +12,16 @@ pub fn starts_record(bytes: &[u8], at: usize) -> bool {
         && !matches!(before.trim_ascii_end().last(), None | Some(b',' | b':' | b'[' | b'{'))
 }
 
+/// A bit for each byte that passes a test.
+fn bits(block: &[u8; BLOCK], test: impl Fn(u8) -> bool) -> u64 {
+    let marks = block.map(|byte| u8::from(test(byte)));
+    // The product gathers the lowest bits of a word's bytes in its highest byte.
+    let gather = |word: &[u8; 8]| u64::from_le_bytes(*word).wrapping_mul(0x0102_0408_1020_4080) >> 56;
+    marks.as_chunks().0.iter().rev().fold(0, |bits, word| bits << 8 | gather(word))
+}
+
 /// Follows the brackets and strings of a growing buffer.
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 pub struct Cutter {
     /// How far it has looked, and what is open there.
     at: usize,
@@ -30,8 +40,44 @@ impl Cutter {
         if cut > 0 {
             *self = Self { at: cut, ..Self::default() };
         }
-        let Self { mut at, mut depth, mut in_string } = *self;
         loop {
+            while let Some(next) = self.after_block(bytes, max_depth) {
+                *self = next;
+            }
+            let from = self.at;
+            cut = self.follow(bytes, max_depth).unwrap_or(cut);
+            if self.at == from {
+                self.at -= cut;
+                return cut;
+            }
+        }
+    }
+
+    /// The state a block further on, if that lies well within a value and has no escapes: most of a large document.
+    fn after_block(self, bytes: &[u8], max_depth: usize) -> Option<Self> {
+        let block = window(bytes, self.at).filter(|_| self.depth > 0)?;
+        // A byte is in a string if an odd number of quotes lead up to it.
+        let quotes = bits(block, |byte| byte == b'"') ^ u64::from(self.in_string);
+        let strings = [1, 2, 4, 8, 16, 32].iter().fold(quotes, |odd, shift| odd ^ odd << shift);
+        if bits(block, |byte| byte == b'\\' || byte < b' ') & strings != 0 {
+            return None;
+        }
+        let mut brackets = bits(block, |byte| matches!(byte | 0x20, b'{' | b'}')) & !strings;
+        let mut depth = self.depth;
+        while let Some(byte) = block.get(brackets.trailing_zeros() as usize) {
+            depth = if byte | 0x20 == b'{' { depth + 1 } else { depth - 1 };
+            if depth == 0 || depth > max_depth {
+                return None;
+            }
+            brackets &= brackets - 1;
+        }
+        Some(Self { at: self.at + BLOCK, depth, in_string: strings >> (BLOCK - 1) != 0 })
+    }
+
+    /// Goes about a block further, a token at a time, and gives the last place on the way to cut at.
+    fn follow(&mut self, bytes: &[u8], max_depth: usize) -> Option<usize> {
+        let (Self { mut at, mut depth, mut in_string }, mut cut) = (*self, None);
+        while at < self.at + BLOCK {
             if in_string {
                 at = special(bytes, at);
                 match bytes.get(at) {
@@ -39,7 +85,7 @@ impl Cutter {
                     Some(b'\\') | None => break,
                     Some(_) => {
                         (at, in_string) = (at + 1, false);
-                        cut = if depth == 0 && bytes[at - 1] == b'"' { at } else { cut };
+                        cut = if depth == 0 && bytes[at - 1] == b'"' { Some(at) } else { cut };
                     }
                 }
                 continue;
@@ -50,16 +96,42 @@ impl Cutter {
                 in_string = true;
             } else if byte | 0x20 == b'{' {
                 depth += 1;
-                cut = if depth > max_depth { at } else { cut };
+                cut = if depth > max_depth { Some(at) } else { cut };
             } else if byte | 0x20 == b'}' {
                 depth = depth.saturating_sub(1);
-                cut = if depth == 0 { at } else { cut };
+                cut = if depth == 0 { Some(at) } else { cut };
             } else if depth == 0 && matches!(byte, 0 | b'\n' | b'\r' | b' ' | b'\t') && at >= 2 {
                 // Before white space, so as not to part a CR from its LF.
-                cut = if matches!(bytes[at - 2], b'\n' | b'\r' | b' ' | b'\t') { cut } else { at - 1 };
+                cut = if matches!(bytes[at - 2], b'\n' | b'\r' | b' ' | b'\t') { cut } else { Some(at - 1) };
             }
         }
-        *self = Self { at: at - cut, depth, in_string };
+        *self = Self { at, depth, in_string };
         cut
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_block_is_passed_only_as_its_tokens_would_be() {
+        let pieces = ["{", "}", "[", "]", "\"", "\"ab\"", "\"[{\"", "\"é}\"", "1234, ", "\\\"", "\\", "\n"];
+        let (mut rng, mut passed) = (fastrand::Rng::with_seed(1), 0);
+        for _ in 0..20_000 {
+            let kinds = rng.usize(4..=pieces.len());
+            let text: String = (0..BLOCK).map(|_| pieces[rng.usize(..kinds)]).collect();
+            let bytes = &text.as_bytes()[..BLOCK];
+            let mut cutter = Cutter { at: 0, depth: rng.usize(..12), in_string: rng.bool() };
+            if let Some(next) = cutter.after_block(bytes, 14) {
+                assert_eq!(cutter.follow(bytes, 14), None, "{text}");
+                assert_eq!(
+                    (next.at, next.depth, next.in_string),
+                    (cutter.at, cutter.depth, cutter.in_string)
+                );
+                passed += 1;
+            }
+        }
+        assert!(passed > 1000, "{passed}");
     }
 }
