@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use jsonglot::Dialect;
-use jsonglot::cases::Answer;
+use jsonglot::cases::{Answer, Case};
 
 use super::{Reference, Stated, Trial, any_json, pick, record};
 use crate::node;
@@ -82,7 +82,7 @@ const GRAMMAR: &[Rule] = &[
     ('Z', "$¦>$¦n¦>n¦s¦>s, n¦a", "<X>"),
     ('K', "\"a\"¦\"b\"¦s¦s¦x¦$v¦$type($)", "<S>"),
     ('H', "$¦o¦os¦os[n > 0]¦**[n]", ""),
-    ('R', "/a/¦/(a)|b/i¦/[ ,]/¦/(\\w)(b)?/¦/^/¦/b*/¦/(?=b)./", ""),
+    ('R', "/a/¦/(a)|b/i¦/[\\s,]/¦/(\\w)(b)?/¦/^/¦/b*/¦/(?=b)./", ""),
     (
         'T',
         "os#$v[$v > 0]¦os.a.%.n¦os@$v.ns@$w[$v.n = $w].[$v.s, $w]",
@@ -149,9 +149,16 @@ fn generate(rng: &mut Rng) -> Trial {
 
 /// Whether the reference gives our answer once the program is reworded to avoid one of its accidents.
 fn agrees_with(source: &str, trial: &Trial, ours: &Answer) -> bool {
-    let trials = std::iter::once((source, trial.input.as_deref()));
-    let agrees = |theirs: &Answer| theirs.admits(ours, false);
-    source != trial.source && node::answers("jsonata", trials).is_ok_and(|answers| answers.iter().all(agrees))
+    source != trial.source && reference_gives(source, trial.input.as_deref(), ours)
+}
+
+fn reference_gives(source: &str, input: Option<&str>, ours: &Answer) -> bool {
+    let answers = node::answers("jsonata", std::iter::once((source, input)));
+    answers.is_ok_and(|answers| answers.iter().all(|theirs| theirs.admits(ours, false)))
+}
+
+fn fails_with(answer: &Answer, code: &str) -> bool {
+    matches!(answer, Answer::Error(error) if error.code() == Some(code))
 }
 
 const STATED: &[Stated] = &[
@@ -176,6 +183,34 @@ const STATED: &[Stated] = &[
     Stated {
         words: "sees the variables and the context of where it is written",
         explains: |trial, _, _| trial.source.split("function").skip(1).any(|body| body.contains("$eval")),
+    },
+    Stated {
+        words: "functions joined by `~>` have null for their context",
+        explains: |trial, ours, _| trial.source.contains("~> function($v)<o-") && fails_with(ours, "T0411"),
+    },
+    Stated {
+        words: "`$replace` fails if a string matches and the replacement has no value",
+        explains: |_, ours, _| fails_with(ours, "D3012") && ours.to_string().contains("not no value"),
+    },
+    Stated {
+        words: "Grouping an empty array leaves it empty",
+        explains: |trial, ours, _| {
+            agrees_with(&trial.source.replace("(os{", "($append([], os){"), trial, ours)
+        },
+    },
+    Stated {
+        words: "An update that holds its own match reaches the depth limit",
+        explains: |trial, ours, _| trial.source.contains("|{\"k\": ") && fails_with(ours, "D1011"),
+    },
+    Stated {
+        words: "the reference lists integer-like keys first",
+        explains: |trial, _, _| {
+            // They agree once the key is one that no integer resembles.
+            let input = trial.input.as_ref().map(|input| input.replace("\"12\"", "\"012\""));
+            let case = Case::new(Dialect::Jsonata, trial.source.clone(), input.clone());
+            trial.source.contains("{s: ")
+                && reference_gives(&trial.source, input.as_deref(), &case.answer(&case.builder()))
+        },
     },
     Stated {
         words: "starts with an array constructor",

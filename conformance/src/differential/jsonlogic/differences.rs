@@ -35,7 +35,7 @@ pub const CLASSIC: &[Stated] = &[
         explains: |trial, _, _| {
             trial.source.contains(r#""and":[]"#)
                 || trial.source.contains(r#""or":[]"#)
-                || meets(trial, true, |call| call.is(&["reduce"]) && call.values.len() < 2)
+                || meets(trial, true, |call| call.is(&["map", "reduce"]) && call.values.len() < 2)
         },
     },
 ];
@@ -75,6 +75,15 @@ pub const COMMUNITY: &[Stated] = &[
         },
     },
     Stated {
+        words: "`exists` is false on data that is neither an object nor an array",
+        // The engine's error is among those above, unless `try` has caught it.
+        explains: |trial, _, _| {
+            let has_test = |call: &Call| call.written[1].get("exists").is_some();
+            trial.source.contains("\"try\"")
+                && meets(trial, false, |call| call.is(ITERATORS) && has_test(call))
+        },
+    },
+    Stated {
         words: "Iterating over something that is not an array",
         explains: |trial, _, _| {
             meets(trial, false, |call| {
@@ -87,7 +96,12 @@ pub const COMMUNITY: &[Stated] = &[
         explains: |trial, _, theirs| {
             let too_deep =
                 matches!(theirs, Answer::Error(error) if error.code() == Some("Exceeded Allowed Depth"));
-            meets(trial, false, |call| call.is(&["reduce"]) && (too_deep || call.values.len() == 2))
+            let may_be_caught = |call: &Call| {
+                trial.source.contains("\"try\"") && call.values.iter().skip(1).any(is_container)
+            };
+            meets(trial, false, |call| {
+                call.is(&["reduce"]) && (too_deep || call.values.len() == 2 || may_be_caught(call))
+            })
         },
     },
     Stated {
@@ -120,7 +134,7 @@ pub const COMMUNITY: &[Stated] = &[
             meets(trial, false, |call| {
                 call.written.is_object()
                     && call.is(&["!", "!!", "merge", "var", "throw", "missing_some"])
-                    && call.values[0].is_array()
+                    && (call.values[0].is_array() || call.written["preserve"].is_array())
             })
         },
     },

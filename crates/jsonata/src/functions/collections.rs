@@ -32,7 +32,7 @@ pub(super) const FUNCTIONS: &[Definition] = &[
     })
     .taking_absent()
     .reading(Reads::Arrays),
-    pure("$keys", "<x->", 1, keys).giving_sequence(),
+    pure("$keys", "<x->", 1, keys).taking_absent().giving_sequence(),
     pure("$lookup", "<x-s>", 2, |it| match (it.get(0).view(), it.text(1)) {
         (View::Object(object), Some(key)) => {
             it.heap.charge_scan(key).map(|()| object.get(key).unwrap_or(Value::ABSENT))
