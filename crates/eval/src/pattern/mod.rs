@@ -1,7 +1,8 @@
 //! ECMAScript regular expressions as values.
 //!
 //! A pattern runs on the `regex` crate, in time linear in the text, unless it has lookaround or a back-reference,
-//! or is too large with its counted repetitions written out. Those run on a backtracking engine that gives up when the run's steps would not pay for more.
+//! or is too large with its counted repetitions written out. Those run on a backtracking engine that gives up when
+//! the run's steps would not pay for more.
 
 mod backtrack;
 mod ranges;
@@ -63,7 +64,9 @@ pub fn compile<'a>(source: &str, flags: &str, heap: &'a Heap) -> Outcome<'a> {
                     built => return built.map(Engine::Linear).map_err(|error| invalid(last_line(&error))),
                 }
             }
-            translation = translate::translate(source, flags, true).map_err(invalid)?;
+            if !translation.backtracks {
+                translation = translate::translate(source, flags, true).map_err(invalid)?;
+            }
             // The translation is valid, so what is left to go wrong is size, or lookbehind of varying length.
             let built = Backtracker::new(&translation).map_err(|error| invalid(last_line(&error)))?;
             Ok(Engine::Backtracking(Box::new(built)))
