@@ -157,7 +157,7 @@ fn reference_gives(source: &str, input: Option<&str>, ours: &Answer) -> bool {
     answers.is_ok_and(|answers| answers.iter().all(|theirs| theirs.admits(ours, false)))
 }
 
-fn fails_with(answer: &Answer, code: &str) -> bool {
+fn has_code(answer: &Answer, code: &str) -> bool {
     matches!(answer, Answer::Error(error) if error.code() == Some(code))
 }
 
@@ -186,11 +186,11 @@ const STATED: &[Stated] = &[
     },
     Stated {
         words: "functions joined by `~>` have null for their context",
-        explains: |trial, ours, _| trial.source.contains("~> function($v)<o-") && fails_with(ours, "T0411"),
+        explains: |trial, ours, _| trial.source.contains("~> function($v)<o-") && has_code(ours, "T0411"),
     },
     Stated {
         words: "`$replace` fails if a string matches and the replacement has no value",
-        explains: |_, ours, _| fails_with(ours, "D3012") && ours.to_string().contains("not no value"),
+        explains: |_, ours, _| has_code(ours, "D3012") && ours.to_string().contains("not no value"),
     },
     Stated {
         words: "Grouping an empty array leaves it empty",
@@ -200,7 +200,7 @@ const STATED: &[Stated] = &[
     },
     Stated {
         words: "An update that holds its own match reaches the depth limit",
-        explains: |trial, ours, _| trial.source.contains("|{\"k\": ") && fails_with(ours, "D1011"),
+        explains: |trial, ours, _| trial.source.contains("|{\"k\": ") && has_code(ours, "D1011"),
     },
     Stated {
         words: "the reference lists integer-like keys first",

@@ -5,7 +5,7 @@ use jsonglot::Dialect;
 use jsonglot::cases::Answer;
 use serde_json::Value;
 
-use super::{Reference, Stated, Trial, any_json, pick, record};
+use super::{Reference, Stated, Trial, any_json, fails_with, pick, record};
 
 pub const REFERENCES: &[Reference] = &[Reference {
     engine: "json-expressions",
@@ -88,10 +88,6 @@ const STATED: &[Stated] = &[
 
 fn value(answer: &Answer) -> Option<Value> {
     if let Answer::Value(json) = answer { serde_json::from_str(json).ok() } else { None }
-}
-
-fn fails_with(answer: &Answer, words: &str) -> bool {
-    matches!(answer, Answer::Error(error) if error.message().contains(words))
 }
 
 /// An operator's input, what it gives, and a call of it. In the call, a capital in angle brackets is an expression

@@ -5,7 +5,7 @@ use jsonglot::cases::{Answer, Case};
 use jsonglot::{Dialect, Layout};
 use serde_json::{Value, json};
 
-use super::{Reference, Stated, Trial, any_json, pick, record};
+use super::{Reference, Stated, Trial, any_json, fails_with, pick, record};
 
 pub const REFERENCES: &[Reference] = &[Reference {
     engine: "jsonquery",
@@ -58,10 +58,6 @@ fn meets_no_size(trial: &Trial) -> bool {
 
 fn is_text(trial: &Trial) -> bool {
     trial.source.starts_with('(')
-}
-
-fn fails_with(answer: &Answer, words: &str) -> bool {
-    matches!(answer, Answer::Error(error) if error.message().contains(words))
 }
 
 /// What a value is meant to be. One operand in eight is anything instead.

@@ -110,9 +110,7 @@ impl Reference {
         }
         Ok((summary, unexplained))
     }
-}
 
-impl Reference {
     /// Runs our translations of the computations in `conformance/cross` on the reference, and gives a summary and
     /// those that miss the result.
     pub fn run_translations(&self) -> Result<(String, Vec<String>)> {
@@ -139,6 +137,11 @@ impl Reference {
             misses,
         ))
     }
+}
+
+/// Whether an answer is an error whose message has these words.
+fn fails_with(answer: &Answer, words: &str) -> bool {
+    matches!(answer, Answer::Error(error) if error.message().contains(words))
 }
 
 /// One of some choices.

@@ -32,9 +32,11 @@ fn literal(value: Value<'_>) -> String {
 
 /// A JSON Pointer, as a string, that starts at a variable if it is given one.
 fn pointer(variable: Option<&str>, steps: &[Step]) -> Option<String> {
-    let keys = variable.map(|name| Some(name.into())).into_iter().chain(steps.iter().map(Step::text));
-    let escaped = keys.map(|key| Some(format!("/{}", key?.replace('~', "~0").replace('/', "~1"))));
-    Some(Form::quoted(&escaped.collect::<Option<String>>()?))
+    let mut written = String::new();
+    for key in variable.map(|name| Some(name.into())).into_iter().chain(steps.iter().map(Step::text)) {
+        crate::pointer::push(&mut written, &key?);
+    }
+    Some(Form::quoted(&written))
 }
 
 impl<'f> Emitter<'f> {

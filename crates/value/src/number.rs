@@ -38,6 +38,14 @@ impl Number {
         (integer as f64 == float && integer.unsigned_abs() <= EXACT).then_some(integer)
     }
 
+    /// The number with the other sign, as a minus before a literal gives it: a large integer stays exact.
+    pub fn negated(self) -> Self {
+        match self {
+            Number::Unsigned(large) if let Some(exact) = 0i64.checked_sub_unsigned(large) => exact.into(),
+            _ => Number::Float(-self.to_f64()),
+        }
+    }
+
     /// Appends the number as ECMAScript writes it, `NaN` and `Infinity` included.
     #[inline]
     pub fn write(self, out: &mut String) {

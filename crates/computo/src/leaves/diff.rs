@@ -1,5 +1,6 @@
 //! The JSON Patch (RFC 6902) from one document to another, in one pass over both.
 
+use jsonglot_eval::ops::first;
 use jsonglot_ir::Leaf;
 use jsonglot_value::{Heap, List, Member, Stop, Value, View};
 
@@ -8,7 +9,7 @@ use crate::policy::sorted;
 
 /// `source, target`.
 pub static DIFF: Leaf = Leaf::pure("diff", |given, heap| {
-    let [source, target] = super::operands(given);
+    let [source, target] = first(given);
     let mut differ = Differ { heap, path: String::new(), patch: heap.list(0)? };
     differ.compare(source, target, 0)?;
     Ok(Value::array(differ.patch.finish()))

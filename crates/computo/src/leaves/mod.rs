@@ -4,13 +4,9 @@ pub mod diff;
 pub mod patch;
 pub mod template;
 
+use jsonglot_eval::ops::first;
 use jsonglot_ir::{Leaf, Reads};
 use jsonglot_value::{Heap, Stop, Value};
-
-/// The operands, which lowering has counted.
-fn operands<'a, const N: usize>(operands: &[Value<'a>]) -> [Value<'a>; N] {
-    std::array::from_fn(|position| operands.get(position).copied().unwrap_or(Value::NULL))
-}
 
 fn items<'a>(list: Value<'a>, heap: &Heap) -> Result<&'a [Value<'a>], Stop> {
     list.as_array().ok_or_else(|| heap.fail(format!("expected an array, found {list}")))
@@ -18,7 +14,7 @@ fn items<'a>(list: Value<'a>, heap: &Heap) -> Result<&'a [Value<'a>], Stop> {
 
 /// `function, count`: the function, if it is a lambda with that many parameters.
 pub static TAKING: Leaf = Leaf::pure("taking", |given, heap| {
-    let [function, count] = operands(given);
+    let [function, count] = first(given);
     match jsonglot_eval::arity(function) {
         Some(arity) if count.as_f64() != Some(arity as f64) => Err(heap.fail(wrong_parameters(count, arity))),
         _ => Ok(function),
@@ -31,20 +27,20 @@ pub fn wrong_parameters(wanted: impl std::fmt::Display, found: usize) -> String 
 
 /// What calling anything but a lambda gives.
 pub static NOT_CALLABLE: Leaf = Leaf::pure("not-callable", |given, heap| {
-    let [function] = operands(given);
+    let [function] = first(given);
     Err(heap.fail(format!("expected a lambda, found {function}")))
 });
 
 /// `array, array`: pairs of their items, as many as the shorter has.
 pub static ZIP: Leaf = Leaf::pure("zip", |given, heap| {
-    let [left, right] = operands(given);
+    let [left, right] = first(given);
     heap.collect(items(left, heap)?.iter().zip(items(right, heap)?).map(|(&a, &b)| heap.array(&[a, b])))
 })
 .reading(Reads::Arrays);
 
 /// `array, size`: its items in arrays of that size, but for the last.
 pub static CHUNK: Leaf = Leaf::pure("chunk", |given, heap| {
-    let [list, size] = operands(given);
+    let [list, size] = first(given);
     let whole = size.as_f64().filter(|size| *size >= 1.0 && size.fract() == 0.0);
     let size = whole
         .ok_or_else(|| heap.fail(format!("a chunk's size must be a whole number from 1, not {size}")))?;
@@ -57,7 +53,7 @@ pub const RUN_MODES: [&str; 4] = ["firsts", "lasts", "singles", "multiples"];
 
 /// `array, keys, mode`: the items that one of [`RUN_MODES`] keeps, given a key for each.
 pub static RUNS: Leaf = Leaf::pure("runs", |given, heap| {
-    let [list, keys, mode] = operands(given);
+    let [list, keys, mode] = first(given);
     let keys = items(keys, heap)?;
     let (mut kept, mut is_first) = (heap.list(0)?, true);
     for (at, (&item, &key)) in items(list, heap)?.iter().zip(keys).enumerate() {

@@ -5,6 +5,7 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
+use jsonglot_eval::ops::first;
 use jsonglot_ir::Leaf;
 use jsonglot_value::{Heap, Member, Object, Outcome, Stop, Value, View};
 
@@ -16,7 +17,7 @@ const CHANGE_BYTES: usize = 2 * size_of::<Part>();
 
 /// `document, patch`.
 pub static PATCH: Leaf = Leaf::pure("patch", |given, heap| {
-    let [document, patch] = super::operands(given);
+    let [document, patch] = first(given);
     let mut patcher = Patcher { heap, root: Part::Value(document), drafts: Vec::new() };
     for (at, &operation) in super::items(patch, heap)?.iter().enumerate() {
         if let Err(stop) = patcher.apply(operation) {

@@ -1,5 +1,6 @@
 //! Permuto templates: JSON in whose strings `${/pointer}` stands for a part of a context.
 
+use jsonglot_eval::ops::first;
 use jsonglot_ir::Leaf;
 use jsonglot_value::{Heap, Member, Outcome, Stop, Value, View};
 
@@ -31,7 +32,7 @@ pub fn pieces<'a>(text: &'a str, interpolates: bool, heap: &'a Heap) -> Result<&
 
 /// `template, context, interpolates`, for a template that is not known when compiling.
 pub static FILL: Leaf = Leaf::pure("fill-template", |given, heap| {
-    let [template, context, interpolates] = super::operands(given);
+    let [template, context, interpolates] = first(given);
     Filler { heap, context, interpolates: interpolates.as_bool() == Some(true) }.fill(template, 0)
 });
 

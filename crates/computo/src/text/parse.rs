@@ -1,7 +1,7 @@
 //! From the sugar's tokens to the JSON that they stand for.
 
 use jsonglot_ir::{Entry, Error, IrBuilder, Shape, Span, Syntax, nearest};
-use jsonglot_value::{Number, Stop};
+use jsonglot_value::Stop;
 
 use super::lex::Token;
 use super::{KEYWORDS, Level, infix, is_name};
@@ -141,9 +141,7 @@ impl<'s> Parser<'_, 's> {
 
     fn prefixed(&mut self, operator: Token<'s>) -> Parsed<'s> {
         if let ("-", Some(Shape::Number(number))) = (operator.text, self.peek().literal) {
-            let exact =
-                if let Number::Unsigned(large) = number { 0i64.checked_sub_unsigned(large) } else { None };
-            let shape = Shape::Number(exact.map_or(Number::Float(-number.to_f64()), Number::from));
+            let shape = Shape::Number(number.negated());
             return Ok(Syntax { shape, span: operator.span.to(self.advance().span) });
         }
         let operand = self.nested(if operator.text == "-" { Level::Negation } else { Level::Not })?;

@@ -2,8 +2,8 @@
 
 use foldhash::HashSet;
 use jsonglot_eval::api::Layout;
-use jsonglot_ir::{Error, ErrorKind, IrBuilder, Shape, Syntax};
-use jsonglot_value::{Stop, Style, quote, with_stack};
+use jsonglot_ir::{self as ir, Error, ErrorKind, IrBuilder, Shape, Syntax};
+use jsonglot_value::{Stop, Style, with_stack};
 
 use super::{Level, infix, is_name};
 use crate::form::{self, Form, WRAPPER, is_row};
@@ -34,12 +34,6 @@ fn spelled(name: &str) -> &str {
         "||" => "or",
         _ => name,
     }
-}
-
-fn quoted(text: &str) -> String {
-    let mut out = String::new();
-    quote(text, &mut out);
-    out
 }
 
 /// Whether a program reads one of these variables anywhere in it.
@@ -122,7 +116,11 @@ impl<'s> Printer<'_, 's> {
     }
 
     fn member(self, key: &str, value: Syntax<'s>) -> Printed {
-        Ok(format!("{}: {}", if is_name(key) { key.into() } else { quoted(key) }, self.expr(value)?))
+        Ok(format!(
+            "{}: {}",
+            if is_name(key) { key.into() } else { ir::Form::quoted(key) },
+            self.expr(value)?
+        ))
     }
 
     fn call(self, name: &str, operands: &[Syntax<'s>]) -> Printed {
@@ -193,7 +191,7 @@ impl<'s> Printer<'_, 's> {
         if pointer.split('/').skip(1).all(is_step) {
             return Ok(format!("{root}{pointer}"));
         }
-        self.enclosed("get(", [root.into(), quoted(pointer)].into_iter().map(Ok), ")")
+        self.enclosed("get(", [root.into(), ir::Form::quoted(pointer)].into_iter().map(Ok), ")")
     }
 
     fn binding(self, written: Syntax<'s>, body: Syntax<'s>) -> Printed {

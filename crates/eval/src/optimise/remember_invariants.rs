@@ -71,18 +71,19 @@ impl Rewriter<'_> {
 
     /// How many of the enclosing loops an expression varies with. Its own locals have no level yet.
     fn level_of(&mut self, expr: &Expr) -> usize {
-        let mut level = if self.work > WORK { usize::MAX } else { 0 };
-        if level == 0 {
-            expr.for_each(&mut |expr| {
-                self.work += 1;
-                level = level.max(match &expr.node {
-                    Node::Local(local) => self.levels.get(local.index()).copied().unwrap_or(0),
-                    Node::Call(..) => usize::MAX,
-                    Node::Leaf(leaf, _) if !leaf.is_pure() => usize::MAX,
-                    _ => 0,
-                });
-            });
+        if self.work > WORK {
+            return usize::MAX;
         }
+        let mut level = 0;
+        expr.for_each(&mut |expr| {
+            self.work += 1;
+            level = level.max(match &expr.node {
+                Node::Local(local) => self.levels.get(local.index()).copied().unwrap_or(0),
+                Node::Call(..) => usize::MAX,
+                Node::Leaf(leaf, _) if !leaf.is_pure() => usize::MAX,
+                _ => 0,
+            });
+        });
         level
     }
 }

@@ -76,6 +76,11 @@ impl<'a> Arguments<'_, 'a> {
         self.get(position).as_f64()
     }
 
+    /// A number, or NaN if the argument is none.
+    fn float(self, position: usize) -> f64 {
+        self.number(position).unwrap_or(f64::NAN)
+    }
+
     fn text(self, position: usize) -> Option<&'a str> {
         self.get(position).as_str()
     }

@@ -13,12 +13,12 @@ pub(super) const FUNCTIONS: &[Definition] = &[
     pure("$round", "<n-n?:n>", 2, |it| {
         it.heap.charge(32)?;
         Ok(Value::float(match it.number(1).unwrap_or(0.0) {
-            places if places.fract() == 0.0 => ops::round(operand(it, 0), places as i64, Tie::Even),
+            places if places.fract() == 0.0 => ops::round(it.float(0), places as i64, Tie::Even),
             _ => f64::NAN,
         }))
     })
     .as_op(Op::Round(Tie::Even), 2),
-    pure("$sqrt", "<n-:n>", 1, |it| match operand(it, 0) < 0.0 {
+    pure("$sqrt", "<n-:n>", 1, |it| match it.float(0) < 0.0 {
         true => Err(it.heap.raise("D3060", format!("{} has no square root", it.get(0)))),
         false => Ok(compute(Op::Sqrt, it).into()),
     })
@@ -38,12 +38,8 @@ pub(super) const FUNCTIONS: &[Definition] = &[
     pure("$average", "<a<n>:n>", 1, |it| aggregate(Op::Mean, it)).as_op(Op::Mean, 1),
 ];
 
-fn operand(arguments: Arguments<'_, '_>, position: usize) -> f64 {
-    arguments.number(position).unwrap_or(f64::NAN)
-}
-
 fn compute(op: Op, arguments: Arguments<'_, '_>) -> f64 {
-    ops::compute(op, operand(arguments, 0), operand(arguments, 1))
+    ops::compute(op, arguments.float(0), arguments.float(1))
 }
 
 fn total(arguments: Arguments<'_, '_>) -> f64 {
@@ -60,7 +56,7 @@ fn aggregate<'a>(op: Op, arguments: Arguments<'_, 'a>) -> Outcome<'a> {
 }
 
 fn format_base<'a>(arguments: Arguments<'_, 'a>) -> Outcome<'a> {
-    let (heap, number) = (arguments.heap, operand(arguments, 0).round_ties_even());
+    let (heap, number) = (arguments.heap, arguments.float(0).round_ties_even());
     let radix = arguments.number(1).map_or(10.0, f64::round_ties_even);
     if !(2.0..=36.0).contains(&radix) {
         return Err(heap.raise("D3100", format!("a base must be from 2 to 36, not {}", arguments.get(1))));

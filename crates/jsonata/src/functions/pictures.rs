@@ -11,10 +11,10 @@ use crate::picture::{self, DatePicture, IntegerPicture};
 pub(super) const FUNCTIONS: &[Definition] = &[
     pure("$formatNumber", "<n-so?:s>", 3, |it| {
         let options = it.get(2).as_object().unwrap_or(Object::EMPTY);
-        it.heap.text(&picture::format_number(number(it), it.text(1).unwrap_or_default(), options, it.heap)?)
+        it.heap.text(&picture::format_number(it.float(0), it.text(1).unwrap_or_default(), options, it.heap)?)
     }),
     pure("$formatInteger", "<n-s:s>", 2, |it| {
-        it.heap.text(&integer_picture(it)?.write(number(it), it.heap)?)
+        it.heap.text(&integer_picture(it)?.write(it.float(0), it.heap)?)
     }),
     pure("$parseInteger", "<s-s:n>", 2, |it| {
         Ok(integer_picture(it)?.read(it.subject()?, it.heap)?.unwrap_or(f64::NAN).into())
@@ -22,7 +22,7 @@ pub(super) const FUNCTIONS: &[Definition] = &[
     hosted("$millis", "<:n>", 0, |_, host| Ok(now(host).into())).taking_absent(),
     hosted("$now", "<s?s?:s>", 2, |it, host| write_date(now(host), it.text(0), it.get(1), it.heap))
         .taking_absent(),
-    pure("$fromMillis", "<n-s?s?:s>", 3, |it| write_date(number(it), it.text(1), it.get(2), it.heap)),
+    pure("$fromMillis", "<n-s?s?:s>", 3, |it| write_date(it.float(0), it.text(1), it.get(2), it.heap)),
     hosted("$toMillis", "<s-s?:n>", 2, |it, host| match it.text(1) {
         Some(picture) => {
             let read = DatePicture::parse(picture, it.heap)?.read(it.subject()?, now(host), it.heap)?;
@@ -33,10 +33,6 @@ pub(super) const FUNCTIONS: &[Definition] = &[
             .ok_or_else(|| it.heap.raise("D3110", format!("{} is not an ISO 8601 timestamp", it.get(0)))),
     }),
 ];
-
-fn number(arguments: Arguments<'_, '_>) -> f64 {
-    arguments.number(0).unwrap_or(f64::NAN)
-}
 
 fn integer_picture(arguments: Arguments<'_, '_>) -> Result<IntegerPicture, jsonglot_value::Stop> {
     IntegerPicture::parse(arguments.text(1).unwrap_or_default(), arguments.heap)

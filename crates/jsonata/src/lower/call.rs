@@ -1,7 +1,6 @@
 //! Calls. What a name means is settled here, unless the program binds it.
 
-use jsonglot_eval::policy::HOLLOW;
-use jsonglot_eval::policy::OR_ABSENT;
+use jsonglot_eval::policy::{HOLLOW, OR_ABSENT};
 use jsonglot_ir::{self as ir, ErrorKind, Expr, Leaf, Local, Missing, Op, Step};
 use jsonglot_value::Kind;
 

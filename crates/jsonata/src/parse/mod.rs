@@ -7,7 +7,6 @@ pub mod tree;
 use std::cell::Cell;
 
 use jsonglot_ir::{Error, ErrorKind, IrBuilder, Op, Span};
-use jsonglot_value::Number;
 
 use crate::signature::Signature;
 use lex::{Lexer, Token};
@@ -202,7 +201,7 @@ impl<'s> Parser<'_, 's> {
     fn compound(&mut self, symbol: &str) -> Result<Form<'s>, Error> {
         Ok(match symbol {
             "-" => match self.expression(GROUP)? {
-                Node { form: Form::Number(number), .. } => Form::Number(negative(number)),
+                Node { form: Form::Number(number), .. } => Form::Number(number.negated()),
                 operand => Form::Negate(Box::new(operand)),
             },
             "(" => {
@@ -336,13 +335,6 @@ impl<'s> Parser<'_, 's> {
         self.tokens.push((span, Role::Operand));
         self.lexer.comments.drain(comments..inside);
         Signature::parse(&text).map_err(|(code, message)| self.b.syntax_error(span, Some(code), message))
-    }
-}
-
-fn negative(number: Number) -> Number {
-    match number {
-        Number::Unsigned(large) if let Some(exact) = 0i64.checked_sub_unsigned(large) => exact.into(),
-        _ => Number::Float(-number.to_f64()),
     }
 }
 

@@ -1,7 +1,6 @@
 //! One use of an operator, and the ways in which operators choose between their operand and their input.
 
-use jsonglot_eval::policy::HOLLOW;
-use jsonglot_eval::policy::{ARRAY, OR_NULL, STRICT, ecma};
+use jsonglot_eval::policy::{ARRAY, HOLLOW, OR_NULL, STRICT, ecma};
 use jsonglot_ir::{Each, ErrorKind, Expr, IrBuilder, Junction, Local, Node, Op, Policy, Span, Step, Syntax};
 use jsonglot_value::Kind;
 
