@@ -1,6 +1,6 @@
 //! The definition of the IR.
 
-use jsonglot_value::{Constant, Name, Value};
+use jsonglot_value::{Constant, Heap, Name, Value};
 
 use crate::{Leaf, Lookup, Op, Order, Over, Policy, Span, Truth};
 
@@ -104,9 +104,9 @@ impl Step {
 
     /// What [`Step::follow`] gives, if it is quickly found: a member where it was last time, or an item of a stored array.
     #[inline(always)]
-    pub fn follow_hinted<'a>(&self, value: Value<'a>) -> Option<Value<'a>> {
+    pub fn follow_hinted<'a>(&self, value: Value<'a>, heap: &Heap) -> Option<Value<'a>> {
         match value.as_object() {
-            Some(object) => object.find_hinted(self.name.as_ref()?),
+            Some(object) => object.find_hinted(self.name.as_ref()?, heap),
             None => value
                 .as_array()
                 .filter(|_| !value.is_marked())?
@@ -117,9 +117,9 @@ impl Step {
 
     /// The part of the value that the step leads to, if there is one.
     #[inline(always)]
-    pub fn follow<'a>(&self, value: Value<'a>) -> Option<Value<'a>> {
+    pub fn follow<'a>(&self, value: Value<'a>, heap: &Heap) -> Option<Value<'a>> {
         if let Some(object) = value.as_object() {
-            return object.find(self.name.as_ref()?);
+            return object.find(self.name.as_ref()?, heap);
         }
         let (items, index) = (value.as_array()?, self.index?);
         items.get(usize::try_from(if index < 0 { index + items.len() as i64 } else { index }).ok()?).copied()

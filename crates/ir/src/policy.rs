@@ -85,7 +85,7 @@ impl Lookup {
     pub fn follow<'a>(&self, base: Value<'a>, steps: &[Step], heap: &'a Heap) -> Outcome<'a> {
         let (mut value, mut left) = (base, steps);
         while let [step, rest @ ..] = left {
-            match step.follow(value) {
+            match step.follow(value, heap) {
                 Some(part) if !part.is_marked() || !self.spreads => (value, left) = (part, rest),
                 _ if self.spreads => return (self.otherwise)(base, steps, heap),
                 _ => return (self.otherwise)(value, left, heap),

@@ -2,6 +2,7 @@
 
 use serde_json::Value as Tree;
 
+use crate::key::Hints;
 use crate::object::Origin;
 use crate::read::Stacks;
 use crate::write::NOT_JSON;
@@ -89,7 +90,7 @@ impl<'a> Importer<'a, '_> {
                 take(key, tree, demand.for_key(key).filter(|_| !demand.is_whole()).unwrap_or(demand))?;
             }
         } else if map.len() <= 64 {
-            find_fields(map, demand, take)?;
+            find_fields(map, demand, &heap.hints, take)?;
         } else {
             for field in demand.fields() {
                 let found = map.get_key_value(field.name.as_str());
@@ -112,10 +113,11 @@ impl<'a> Importer<'a, '_> {
 fn find_fields<'a, 'd>(
     map: &'a serde_json::Map<String, Tree>,
     demand: &'d Demand,
+    hints: &Hints,
     mut take: impl FnMut(Key<'a>, &'a Tree, &'d Demand) -> Result<(), Stop>,
 ) -> Result<(), Stop> {
     let hinted =
-        demand.fields().iter().fold(0u64, |positions, field| positions | 1 << (field.name.hint() % 64));
+        demand.fields().iter().fold(0u64, |positions, field| positions | 1 << (hints.get(&field.name) % 64));
     let (filter, mut left) = (demand.key_filter(), demand.fields().len());
     for mut positions in [hinted, !hinted] {
         for (position, (key, tree)) in map.iter().enumerate() {
@@ -124,7 +126,7 @@ fn find_fields<'a, 'd>(
                 && let key = Key::new(key)
                 && let Some(field) = demand.named(key)
             {
-                field.name.found_at(position);
+                hints.set(&field.name, position);
                 take(key, tree, &field.demand)?;
                 left -= 1;
             }

@@ -4,6 +4,7 @@ use std::fmt;
 use std::mem::transmute;
 use std::sync::Arc;
 
+use crate::heap::Storage;
 use crate::{Cause, Demand, Fault, Heap, Limits, Member, Outcome, Stop, Value, View};
 
 /// A value with its own storage: a program's literal, a variable, a document parsed once.
@@ -21,17 +22,15 @@ enum Store {
     Heap(Arc<Frozen>),
 }
 
-/// A heap that nothing allocates from any more, and the text that its values may borrow from.
+/// What is left of a heap, and the text that its values may borrow from.
 struct Frozen {
-    _heap: Heap,
+    _storage: Storage,
     _text: String,
 }
 
-// SAFETY: nothing can reach the heap to use it, and its values are never written: containers grow in place only
+// SAFETY: nothing can reach the arena to use it, and its values are never written: containers grow in place only
 // if they were made by `extend`, `concat` or `append`, and `build` only reads and copies.
 unsafe impl Sync for Frozen {}
-// SAFETY: as above; dropping the heap on another thread frees memory and releases `Arc`s.
-unsafe impl Send for Frozen {}
 // SAFETY: the value is a scalar or points into the store, which is `Send` and `Sync`.
 unsafe impl Send for Constant {}
 // SAFETY: as above.
@@ -82,8 +81,8 @@ impl Constant {
         // and live as long as the constant.
         let value = unsafe { transmute::<Value<'_>, Value<'static>>(value) };
         let size = heap.used() + text.len();
-        drop(heap.scratch.take());
-        Ok((Self { value, _store: Some(Store::Heap(Arc::new(Frozen { _heap: heap, _text: text }))) }, size))
+        let frozen = Frozen { _storage: heap.into_storage(), _text: text };
+        Ok((Self { value, _store: Some(Store::Heap(Arc::new(frozen))) }, size))
     }
 
     /// The whole of a JSON text, and its size in bytes.

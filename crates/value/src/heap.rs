@@ -10,6 +10,7 @@ use std::time::Instant;
 use bumpalo::Bump;
 
 use crate::grow::Buffers;
+use crate::key::Hints;
 use crate::{Cause, Closure, Code, Fault, Limit, Limits, Member, Outcome, Stop, Value};
 
 /// The clock and the step limit are looked at once in this many steps.
@@ -52,6 +53,14 @@ pub struct Heap {
     pub(crate) buffers: RefCell<Buffers>,
     /// The readers' stacks, kept for their capacity. They are empty between reads.
     pub(crate) scratch: Cell<(Vec<Value<'static>>, Vec<Member<'static>>)>,
+    pub(crate) hints: Hints,
+}
+
+/// The arena and the code of a heap that nothing allocates from any more.
+pub(crate) struct Storage {
+    _bump: Bump,
+    #[expect(clippy::vec_box, reason = "values point at what is in the boxes")]
+    _remembered: Vec<Box<Code>>,
 }
 
 impl Default for Heap {
@@ -63,28 +72,31 @@ impl Default for Heap {
 impl Heap {
     /// A heap with a run started under these limits, on no input.
     pub fn new(limits: &Limits) -> Self {
-        let (bump, overdraft, fuel, granted, input, outside, fault, littered, remembered, buffers, scratch) =
-            Default::default();
-        let (limits, deadline) = (*limits, None);
         let mut heap = Self {
-            bump,
-            overdraft,
-            limits,
-            fuel,
-            granted,
-            deadline,
-            input,
-            outside,
-            fault,
-            littered,
-            remembered,
-            buffers,
-            scratch,
+            bump: Bump::new(),
+            overdraft: Bump::new(),
+            limits: *limits,
+            fuel: Cell::default(),
+            granted: Cell::default(),
+            deadline: None,
+            input: Cell::default(),
+            outside: Cell::default(),
+            fault: Cell::default(),
+            littered: Cell::default(),
+            remembered: RefCell::default(),
+            buffers: RefCell::default(),
+            scratch: Cell::default(),
+            hints: Hints::default(),
         };
         heap.allow(0);
-        heap.start(&limits);
+        heap.start(limits);
         heap.admit(0);
         heap
+    }
+
+    /// Only what the heap's values borrow from.
+    pub(crate) fn into_storage(self) -> Storage {
+        Storage { _bump: self.bump, _remembered: self.remembered.into_inner().into_values().collect() }
     }
 
     /// Frees the last run's values and starts a new budget. Call [`Heap::admit`] once the input is read.

@@ -1,8 +1,8 @@
 //! Object keys, laid out so that comparing two is nearly always comparing two words.
 
+use std::cell::Cell;
 use std::marker::PhantomData;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use std::{fmt, ptr, slice, str};
 
 use crate::read::scan::padded;
@@ -82,10 +82,9 @@ impl<'a> Key<'a> {
         })
     }
 
-    /// Whether the keys are equal, if either is short. Long keys may be equal although this is false.
-    #[inline(always)]
-    pub(crate) fn is(self, other: Key<'_>) -> bool {
-        self.words[0] == other.words[0] && self.words[1] == other.words[1]
+    #[inline(never)]
+    fn has_text_of(self, other: Self) -> bool {
+        self.elsewhere() == other.elsewhere()
     }
 
     /// Eight bits that equal keys share.
@@ -97,28 +96,33 @@ impl<'a> Key<'a> {
 }
 
 impl PartialEq for Key<'_> {
-    #[inline]
+    #[inline(always)]
     fn eq(&self, other: &Self) -> bool {
         self.words[1] == other.words[1]
             && (self.words[0] == other.words[0]
-                || self.elsewhere().is_some_and(|text| other.elsewhere() == Some(text)))
+                || (u64::from_le(self.words[1]) >= ELSEWHERE && self.has_text_of(*other)))
     }
 }
 
-/// A key that a program looks up. It remembers where it was last found, as records tend to share a layout.
+/// A key that a program looks up. It never changes, so threads may share it.
+#[derive(Clone)]
 pub struct Name {
     /// Borrows from `_long` when the text is not held in place.
     key: Key<'static>,
     _long: Option<Arc<str>>,
-    hint: AtomicU32,
+    /// Its entry in a run's [`Hints`].
+    entry: u16,
 }
 
 impl Name {
     /// The name for a text.
     pub fn new(text: &str) -> Self {
+        // Names that are made one after another, as those of a program are, get different entries.
+        thread_local!(static MADE: Cell<u16> = const { Cell::new(0) });
+        let entry = MADE.replace(MADE.get().wrapping_add(1));
         let long: Option<Arc<str>> = (text.len() > INLINE).then(|| text.into());
         let key = Key { words: Key::new(long.as_deref().unwrap_or(text)).words, borrow: PhantomData };
-        Self { key, _long: long, hint: AtomicU32::new(0) }
+        Self { key, _long: long, entry }
     }
 
     /// The name as a key.
@@ -132,24 +136,6 @@ impl Name {
     pub fn as_str(&self) -> &str {
         self.key.as_str()
     }
-
-    #[inline(always)]
-    pub(crate) fn hint(&self) -> usize {
-        self.hint.load(Relaxed) as usize
-    }
-
-    #[inline]
-    pub(crate) fn found_at(&self, position: usize) {
-        if self.hint() != position {
-            self.hint.store(position as u32, Relaxed);
-        }
-    }
-}
-
-impl Clone for Name {
-    fn clone(&self) -> Self {
-        Self { key: self.key, _long: self._long.clone(), hint: AtomicU32::new(0) }
-    }
 }
 
 impl PartialEq for Name {
@@ -161,5 +147,32 @@ impl PartialEq for Name {
 impl fmt::Debug for Name {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.as_str().fmt(f)
+    }
+}
+
+/// The position at which each name was last found in an object. Records tend to share a layout, so that is the first
+/// place to look. Names may share an entry: a hint is only ever a guess, which the key found there must confirm.
+pub(crate) struct Hints([Cell<u8>; 512]);
+
+impl Default for Hints {
+    fn default() -> Self {
+        Self([const { Cell::new(0) }; 512])
+    }
+}
+
+impl Hints {
+    #[inline(always)]
+    fn entry(&self, name: &Name) -> &Cell<u8> {
+        &self.0[usize::from(name.entry) % self.0.len()]
+    }
+
+    #[inline(always)]
+    pub fn get(&self, name: &Name) -> usize {
+        self.entry(name).get().into()
+    }
+
+    #[inline]
+    pub fn set(&self, name: &Name, position: usize) {
+        self.entry(name).set(position as u8);
     }
 }

@@ -147,27 +147,27 @@ impl<'a> Object<'a> {
         }
     }
 
-    /// The value of a name, looking first where the name was last found.
+    /// The value of a name, looking first where this heap's runs last found it.
     #[inline(always)]
-    pub fn find(self, name: &Name) -> Option<Value<'a>> {
-        self.find_hinted(name).or_else(|| self.search(name))
+    pub fn find(self, name: &Name, heap: &Heap) -> Option<Value<'a>> {
+        self.find_hinted(name, heap).or_else(|| self.search(name, heap))
     }
 
-    /// The value of a name, if it is where the name was last found.
+    /// The value of a name, if it is where this heap's runs last found it.
     #[inline(always)]
-    pub fn find_hinted(self, name: &Name) -> Option<Value<'a>> {
-        self.members.get(name.hint()).filter(|member| member.key.is(name.key())).map(|member| member.value)
+    pub fn find_hinted(self, name: &Name, heap: &Heap) -> Option<Value<'a>> {
+        let member = self.members.get(heap.hints.get(name))?;
+        (member.key == name.key()).then_some(member.value)
     }
 
     #[inline(never)]
-    fn search(self, name: &Name) -> Option<Value<'a>> {
+    fn search(self, name: &Name, heap: &Heap) -> Option<Value<'a>> {
         if let Some(revision) = self.revision() {
             return revision.get(name.key());
         }
-        let hinted = self.members.get(name.hint()).is_some_and(|member| member.key == name.key());
-        let position = if hinted { name.hint() } else { self.position(name.key())? };
-        name.found_at(position);
-        Some(self.members[position].value)
+        let position = self.position(name.key())?;
+        heap.hints.set(name, position);
+        self.members.get(position).map(|member| member.value)
     }
 
     #[inline]

@@ -129,3 +129,23 @@ impl Job {
         written.map(|()| Some(true)).map_err(|stop| Error::in_input(scratch.fault(stop), input))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_panic_in_one_thread_ends_the_run() {
+        let builder = jsonglot::Dialect::Jsonata.builder().function("check", |operands| {
+            assert_ne!(operands[0], 100_000, "planted");
+            Ok(false.into())
+        });
+        let (program, limits) = (builder.compile("$check($)").unwrap(), Limits::default());
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&file, (0..200_000).map(|n| format!("{n}\n")).collect::<String>()).unwrap();
+        let format = FormatArgs::default().format();
+        let job = Job { program, origin: String::new(), format, limits, select: true };
+        let ending = stream::run(job, Chunks::new(vec![file.path().into()], &limits), 4, true);
+        assert_eq!(ending.err().map(|failure| failure.report()), Some(Status::Run));
+    }
+}

@@ -3,6 +3,7 @@
 //! Each thread takes a chunk, works through it, waits until the chunks before it are written, and writes its own.
 //! So no more than one chunk a thread is ever in memory, and nothing waits for input that it does not need.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError, mpsc};
 
 use indicatif::ProgressBar;
@@ -44,7 +45,7 @@ pub fn run(job: Job, chunks: Chunks, threads: usize, keep_going: bool) -> Outcom
     let (ended, endings) = mpsc::channel();
     for _ in 0..threads.min(256) {
         let (stream, ended) = (stream.clone(), ended.clone());
-        let spawned = std::thread::Builder::new().spawn(move || ended.send(stream.work()));
+        let spawned = std::thread::Builder::new().spawn(move || ended.send(stream.work_guarded()));
         spawned.map_err(|error| Failure::usage(format_args!("cannot start a thread: {error}")))?;
     }
     drop(ended);
@@ -56,6 +57,15 @@ pub fn run(job: Job, chunks: Chunks, threads: usize, keep_going: bool) -> Outcom
 }
 
 impl Stream {
+    /// A thread that panics never passes its turn on, so its panic must end the command.
+    fn work_guarded(&self) -> Outcome<()> {
+        catch_unwind(AssertUnwindSafe(|| self.work())).unwrap_or_else(|_| {
+            let message =
+                "a worker thread panicked, so the results are incomplete; this is a bug in jsonglot";
+            Err(Failure::plain(Status::Run, message))
+        })
+    }
+
     fn work(&self) -> Outcome<()> {
         let (mut worker, mut chunk) = (Worker::default(), Chunk::default());
         loop {

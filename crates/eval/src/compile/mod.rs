@@ -36,7 +36,8 @@ pub struct Read {
 impl Read {
     #[inline(always)]
     fn eval<'a>(&self, run: &mut Run<'a>) -> Outcome<'a> {
-        match self.steps.iter().try_fold(run.get(self.slot), |value, step| step.follow_hinted(value)) {
+        let heap = run.heap;
+        match self.steps.iter().try_fold(run.get(self.slot), |value, step| step.follow_hinted(value, heap)) {
             Some(part) if !part.is_marked() => Ok(part),
             _ => self.slowly(run),
         }

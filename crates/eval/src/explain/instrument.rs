@@ -220,7 +220,7 @@ fn calls_last(expr: &Expr) -> bool {
 }
 
 fn leads_nowhere<'a>(base: Value<'a>, steps: &[Step], lookup: &Lookup, heap: &'a Heap) -> bool {
-    let is_plain = steps.iter().try_fold(base, |value, step| step.follow(value)).is_some();
+    let is_plain = steps.iter().try_fold(base, |value, step| step.follow(value, heap)).is_some();
     !is_plain
         && lookup
             .follow(base, steps, heap)

@@ -34,7 +34,7 @@ fn properties<'a>(value: Value<'a>, steps: &[Step], heap: &'a Heap) -> Outcome<'
                 let unit = text::slice(whole, TextUnit::Utf16, at..at.saturating_add(1), heap)?;
                 Ok(if unit.is_empty() { Value::ABSENT } else { unit.into() })
             }
-            _ => Ok(step.follow(value).unwrap_or(Value::ABSENT)),
+            _ => Ok(step.follow(value, heap).unwrap_or(Value::ABSENT)),
         }
     })
 }

@@ -168,7 +168,7 @@ fn advance<'a, 's>(
         value = match step.index {
             None => member(value, step, heap, depth)?,
             Some(0 | -1) if value.as_array().is_none() => value,
-            Some(_) => step.follow(value).unwrap_or(Value::ABSENT),
+            Some(_) => step.follow(value, heap).unwrap_or(Value::ABSENT),
         };
         steps = rest;
         if value.as_array().is_some() && value.marks() != Marks::Sealed && starts_with_key(steps) {
@@ -186,7 +186,7 @@ fn starts_with_key(steps: &[Step]) -> bool {
 #[inline(always)]
 fn member<'a>(value: Value<'a>, step: &Step, heap: &'a Heap, depth: usize) -> Outcome<'a> {
     match value.as_array() {
-        None => Ok(step.follow(value).unwrap_or(Value::ABSENT)),
+        None => Ok(step.follow(value, heap).unwrap_or(Value::ABSENT)),
         Some(items) => Ok(gathered(members(items, step, heap, depth)?, Gather::Closed)),
     }
 }
@@ -203,7 +203,7 @@ pub fn members<'a>(
         heap.charge(items.len())?;
         items.iter().try_for_each(|&item| match item.as_array() {
             Some(inner) => heap.nest(depth, |depth| find(inner, step, found, depth)),
-            None => found.add(step.follow(item).unwrap_or(Value::ABSENT)),
+            None => found.add(step.follow(item, heap).unwrap_or(Value::ABSENT)),
         })
     }
     let mut found = Splicer::new(heap, Gather::List, items.len())?;
