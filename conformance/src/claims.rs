@@ -33,7 +33,11 @@ pub fn reader(text: &str) {
     let read = |demand: &Demand| heap.read(text, demand).map_err(|stop| heap.fault(stop));
     let written = |value| heap.json(value, &Style::COMPACT).ok();
     let whole = read(&Demand::whole());
-    let ours = whole.clone().ok().and_then(written).map(Answer::Value);
+    // serde_json refuses a verbatim scalar. It may also be one that a repeated key has replaced.
+    let ours = whole.clone().ok().filter(|_| !heap.has_verbatim()).and_then(written).map(Answer::Value);
+    if heap.has_verbatim() && whole.is_ok() {
+        assert!(serde_json::from_str::<serde::de::IgnoredAny>(text).is_ok(), "{text}");
+    }
     assert!(
         ours.as_ref()
             .zip(theirs.as_ref())
@@ -76,11 +80,13 @@ fn assert_meets(part: Value<'_>, whole: Value<'_>, demand: &Demand) {
     {
         assert_eq!(part.is_empty(), whole.is_empty());
         for member in whole.members() {
-            let found = part.get(member.key.as_str()).unwrap_or(Value::ABSENT);
+            let found = part.members().iter().find(|other| other.key == member.key);
+            let found = found.map_or(Value::ABSENT, |found| found.value);
             demand.for_key(member.key).inspect(|demand| assert_meets(found, member.value, demand));
         }
     } else {
-        assert!(Heap::default().equal(part, whole).is_ok_and(|equal| equal), "{part} is not {whole}");
+        let [part, whole] = [part, whole].map(|value| Heap::default().json(value, &Style::COMPACT).ok());
+        assert_eq!(part, whole);
     }
 }
 

@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal, Write};
 
 use jsonglot::{Error, Output};
 use jsonglot_value::read::token;
-use jsonglot_value::{Heap, Stop, Style, Value};
+use jsonglot_value::{Heap, Kind, Stop, Style, Value};
 
 use crate::failure::{Failure, Outcome, is_coloured};
 
@@ -47,6 +47,22 @@ impl FormatArgs {
 }
 
 impl Format {
+    pub fn is_raw(&self) -> bool {
+        self.raw
+    }
+
+    /// Appends a valid JSON text and a newline. Only the white space between its tokens changes.
+    pub fn tokens(&self, json: &str, out: &mut String) {
+        if self.coloured {
+            let mut plain = String::new();
+            lay_out(json, self.style.indent, &mut plain);
+            colour(&plain, out);
+        } else {
+            lay_out(json, self.style.indent, out);
+        }
+        out.push('\n');
+    }
+
     /// Appends a result and a newline, or nothing if there is no value.
     pub fn result(&self, result: &Output<'_>, out: &mut String) -> Result<(), Error> {
         result.convert(|value, heap| self.value(value, heap, out))
@@ -57,12 +73,54 @@ impl Format {
         match value.as_str() {
             _ if value.is_absent() => return Ok(()),
             Some(text) if self.raw => out.push_str(text),
+            None if self.raw && value.kind() == Kind::Text => heap.check_scalar(value)?,
             _ if self.coloured => colour(&heap.json(value, &self.style)?, out),
             _ => heap.write(value, &self.style, out)?,
         }
         out.push('\n');
         Ok(())
     }
+}
+
+/// Appends valid JSON with this many spaces for each level, or with none on one line.
+fn lay_out(json: &str, indent: usize, out: &mut String) {
+    let (bytes, mut at, mut depth) = (json.as_bytes(), 0, 0);
+    // Text that stays as it is waits from here, to be copied in one piece.
+    let mut pending = 0;
+    while let Some(&byte) = bytes.get(at) {
+        at += 1;
+        match byte {
+            b'"' => at = token::skip_string(bytes, at).unwrap_or(bytes.len()),
+            ..=b' ' => {
+                out.push_str(&json[pending..at - 1]);
+                at = token::space(bytes, at).0;
+                pending = at;
+            }
+            b'[' | b'{' | b']' | b'}' | b',' | b':' if indent > 0 => {
+                out.push_str(&json[pending..at - 1]);
+                pending = at;
+                let new_line =
+                    |depth: usize| ['\n'].into_iter().chain(std::iter::repeat_n(' ', depth * indent));
+                match (byte, token::space(bytes, at)) {
+                    (b'[' | b'{', (end, closer @ (b']' | b'}'))) => {
+                        out.extend([byte, closer].map(char::from));
+                        (at, pending) = (end + 1, end + 1);
+                    }
+                    (b':', _) => out.push_str(": "),
+                    (b']' | b'}', _) => {
+                        depth -= 1;
+                        out.extend(new_line(depth).chain([byte.into()]));
+                    }
+                    _ => {
+                        depth += usize::from(byte != b',');
+                        out.extend([byte.into()].into_iter().chain(new_line(depth)));
+                    }
+                }
+            }
+            _ => {}
+        }
+    }
+    out.push_str(&json[pending..]);
 }
 
 /// Appends JSON with its keys blue, its strings green, null grey and its other scalars cyan.

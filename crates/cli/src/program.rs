@@ -2,10 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use jsonglot::{Builder, Dialect, Error, ErrorKind, Program};
+use jsonglot::{Builder, Dialect, Document, Error, ErrorKind, Program};
 use jsonglot_ir::printable;
-use jsonglot_value::{Demand, Heap};
-use serde_json::Value;
 
 use crate::args::{Named, Settings};
 use crate::failure::{Failure, Outcome, say, warn};
@@ -18,7 +16,7 @@ pub struct Source {
     pub origin: String,
     dialect: Option<Dialect>,
     settings: Settings,
-    variables: Vec<(String, Value)>,
+    variables: Vec<(String, Document)>,
 }
 
 /// A file's name is often a valid program too: a path, which gives nothing and has no faults.
@@ -72,14 +70,10 @@ impl Source {
             let (name, json) = binding
                 .split_once('=')
                 .ok_or_else(|| Failure::usage(format_args!("--var takes NAME=JSON, not `{binding}`")))?;
-            let heap = Heap::new(&settings.limits.limits());
-            let value =
-                heap.read(json, &Demand::whole()).and_then(|value| heap.export(value)).map_err(|stop| {
-                    Failure::usage(format_args!(
-                        "--var {name}: {}; a string is written {name}='\"text\"'",
-                        heap.fault(stop).message
-                    ))
-                })?;
+            let value = Document::parse_within(json, &settings.limits.limits()).map_err(|error| {
+                let why = error.message();
+                Failure::usage(format_args!("--var {name}: {why}; a string is written {name}='\"text\"'"))
+            })?;
             Ok((name.trim_start_matches('$').to_owned(), value))
         };
         let variables = settings.variables.iter().map(variable).collect::<Outcome<_>>()?;
@@ -114,7 +108,7 @@ impl Source {
             builder = builder.option(name, value);
         }
         let builder = self.settings.exclude.iter().fold(builder, |builder, name| builder.exclude(name));
-        self.variables.iter().fold(builder, |builder, (name, value)| builder.variable(name, value))
+        self.variables.iter().fold(builder, |builder, (name, value)| builder.document_variable(name, value))
     }
 
     /// What `work` makes of the program's builder, with any error as a failure of the program.

@@ -14,7 +14,7 @@ pub static TRUTH: Truth = Truth::new("nonempty", |value, _| {
         View::Text(text) => !text.is_empty(),
         View::Array(items) => !items.is_empty(),
         View::Object(object) => !object.is_empty(),
-        View::Bool(_) | View::Function(_) => true,
+        View::Bool(_) | View::Function(_) | View::Verbatim(_) => true,
     })
 });
 

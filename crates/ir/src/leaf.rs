@@ -1,6 +1,7 @@
 //! Functions from outside the IR: a dialect's own, and the host's.
 
 use std::borrow::Cow;
+use std::ops::Range;
 use std::sync::Arc;
 use std::time::SystemTime;
 
@@ -47,6 +48,8 @@ type Boxed = dyn for<'a> Fn(&[Value<'a>], &mut dyn Host<'a>) -> Outcome<'a> + Se
 pub struct Leaf {
     name: Cow<'static, str>,
     reads: Reads,
+    /// The positions of the operands whose scalars it only copies.
+    copied: (usize, usize),
     body: Body,
 }
 
@@ -60,12 +63,12 @@ enum Body {
 impl Leaf {
     /// A function whose result depends on its operands alone, so that it may be folded.
     pub const fn pure(name: &'static str, body: Pure) -> Self {
-        Self { name: Cow::Borrowed(name), reads: Reads::Whole, body: Body::Pure(body) }
+        Self { name: Cow::Borrowed(name), reads: Reads::Whole, copied: (0, 0), body: Body::Pure(body) }
     }
 
     /// A function that needs the run.
     pub const fn hosted(name: &'static str, body: Hosted) -> Self {
-        Self { name: Cow::Borrowed(name), reads: Reads::Whole, body: Body::Hosted(body) }
+        Self { name: Cow::Borrowed(name), reads: Reads::Whole, copied: (0, 0), body: Body::Hosted(body) }
     }
 
     /// A function with state of its own.
@@ -74,7 +77,12 @@ impl Leaf {
         pure: bool,
         call: impl for<'a> Fn(&[Value<'a>], &mut dyn Host<'a>) -> Outcome<'a> + Send + Sync + 'static,
     ) -> Self {
-        Self { name: name.into(), reads: Reads::Whole, body: Body::Closure { pure, call: Arc::new(call) } }
+        Self {
+            name: name.into(),
+            reads: Reads::Whole,
+            copied: (0, 0),
+            body: Body::Closure { pure, call: Arc::new(call) },
+        }
     }
 
     /// The same function with a promise to look no further than this.
@@ -82,6 +90,20 @@ impl Leaf {
     pub const fn reading(mut self, reads: Reads) -> Self {
         self.reads = reads;
         self
+    }
+
+    /// The same function with a promise that it only copies the scalars in the operands at these positions. Other
+    /// operands must have no [verbatim](jsonglot_value::View::Verbatim) scalar in them.
+    #[must_use]
+    pub const fn copying(mut self, positions: Range<usize>) -> Self {
+        self.copied = (positions.start, positions.end);
+        self
+    }
+
+    /// [`Leaf::copying`] all of its operands.
+    #[must_use]
+    pub const fn copying_all(self) -> Self {
+        self.copying(0..usize::MAX)
     }
 
     /// Its name in the printed IR.
@@ -102,11 +124,26 @@ impl Leaf {
     /// Calls it.
     #[inline]
     pub fn apply<'a>(&self, operands: &[Value<'a>], host: &mut dyn Host<'a>) -> Outcome<'a> {
+        let heap = host.heap();
+        if heap.has_verbatim() {
+            self.check_usable(operands, heap)?;
+        }
         match &self.body {
-            Body::Pure(body) => body(operands, host.heap()),
+            Body::Pure(body) => body(operands, heap),
             Body::Hosted(body) => body(operands, host),
             Body::Closure { call, .. } => call(operands, host),
         }
+    }
+
+    #[cold]
+    fn check_usable(&self, operands: &[Value<'_>], heap: &Heap) -> Result<(), Stop> {
+        let copied = self.copied.0..self.copied.1;
+        let mut used = operands.iter().enumerate().filter(|(position, _)| !copied.contains(position));
+        used.try_for_each(|(_, &operand)| match self.reads {
+            Reads::Whole => heap.check_usable(&[operand]),
+            Reads::Surface => heap.check_scalar(operand),
+            Reads::Arrays => Ok(()),
+        })
     }
 }
 

@@ -54,7 +54,7 @@ impl Truth {
     pub fn test(&self, value: Value<'_>, heap: &Heap) -> Result<bool, Stop> {
         match value.as_bool() {
             Some(truth) => Ok(truth),
-            None => (self.otherwise)(value, heap),
+            None => heap.check_scalar(value).and_then(|()| (self.otherwise)(value, heap)),
         }
     }
 }
@@ -88,7 +88,7 @@ impl Lookup {
             match step.follow(value, heap) {
                 Some(part) if !part.is_marked() || !self.spreads => (value, left) = (part, rest),
                 _ if self.spreads => return (self.otherwise)(base, steps, heap),
-                _ => return (self.otherwise)(value, left, heap),
+                _ => return heap.check_scalar(value).and_then(|()| (self.otherwise)(value, left, heap)),
             }
         }
         Ok(value)

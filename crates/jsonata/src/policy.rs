@@ -76,6 +76,7 @@ fn is_true(value: Value<'_>, heap: &Heap, depth: usize) -> Result<bool, Stop> {
         View::Number(_) => Ok(numeric(value, heap)?.is_some_and(|number| number != 0.0)),
         View::Object(object) => Ok(!object.is_empty()),
         View::Function(_) => Ok(false),
+        View::Verbatim(token) => Err(heap.refuse_verbatim(token)),
         View::Array(items) => heap.nest(depth, |depth| {
             for &item in items {
                 if heap.charge(1).and_then(|()| is_true(item, heap, depth))? {

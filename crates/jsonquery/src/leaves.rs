@@ -30,7 +30,8 @@ pub static ENUMERATED: Leaf = Leaf::pure("enumerated", |operands, heap| {
         members.push(Member::new(heap.digits((at as u64).into())?, item))?;
     }
     heap.distinct_object(members.finish())
-});
+})
+.copying_all();
 
 fn position(key: &str) -> Option<u32> {
     let is_canonical = key == "0" || (key.len() <= 10 && key.starts_with(|c| matches!(c, '1'..='9')));

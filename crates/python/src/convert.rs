@@ -181,14 +181,16 @@ impl<'py> Converter<'py> {
                 }
                 _ => heap.nest(depth, |depth| {
                     let dict = PyDict::new(py);
-                    for (key, value) in object.iter() {
+                    for Member { key, value } in object.members() {
+                        let key = heap.key_text(key)?;
                         heap.hold(64 + key.len())?;
-                        dict.set_item(key, self.export(py, value, heap, depth)?).map_err(failed)?;
+                        dict.set_item(key, self.export(py, *value, heap, depth)?).map_err(failed)?;
                     }
                     Ok(dict.into_any())
                 })?,
             },
             View::Function(_) => return Err(heap.fail("a function cannot be a result")),
+            View::Verbatim(token) => return Err(heap.refuse_verbatim(token)),
         })
     }
 }

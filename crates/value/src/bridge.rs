@@ -164,12 +164,13 @@ fn export(value: Value<'_>, heap: &Heap, depth: usize) -> Result<Tree, Stop> {
             None => heap.nest(depth, |depth| {
                 hold(object.iter().fold(640, |bytes, (key, _)| bytes + 128 + key.len()))?;
                 let mut map = serde_json::Map::new();
-                for (key, value) in object.iter() {
-                    map.insert(key.to_owned(), export(value, heap, depth)?);
+                for Member { key, value } in object.members() {
+                    map.insert(heap.key_text(key)?.to_owned(), export(*value, heap, depth)?);
                 }
                 Ok(Tree::Object(map))
             })?,
         },
         View::Function(_) => return Err(heap.fail(NOT_JSON)),
+        View::Verbatim(token) => return Err(heap.refuse_verbatim(token)),
     })
 }

@@ -10,15 +10,14 @@ use crate::{Cause, Demand, Fault, Heap, Limits, Member, Outcome, Stop, Value, Vi
 /// A value with its own storage: a program's literal, a variable, a document parsed once.
 #[derive(Clone)]
 pub struct Constant {
-    /// Borrows from `_store`, so it is lent out only for as long as the constant is borrowed.
+    /// Borrows from `store`, so it is lent out only for as long as the constant is borrowed.
     value: Value<'static>,
-    _store: Option<Store>,
+    store: Option<Store>,
 }
 
 #[derive(Clone)]
-#[expect(dead_code, reason = "a store is only kept alive")]
 enum Store {
-    Text(Arc<str>),
+    Text(#[expect(dead_code, reason = "it is only kept alive")] Arc<str>),
     Heap(Arc<Frozen>),
 }
 
@@ -26,6 +25,7 @@ enum Store {
 struct Frozen {
     _storage: Storage,
     _text: String,
+    has_verbatim: bool,
 }
 
 // SAFETY: nothing can reach the arena to use it, and its values are never written: containers grow in place only
@@ -38,14 +38,19 @@ unsafe impl Sync for Constant {}
 
 impl Constant {
     /// No value.
-    pub const ABSENT: Self = Self { value: Value::ABSENT, _store: None };
+    pub const ABSENT: Self = Self { value: Value::ABSENT, store: None };
     /// JSON's null.
-    pub const NULL: Self = Self { value: Value::NULL, _store: None };
+    pub const NULL: Self = Self { value: Value::NULL, store: None };
 
     /// The value.
     #[inline(always)]
     pub fn get(&self) -> Value<'_> {
         self.value
+    }
+
+    /// Whether there is a [verbatim](View::Verbatim) scalar in it, which only [`Constant::read`] can put there.
+    pub fn has_verbatim(&self) -> bool {
+        matches!(&self.store, Some(Store::Heap(frozen)) if frozen.has_verbatim)
     }
 
     /// A deep copy of a value, at the expense of `budget`, where any fault is left.
@@ -54,7 +59,9 @@ impl Constant {
             View::Absent => Ok(Self::ABSENT),
             View::Null => Ok(Self::NULL),
             View::Bool(truth) => Ok(truth.into()),
-            View::Number(number) => Ok(Self { value: Value::number(number), _store: None }),
+            View::Number(number) if value.digits().is_none() => {
+                Ok(Self { value: Value::number(number), store: None })
+            }
             View::Text(text) => budget.hold(text.len()).map(|()| text.into()),
             _ => {
                 let limits = budget.limits().memory(budget.room());
@@ -81,8 +88,8 @@ impl Constant {
         // and live as long as the constant.
         let value = unsafe { transmute::<Value<'_>, Value<'static>>(value) };
         let size = heap.used() + text.len();
-        let frozen = Frozen { _storage: heap.into_storage(), _text: text };
-        Ok((Self { value, _store: Some(Store::Heap(Arc::new(frozen))) }, size))
+        let frozen = Frozen { has_verbatim: heap.has_verbatim(), _storage: heap.into_storage(), _text: text };
+        Ok((Self { value, store: Some(Store::Heap(Arc::new(frozen))) }, size))
     }
 
     /// The whole of a JSON text, and its size in bytes.
@@ -114,12 +121,17 @@ fn copy<'a>(value: Value<'_>, heap: &'a Heap, depth: usize) -> Outcome<'a> {
         View::Absent => Value::ABSENT,
         View::Null => Value::NULL,
         View::Bool(truth) => Value::bool(truth),
-        View::Number(number) => Value::number(number),
+        View::Number(number) => match value.digits() {
+            Some(digits) => Value::with_digits(number.to_f64(), heap.place(heap.str(digits)?)?),
+            None => Value::number(number),
+        },
+        View::Verbatim(token) => return Err(heap.refuse_verbatim(token)),
         View::Text(text) => heap.text(text)?,
         View::Array(items) => Value::marked(copy_all(items)?.as_array().unwrap_or_default(), value.marks()),
         View::Object(object) => heap.nest(depth, |depth| {
             let mut members = heap.list(object.len())?;
             for member in object.members() {
+                heap.key_text(&member.key)?;
                 let key = member.key.detached(|text| heap.str(text))?;
                 members.push(Member { key, value: copy(member.value, heap, depth)? })?;
             }
@@ -135,13 +147,13 @@ fn copy<'a>(value: Value<'_>, heap: &'a Heap, depth: usize) -> Outcome<'a> {
 
 impl From<bool> for Constant {
     fn from(truth: bool) -> Self {
-        Self { value: Value::bool(truth), _store: None }
+        Self { value: Value::bool(truth), store: None }
     }
 }
 
 impl From<f64> for Constant {
     fn from(number: f64) -> Self {
-        Self { value: Value::float(number), _store: None }
+        Self { value: Value::float(number), store: None }
     }
 }
 
@@ -150,7 +162,7 @@ impl From<&str> for Constant {
         let store: Arc<str> = text.into();
         // SAFETY: the value borrows from the string's buffer, which lives as long as the constant.
         let value = unsafe { transmute::<Value<'_>, Value<'static>>(Value::text(&store)) };
-        Self { value, _store: Some(Store::Text(store)) }
+        Self { value, store: Some(Store::Text(store)) }
     }
 }
 

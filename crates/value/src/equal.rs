@@ -51,14 +51,14 @@ fn equal(a: Value<'_>, b: Value<'_>, heap: &Heap, depth: usize) -> Result<bool, 
         (View::Object(a), View::Object(b)) if a.len() == b.len() => heap.nest(depth, |depth| {
             for (a, beside) in a.members().iter().zip(b.members()) {
                 heap.charge(4 + a.key.as_str().len() / 16)?;
-                let other = if a.key == beside.key { Some(beside.value) } else { b.get(a.key.as_str()) };
+                let other = if a.key == beside.key { Some(beside.value) } else { b.get_key(a.key) };
                 if !other.map_or(Ok(false), |other| equal(a.value, other, heap, depth))? {
                     return Ok(false);
                 }
             }
             Ok(true)
         }),
-        _ => Ok(a.is(b)),
+        _ => heap.check_scalar(a).and_then(|()| heap.check_scalar(b)).map(|()| a.is(b)),
     }
 }
 
@@ -76,6 +76,6 @@ fn hash(value: Value<'_>, heap: &Heap, depth: usize) -> Result<u64, Stop> {
             })
         }),
         View::Function(closure) => Ok(HASHER.hash_one(std::ptr::from_ref(closure))),
-        _ => Ok(value.scalar_hash().unwrap_or(0)),
+        _ => heap.check_scalar(value).map(|()| value.scalar_hash().unwrap_or(0)),
     }
 }

@@ -24,33 +24,51 @@ pub(crate) struct Buffer {
 }
 
 impl Heap {
+    /// Gives `work` the parts that are not empty. A few stay on the stack.
+    #[inline(always)]
+    fn with_slice<'p, T: 'p, R>(
+        &self,
+        parts: impl Iterator<Item = &'p [T]>,
+        work: impl FnOnce(&[&'p [T]]) -> Result<R, Stop>,
+    ) -> Result<R, Stop> {
+        let (mut few, mut len, mut many) = ([&[][..]; 8], 0, Vec::new());
+        for part in parts.filter(|part| !part.is_empty()) {
+            if let Some(place) = few.get_mut(len) {
+                (*place, len) = (part, len + 1);
+                continue;
+            } else if many.is_empty() {
+                many.extend(few);
+            } else if many.len() == many.capacity() {
+                self.afford(size_of_val(&many[..]))?;
+            }
+            many.push(part);
+        }
+        work(if many.is_empty() { &few[..len] } else { &many })
+    }
+
     /// The texts one after another.
-    pub fn concat<'p>(&self, texts: impl Iterator<Item = &'p str> + Clone) -> Outcome<'_> {
-        let bytes = self.splice(texts.map(str::as_bytes))?;
+    pub fn concat<'p>(&self, texts: impl Iterator<Item = &'p str>) -> Outcome<'_> {
+        let bytes = self.with_slice(texts.map(str::as_bytes), |parts| self.splice(parts))?;
         // SAFETY: whole UTF-8 texts one after another are UTF-8.
         Ok(Value::text(unsafe { std::str::from_utf8_unchecked(bytes) }))
     }
 
     /// The items of the arrays one after another.
-    pub fn append<'a: 'p, 'p>(
-        &'a self,
-        arrays: impl Iterator<Item = &'p [Value<'a>]> + Clone,
-    ) -> Outcome<'a> {
-        self.splice(arrays).map(Value::array)
+    pub fn append<'a: 'p, 'p>(&'a self, arrays: impl Iterator<Item = &'p [Value<'a>]>) -> Outcome<'a> {
+        self.with_slice(arrays, |parts| self.splice(parts)).map(Value::array)
     }
 
-    /// The parts must be the same each time they are iterated, or this panics.
+    /// The parts are a slice, not an iterator, so that they are the same when written as when they were measured.
     #[inline]
-    fn splice<'p, T: Copy + 'p>(&self, parts: impl Iterator<Item = &'p [T]> + Clone) -> Result<&[T], Stop> {
-        let len = parts.clone().fold(0, |len: usize, part| len.saturating_add(part.len()));
+    fn splice<T: Copy>(&self, parts: &[&[T]]) -> Result<&[T], Stop> {
+        let len = parts.iter().fold(0, |len: usize, part| len.saturating_add(part.len()));
         let start = if len < SHORT / size_of::<T>() {
             self.allocate::<T>(len)?.as_ptr()
         } else {
-            self.buffer_for(parts.clone(), len)?
+            self.buffer_for(parts, len)?
         };
         let mut written = 0;
         for part in parts {
-            assert!(part.len() <= len - written);
             // SAFETY: there are `len` items at `start`. Each is room that no value sees, or else belongs to the
             // part that is already in its place, which is not written.
             unsafe {
@@ -61,18 +79,14 @@ impl Heap {
             written += part.len();
         }
         // SAFETY: these items have just been written, and are never written again.
-        Ok(unsafe { std::slice::from_raw_parts(start, written) })
+        Ok(unsafe { std::slice::from_raw_parts(start, len) })
     }
 
     /// Where to put `len` items so that, if possible, the longest part need not move.
     #[inline(never)]
-    fn buffer_for<'a, T: 'a>(
-        &self,
-        parts: impl Iterator<Item = &'a [T]>,
-        len: usize,
-    ) -> Result<*mut T, Stop> {
+    fn buffer_for<T>(&self, parts: &[&[T]], len: usize) -> Result<*mut T, Stop> {
         let (mut longest, mut before, mut offset) = (&[][..], 0usize, 0usize);
-        for part in parts {
+        for &part in parts {
             if part.len() > longest.len() {
                 (longest, before) = (part, offset);
             }

@@ -49,6 +49,7 @@ pub struct Heap {
     fault: Cell<Option<Box<Fault>>>,
     /// Whether there is more to do between runs than to rewind the arena.
     pub(crate) littered: Cell<bool>,
+    pub(crate) verbatim: Cell<bool>,
     remembered: RefCell<HashMap<String, Box<Code>>>,
     pub(crate) buffers: RefCell<Buffers>,
     /// The readers' stacks, kept for their capacity. They are empty between reads.
@@ -83,6 +84,7 @@ impl Heap {
             outside: Cell::default(),
             fault: Cell::default(),
             littered: Cell::default(),
+            verbatim: Cell::default(),
             remembered: RefCell::default(),
             buffers: RefCell::default(),
             scratch: Cell::default(),
@@ -129,6 +131,7 @@ impl Heap {
         if self.littered.replace(false) {
             *self.remembered.get_mut() = HashMap::new();
             self.buffers.get_mut().clear();
+            self.verbatim.set(false);
             self.overdraft = Bump::new();
             if self.bump.allocated_bytes() > RETAINED {
                 self.replace_arena();

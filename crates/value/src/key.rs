@@ -1,6 +1,7 @@
 //! Object keys, laid out so that comparing two is nearly always comparing two words.
 
 use std::cell::Cell;
+use std::hash::{Hash, Hasher};
 use std::marker::PhantomData;
 use std::sync::Arc;
 use std::{fmt, ptr, slice, str};
@@ -12,6 +13,8 @@ use crate::read::token::short_key;
 const INLINE: usize = 15;
 /// The last byte of a key that is held elsewhere. Otherwise that byte is the length.
 const ELSEWHERE: u64 = 0xff << 56;
+/// Set beside that if the text is the key's JSON, quotes and all, as the key has half a surrogate pair.
+const VERBATIM: u64 = 1 << 55;
 
 /// An object's key: up to 15 bytes in place, padded with zeros, or else the address and length of the text.
 #[derive(Clone, Copy)]
@@ -30,6 +33,18 @@ impl<'a> Key<'a> {
             len @ ..=INLINE => padded(text.as_bytes(), 0) | (len as u128) << 120,
             len => text.as_ptr().expose_provenance() as u128 | u128::from(len as u64 | ELSEWHERE) << 64,
         })
+    }
+
+    /// The key for a JSON string that no text can stand for. It equals no other sort of key.
+    pub(crate) fn of_token(token: &'a str) -> Self {
+        let len = token.len() as u64 | ELSEWHERE | VERBATIM;
+        Self::from_bits(token.as_ptr().expose_provenance() as u128 | u128::from(len) << 64)
+    }
+
+    /// The key's JSON, if no text can stand for it.
+    #[inline(always)]
+    pub(crate) fn verbatim(self) -> Option<&'a str> {
+        if u64::from_le(self.words[1]) >= ELSEWHERE | VERBATIM { self.elsewhere() } else { None }
     }
 
     /// The short key whose opening quote is at `at` in a JSON text, and its length.
@@ -57,10 +72,10 @@ impl<'a> Key<'a> {
     #[inline]
     fn elsewhere(self) -> Option<&'a str> {
         let [address, len] = self.words.map(u64::from_le);
-        // SAFETY: only `new` sets this marker, beside the address and length of a `&'a str`.
+        // SAFETY: only `new` and `of_token` set this marker, beside the address and length of a `&'a str`.
         (len >= ELSEWHERE).then(|| unsafe {
             let start = ptr::with_exposed_provenance(address as usize);
-            str::from_utf8_unchecked(slice::from_raw_parts(start, (len - ELSEWHERE) as usize))
+            str::from_utf8_unchecked(slice::from_raw_parts(start, (len & (VERBATIM - 1)) as usize))
         })
     }
 
@@ -72,7 +87,7 @@ impl<'a> Key<'a> {
         }
     }
 
-    /// The key's text.
+    /// The key's text, or its JSON if it has half a surrogate pair. [`Heap::key_text`](crate::Heap::key_text) refuses that.
     #[inline]
     pub fn as_str(&self) -> &str {
         self.elsewhere().unwrap_or_else(|| {
@@ -101,6 +116,14 @@ impl PartialEq for Key<'_> {
         self.words[1] == other.words[1]
             && (self.words[0] == other.words[0]
                 || (u64::from_le(self.words[1]) >= ELSEWHERE && self.has_text_of(*other)))
+    }
+}
+
+impl Eq for Key<'_> {}
+
+impl Hash for Key<'_> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.as_str().hash(state);
     }
 }
 

@@ -27,6 +27,7 @@ mod number;
 mod object;
 pub mod read;
 mod value;
+mod verbatim;
 mod write;
 
 pub use constant::Constant;

@@ -89,7 +89,7 @@ impl<'a> Revision<'a> {
             self.journal.heap.owe(1);
             next = earlier;
         }
-        self.journal.base.get(key.as_str())
+        self.journal.base.get_key(key)
     }
 
     #[cold]
@@ -103,7 +103,7 @@ impl<'a> Revision<'a> {
             let mut seen = HashSet::default();
             let members: Vec<_> = all
                 .iter()
-                .filter(|member| seen.insert(member.key.as_str()))
+                .filter(|member| seen.insert(member.key))
                 .filter_map(|&Member { key, .. }| Some(Member { key, value: self.get(key)? }))
                 .collect();
             heap.owe(8 * members.len());

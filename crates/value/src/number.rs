@@ -52,6 +52,17 @@ impl Number {
         self.spelled(|digits| out.push_str(digits));
     }
 
+    /// Likewise, unless that would lose some of the digits that it was read from. Then it appends those.
+    #[inline(never)]
+    pub(crate) fn write_keeping(self, digits: &str, out: &mut String) {
+        // The double is the nearest to both texts, so they are the same number if their significant digits are.
+        fn significant(text: &str) -> impl Iterator<Item = u8> {
+            let mantissa = text.split(['e', 'E']).next().unwrap_or_default();
+            mantissa.trim_matches(['-', '0', '.']).bytes().filter(u8::is_ascii_digit)
+        }
+        self.spelled(|own| out.push_str(if significant(own).eq(significant(digits)) { own } else { digits }));
+    }
+
     #[inline]
     fn spelled<T>(self, take: impl FnOnce(&str) -> T) -> T {
         match (self.to_integer(), self) {

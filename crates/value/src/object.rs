@@ -141,9 +141,13 @@ impl<'a> Object<'a> {
 
     /// The value of a key.
     pub fn get(self, key: &str) -> Option<Value<'a>> {
+        self.get_key(Key::new(key))
+    }
+
+    pub(crate) fn get_key(self, key: Key<'_>) -> Option<Value<'a>> {
         match self.revision() {
-            Some(revision) => revision.get(Key::new(key)),
-            None => self.position(Key::new(key)).map(|position| self.members[position].value),
+            Some(revision) => revision.get(key),
+            None => self.position(key).map(|position| self.members[position].value),
         }
     }
 

@@ -12,7 +12,7 @@ use crate::{Number, Object};
 /// A JSON value, no value, or a function. It borrows its contents from a heap, an input or a program.
 #[derive(Clone, Copy)]
 pub struct Value<'a> {
-    /// From the low bits up: 8 of tag, 8 of marks, 48 of length.
+    /// From the low bits up: 8 of tag, 8 of marks, 48 of length. A double has instead 56 for where its digits are.
     head: NonZeroU64,
     /// A scalar's bits, or the address of the contents.
     body: u64,
@@ -30,6 +30,7 @@ const TEXT: u8 = 7;
 const ARRAY: u8 = 8;
 const OBJECT: u8 = 9;
 const FUNCTION: u8 = 10;
+const VERBATIM: u8 = 11;
 
 /// A value opened up for matching.
 #[derive(Clone, Copy)]
@@ -43,6 +44,9 @@ pub enum View<'a> {
     Array(&'a [Value<'a>]),
     Object(Object<'a>),
     Function(&'a Closure<'a>),
+    /// The JSON text of a number beyond any double, or of a string with half a surrogate pair. It can be copied
+    /// but not used.
+    Verbatim(&'a str),
 }
 
 /// What sort of thing a value is. It displays as a message would name it: "a number".
@@ -134,6 +138,26 @@ impl<'a> Value<'a> {
         Self::pack(FLOAT, 0, 0, number.to_bits())
     }
 
+    /// A double that remembers the digits that it was read from, as there may be more than it holds.
+    pub(crate) fn with_digits(number: f64, digits: &'a &'a str) -> Self {
+        let address = std::ptr::from_ref(digits).expose_provenance() as u64;
+        let plain = Self::float(number);
+        address.checked_mul(1 << 8).map_or(plain, |address| Self { head: plain.head | address, ..plain })
+    }
+
+    /// The digits that a double remembers.
+    #[inline(always)]
+    pub(crate) fn digits(self) -> Option<&'a str> {
+        let address = (self.head.get() >> 8) as usize;
+        // SAFETY: only `with_digits` sets these bits of a double, to the address of a `&'a &'a str`.
+        (self.tag() == FLOAT && address != 0).then(|| unsafe { *with_exposed_provenance::<&'a str>(address) })
+    }
+
+    /// See [`View::Verbatim`].
+    pub(crate) fn verbatim(token: &'a str) -> Self {
+        Self::pack(VERBATIM, 0, token.len(), token.as_ptr().expose_provenance() as u64)
+    }
+
     /// A count or a position.
     #[inline(always)]
     pub const fn count(count: usize) -> Self {
@@ -193,6 +217,7 @@ impl<'a> Value<'a> {
             ARRAY => self.as_array().map_or(View::Absent, View::Array),
             OBJECT => self.as_object().map_or(View::Absent, View::Object),
             FUNCTION => self.as_function().map_or(View::Absent, View::Function),
+            VERBATIM => self.as_verbatim().map_or(View::Absent, View::Verbatim),
             _ => View::Absent,
         }
     }
@@ -208,6 +233,8 @@ impl<'a> Value<'a> {
             ARRAY => Kind::Array,
             OBJECT => Kind::Object,
             FUNCTION => Kind::Function,
+            VERBATIM if self.as_verbatim().is_some_and(|token| token.starts_with('"')) => Kind::Text,
+            VERBATIM => Kind::Number,
             _ => Kind::Absent,
         }
     }
@@ -260,8 +287,19 @@ impl<'a> Value<'a> {
     /// The string, if it is one.
     #[inline(always)]
     pub fn as_str(self) -> Option<&'a str> {
-        // SAFETY: only `text` sets this tag, from the address and length of a `&'a str`.
-        (self.tag() == TEXT).then(|| unsafe {
+        self.text_tagged(TEXT)
+    }
+
+    /// The JSON text, if it is a scalar that can be copied but not used.
+    #[inline(always)]
+    pub fn as_verbatim(self) -> Option<&'a str> {
+        self.text_tagged(VERBATIM)
+    }
+
+    #[inline(always)]
+    fn text_tagged(self, tag: u8) -> Option<&'a str> {
+        // SAFETY: only `text` and `verbatim` set these two tags, from the address and length of a `&'a str`.
+        (self.tag() == tag).then(|| unsafe {
             std::str::from_utf8_unchecked(std::slice::from_raw_parts(self.address(), self.size()))
         })
     }
@@ -366,6 +404,7 @@ impl fmt::Display for Value<'_> {
                 Some((end, _)) => write!(f, "{:?}…", &text[..end]),
                 None => write!(f, "{text:?}"),
             },
+            View::Verbatim(token) => f.write_str(&crate::verbatim::abridged(token)),
             _ => self.kind().fmt(f),
         }
     }

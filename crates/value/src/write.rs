@@ -29,20 +29,33 @@ impl Style {
 impl Heap {
     /// Appends a value as JSON, within the memory limit. No value is written as null.
     pub fn write(&self, value: Value<'_>, style: &Style, out: &mut String) -> Result<(), Stop> {
+        self.write_with(value, style, style.spelling.is_none(), out)
+    }
+
+    fn write_with(
+        &self,
+        value: Value<'_>,
+        style: &Style,
+        copies: bool,
+        out: &mut String,
+    ) -> Result<(), Stop> {
         let start = out.len();
-        let mut writer =
-            Writer { heap: self, style, full: start.saturating_add(self.room() / 2), out, scratch: None };
+        let full = start.saturating_add(self.room() / 2);
+        let mut writer = Writer { heap: self, style, copies, full, out, scratch: None };
         writer.value(value, 0).inspect_err(|_| out.truncate(start))
     }
 
-    /// A string as it is, and any other value as JSON.
+    /// A string as it is, and any other value as JSON. This is computing with it, so its numbers are doubles.
     pub fn stringify<'a>(&'a self, value: Value<'a>, style: &Style) -> Result<&'a str, Stop> {
         match value.view() {
             View::Text(text) => Ok(text),
             View::Number(number) if style.spelling.is_none() && number.to_f64().is_finite() => {
                 self.digits(number)
             }
-            _ => self.str(&self.json(value, style)?),
+            _ => {
+                let mut out = String::new();
+                self.write_with(value, style, false, &mut out).and_then(|()| self.str(&out))
+            }
         }
     }
 
@@ -59,6 +72,8 @@ impl Heap {
 struct Writer<'w> {
     heap: &'w Heap,
     style: &'w Style,
+    /// Whether what the input wrote and a value cannot hold is written as the input had it.
+    copies: bool,
     out: &'w mut String,
     /// The length at which `out`, which doubles as it grows, has taken all the memory left.
     full: usize,
@@ -70,9 +85,15 @@ impl Writer<'_> {
     #[inline]
     fn value(&mut self, value: Value<'_>, depth: usize) -> Result<(), Stop> {
         match (value.view(), self.style.spelling) {
-            (View::Number(_) | View::Function(_), Some(spell)) => return spell(value, self.out, self.heap),
+            (View::Verbatim(token), _) if self.copies => self.out.push_str(token),
+            (View::Verbatim(token), _) => return Err(self.heap.refuse_verbatim(token)),
+            (View::Number(number), Some(spell)) => return spell(Value::number(number), self.out, self.heap),
+            (View::Function(_), Some(spell)) => return spell(value, self.out, self.heap),
             (View::Function(_), None) => return Err(self.heap.fail(NOT_JSON)),
-            (View::Number(number), None) if number.to_f64().is_finite() => number.write(self.out),
+            (View::Number(number), None) if number.to_f64().is_finite() => match value.digits() {
+                Some(digits) if self.copies => number.write_keeping(digits, self.out),
+                _ => number.write(self.out),
+            },
             (View::Absent | View::Null | View::Number(_), _) => self.out.push_str("null"),
             (View::Bool(true), _) => self.out.push_str("true"),
             (View::Bool(false), _) => self.out.push_str("false"),
@@ -119,7 +140,10 @@ impl Writer<'_> {
             members = &sorted;
         }
         self.container(['{', '}'], members, depth, |writer, member, depth| {
-            writer.text(member.key.as_str())?;
+            match member.key.verbatim() {
+                Some(token) => writer.value(Value::verbatim(token), depth)?,
+                None => writer.text(member.key.as_str())?,
+            }
             writer.out.push(':');
             if writer.style.indent > 0 {
                 writer.out.push(' ');
@@ -170,9 +194,16 @@ impl Writer<'_> {
 /// Appends a text as a JSON string.
 #[inline(always)]
 pub fn quote(text: &str, out: &mut String) {
+    // The bytes are taken out, so that a panic cannot leave a string that ends within a character.
+    let mut bytes = std::mem::take(out).into_bytes();
+    quote_bytes(text, &mut bytes);
     // SAFETY: what stays of each block is the next bytes of the text, so in the end all of them are there in
-    // order, with ASCII in the place of some ASCII. Nothing here unwinds in between, short of running out of memory.
-    let out = unsafe { out.as_mut_vec() };
+    // order, with ASCII in the place of some ASCII.
+    *out = unsafe { String::from_utf8_unchecked(bytes) };
+}
+
+#[inline(always)]
+fn quote_bytes(text: &str, out: &mut Vec<u8>) {
     let (bytes, mut at) = (text.as_bytes(), 0);
     out.push(b'"');
     loop {

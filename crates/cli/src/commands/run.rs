@@ -2,8 +2,8 @@
 
 use std::num::NonZeroUsize;
 
-use jsonglot::{Error, Input, Limits, Output, Program, Session};
-use jsonglot_value::{Demand, Heap};
+use jsonglot::{Error, Input, Output, Program, Session};
+use jsonglot_value::Demand;
 
 use super::stream;
 use crate::args::{Inputs, Named};
@@ -47,7 +47,6 @@ pub struct Job {
     program: Program,
     origin: String,
     format: Format,
-    limits: Limits,
     select: bool,
 }
 
@@ -55,8 +54,6 @@ pub struct Job {
 #[derive(Default)]
 pub struct Worker {
     session: Session,
-    /// Where a selected input is read again, whole.
-    scratch: Heap,
     pub out: String,
     /// Whether the last result counts as true for the exit status, once there has been one.
     pub verdict: Option<bool>,
@@ -73,8 +70,7 @@ pub fn main(args: Args) -> Outcome {
     let cores = || std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
     // A log should be in the order of the records, and end with the one that fails.
     let threads = if program.logs() { 1 } else { args.jobs.unwrap_or_else(cores).get() };
-    let job =
-        Job { program, origin: source.origin, format: args.format.format(), limits, select: args.select };
+    let job = Job { program, origin: source.origin, format: args.format.format(), select: args.select };
     let (status, verdict) = match args.inputs.gathered(&paths, &limits)? {
         Some(texts) => (Status::Success, job.once(&texts)?),
         None => stream::run(job, Chunks::new(paths, &limits), threads, args.keep_going)?,
@@ -84,12 +80,11 @@ pub fn main(args: Args) -> Outcome {
 
 impl Job {
     fn once(&self, texts: &[String]) -> Outcome<Option<bool>> {
-        let Worker { mut session, mut scratch, mut out, .. } = Worker::default();
+        let Worker { mut session, mut out, .. } = Worker::default();
         let inputs: Vec<_> = texts.iter().map(|text| Input::Text(text)).collect();
         let result = session.run(&self.program, Input::Several(&inputs));
-        let verdict = result.and_then(|result| {
-            self.write(&result, texts.first().map_or("null", |text| text), &mut scratch, &mut out)
-        });
+        let verdict = result
+            .and_then(|result| self.write(&result, texts.first().map_or("null", |text| text), &mut out));
         let verdict = verdict.map_err(|error| Failure::run(&error, &self.origin, None))?;
         output::print(&out).map(|()| verdict)
     }
@@ -97,9 +92,9 @@ impl Job {
     /// Runs the program on the current record.
     #[inline]
     pub fn record(&self, records: &mut Records<'_>, worker: &mut Worker) -> Outcome<()> {
-        let Worker { session, scratch, out, verdict } = worker;
+        let Worker { session, out, verdict } = worker;
         let result = session.run_loaded(&self.program, |heap| records.read(heap, self.program.demand()))?;
-        let written = result.and_then(|result| self.write(&result, records.text(), scratch, out));
+        let written = result.and_then(|result| self.write(&result, records.text(), out));
         *verdict =
             written.map_err(|error| Failure::run(&error, &self.origin, Some(&records.place())))?.or(*verdict);
         Ok(())
@@ -107,13 +102,7 @@ impl Job {
 
     /// Appends what a run on an input prints, and gives its verdict if it has one.
     #[inline]
-    fn write(
-        &self,
-        result: &Output<'_>,
-        input: &str,
-        scratch: &mut Heap,
-        out: &mut String,
-    ) -> Result<Option<bool>, Error> {
+    fn write(&self, result: &Output<'_>, input: &str, out: &mut String) -> Result<Option<bool>, Error> {
         if !self.select {
             self.format.result(result, out)?;
             return Ok(Some(!result.is_absent() && !result.is_null() && result.as_bool() != Some(false)));
@@ -121,12 +110,13 @@ impl Job {
         if !result.is_truthy()? {
             return Ok(None);
         }
-        scratch.start(&self.limits);
-        let written = scratch.read(input, &Demand::whole()).and_then(|value| {
-            scratch.admit(input.len());
-            self.format.value(value, scratch, out)
-        });
-        written.map(|()| Some(true)).map_err(|stop| Error::in_input(scratch.fault(stop), input))
+        match input.starts_with('"') && self.format.is_raw() {
+            true => {
+                result.convert(|_, heap| self.format.value(heap.read(input, &Demand::SURFACE)?, heap, out))?
+            }
+            false => self.format.tokens(input, out),
+        }
+        Ok(Some(true))
     }
 }
 
@@ -140,11 +130,11 @@ mod tests {
             assert_ne!(operands[0], 100_000, "planted");
             Ok(false.into())
         });
-        let (program, limits) = (builder.compile("$check($)").unwrap(), Limits::default());
+        let (program, limits) = (builder.compile("$check($)").unwrap(), jsonglot::Limits::default());
         let file = tempfile::NamedTempFile::new().unwrap();
         std::fs::write(&file, (0..200_000).map(|n| format!("{n}\n")).collect::<String>()).unwrap();
         let format = FormatArgs::default().format();
-        let job = Job { program, origin: String::new(), format, limits, select: true };
+        let job = Job { program, origin: String::new(), format, select: true };
         let ending = stream::run(job, Chunks::new(vec![file.path().into()], &limits), 4, true);
         assert_eq!(ending.err().map(|failure| failure.report()), Some(Status::Run));
     }

@@ -4,6 +4,9 @@ use jsonglot_value::read::scan::{special, window};
 
 const BLOCK: usize = 64;
 
+/// What starts each value of a JSON text sequence (RFC 7464). No valid value has one in it.
+pub const RECORD_SEPARATOR: u8 = 0x1e;
+
 /// Whether a new value must start at this position: it is a bracket at the start of a line, and what comes before
 /// does not call for one. No valid value spans such a place, as a string cannot hold a raw line break.
 pub fn starts_record(bytes: &[u8], at: usize) -> bool {
@@ -34,9 +37,10 @@ impl Cutter {
     /// The caller takes that much off the buffer.
     pub fn cut(&mut self, bytes: &[u8], max_depth: usize) -> usize {
         // Most streams have a record on each line, and then only the last needs following.
-        let mut lines =
-            memchr::memrchr2_iter(b'\n', b'\r', &bytes[self.at..]).map(|at| self.at + at + 1).take(256);
-        let mut cut = lines.find(|&at| starts_record(bytes, at)).unwrap_or(0);
+        let ends = memchr::memrchr3_iter(b'\n', b'\r', RECORD_SEPARATOR, &bytes[self.at..]);
+        let mut lines = ends.map(|at| self.at + at + 1).take(256);
+        let mut cut =
+            lines.find(|&at| bytes[at - 1] == RECORD_SEPARATOR || starts_record(bytes, at)).unwrap_or(0);
         if cut > 0 {
             *self = Self { at: cut, ..Self::default() };
         }

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 
 use jsonglot_value::{Cause, Demand, Fault, Heap, Value};
 
-use super::cut::starts_record;
+use super::cut::{RECORD_SEPARATOR, starts_record};
 use super::{Chunk, Place, decode};
 use crate::failure::{Failure, Outcome, Status};
 
@@ -43,7 +43,7 @@ impl<'c> Records<'c> {
         let bytes = &self.chunk.bytes;
         loop {
             match bytes[self.end..] {
-                [b' ' | b'\n' | b'\r' | b'\t', ..] => self.end += 1,
+                [b' ' | b'\n' | b'\r' | b'\t' | RECORD_SEPARATOR, ..] => self.end += 1,
                 // Files that have been joined may each have brought a byte-order mark.
                 [0xef, 0xbb, 0xbf, ..] => self.end += 3,
                 _ => break,
@@ -78,13 +78,16 @@ impl<'c> Records<'c> {
         }
     }
 
-    /// The failure for a record that cannot be read. The next record is taken to start the next unindented line.
+    /// The failure for a record that cannot be read. The next record is taken to start the next unindented line,
+    /// or to follow a record separator before that.
     #[cold]
     fn refuse(&mut self, text: &str, mut fault: Fault, heap: &Heap) -> Failure {
         let (bytes, at) = (&self.chunk.bytes[self.start..], fault.offset.unwrap_or(0));
         let (valid, invalid) = bytes.split_at(text.len());
         if fault.cause == Cause::Syntax && at == valid.len() && !invalid.is_empty() {
             fault.message = decode::not_utf8(&invalid[..invalid.len().min(4)]).into();
+        } else if bytes.get(at) == Some(&RECORD_SEPARATOR) {
+            fault.message = "the record ends early, as if truncated: the next one starts here".into();
         } else if fault.cause == Cause::Syntax && (at == valid.len() || starts_record(bytes, at)) {
             // The record is cut short, which reads the same whether or not the chunk ends there.
             fault = heap
@@ -96,7 +99,8 @@ impl<'c> Records<'c> {
         let next = lines.find(|&at| {
             !matches!(bytes.get(at), Some(b' ' | b'\t' | b'\n' | b'\r' | b',' | b':' | b']' | b'}'))
         });
-        self.end = self.start + next.unwrap_or(bytes.len());
+        let line = next.unwrap_or(bytes.len());
+        self.end = self.start + memchr::memchr(RECORD_SEPARATOR, &bytes[..line]).unwrap_or(line);
         let place = self.place().after(&bytes[..fault.offset.unwrap_or(0)]);
         Failure::plain(
             if fault.cause == Cause::Syntax { Status::Usage } else { Status::Run },

@@ -159,3 +159,49 @@ fn control_characters_never_reach_a_message_or_a_trace_raw() {
         );
     }
 }
+
+#[test]
+fn a_selected_record_keeps_each_token() {
+    let compact =
+        r#"{"n":123456789012345678901,"p":19.90,"s":"\u00e9 \/, [\ud83d","p":[1E2,{},[],{"a":-0}]}"#;
+    let spaced = compact.replace("\":", "\" :\t").replace("{}", "{\r\n}").replace(",\"", ",\n  \"");
+    let folder = Folder::new().with("both.json", format!("{compact}\n{spaced}"));
+    assert_eq!(
+        folder.run("run -d jsonata --select n both.json"),
+        Ran::printing(&format!("{compact}\n").repeat(2))
+    );
+    let pretty = r#"{
+  "n": 123456789012345678901,
+  "p": 19.90,
+  "s": "\u00e9 \/, [\ud83d",
+  "p": [
+    1E2,
+    {},
+    [],
+    {
+      "a": -0
+    }
+  ]
+}
+"#;
+    assert_eq!(folder.run("run -d jsonata --pretty --select n both.json"), Ran::printing(&pretty.repeat(2)));
+    let variable = folder.run("run -d jsonata -n --var 'v=[1e999, 0.10000000000000001]' $v");
+    assert_eq!(variable, Ran::printing("[1e999,0.10000000000000001]\n"));
+}
+
+#[test]
+fn json_text_sequences_are_read() {
+    let many: String = (0..40_000).map(|n| format!("\x1e{{\n  \"n\": {n}\n}}\n")).collect();
+    let broken = "\x1e{\"n\": 1}\n\x1e\x1e{\"n\": \"cu\x1e{\"n\": 2}\n\x1e12\x1e{\"n\": 3}\n";
+    let folder = Folder::new().with("many.json", many).with("broken.json", broken);
+    let numbers: String = (0..40_000).map(|n| format!("{n}\n")).collect();
+    assert_eq!(folder.run("run -d jsonata -j 3 n many.json"), Ran::printing(&numbers));
+    let Ran { status, stdout, stderr } = folder.run("run -d jsonata --keep-going n broken.json");
+    assert_eq!((status, stdout.as_str()), (2, "1\n2\n3\n"));
+    let faults = ["2:12", "3:4"].map(|place| {
+        format!(
+            "error: broken.json:{place}: the record ends early, as if truncated: the next one starts here\n"
+        )
+    });
+    assert_eq!(stderr, faults.concat());
+}

@@ -36,6 +36,7 @@ pub static ZIP: Leaf = Leaf::pure("zip", |given, heap| {
     let [left, right] = first(given);
     heap.collect(items(left, heap)?.iter().zip(items(right, heap)?).map(|(&a, &b)| heap.array(&[a, b])))
 })
+.copying_all()
 .reading(Reads::Arrays);
 
 /// `array, size`: its items in arrays of that size, but for the last.
@@ -46,6 +47,7 @@ pub static CHUNK: Leaf = Leaf::pure("chunk", |given, heap| {
         .ok_or_else(|| heap.fail(format!("a chunk's size must be a whole number from 1, not {size}")))?;
     heap.collect(items(list, heap)?.chunks(size as usize).map(|chunk| Ok(Value::array(chunk))))
 })
+.copying(0..1)
 .reading(Reads::Arrays);
 
 /// Which items of each run of equal neighbours are kept.
@@ -71,4 +73,5 @@ pub static RUNS: Leaf = Leaf::pure("runs", |given, heap| {
         is_first = is_last;
     }
     Ok(Value::array(kept.finish()))
-});
+})
+.copying(0..1);

@@ -25,7 +25,8 @@ pub static PATCH: Leaf = Leaf::pure("patch", |given, heap| {
         }
     }
     patcher.finish(patcher.root, 0)
-});
+})
+.copying_all();
 
 #[derive(Clone, Copy)]
 enum Part<'a> {

@@ -34,7 +34,8 @@ pub fn pieces<'a>(text: &'a str, interpolates: bool, heap: &'a Heap) -> Result<&
 pub static FILL: Leaf = Leaf::pure("fill-template", |given, heap| {
     let [template, context, interpolates] = first(given);
     Filler { heap, context, interpolates: interpolates.as_bool() == Some(true) }.fill(template, 0)
-});
+})
+.copying_all();
 
 struct Filler<'a> {
     heap: &'a Heap,

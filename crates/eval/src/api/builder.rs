@@ -82,6 +82,13 @@ impl Builder {
         self
     }
 
+    /// Likewise, from a document, which keeps digits that a `serde_json::Value` would lose.
+    #[doc(hidden)]
+    pub fn document_variable(mut self, name: &str, value: &Document) -> Self {
+        self.library.variables.push((name.into(), value.constant().clone()));
+        self
+    }
+
     /// Adds a function, which programs call as they do the dialect's own and which replaces one of that name.
     /// It is called each time that it is reached. An operand without a value arrives as null.
     pub fn function(

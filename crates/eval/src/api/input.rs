@@ -38,7 +38,7 @@ impl<'a> Input<'a> {
     #[inline(always)]
     pub(crate) fn load(self, program: &Program, heap: &'a Heap) -> Result<(Value<'a>, usize), Error> {
         match self {
-            Input::Document(document) => Ok((document.value.get(), document.size)),
+            Input::Document(document) => Ok((document.enter(heap), document.size)),
             _ => self.read(program, heap).map(|(value, size)| (value, size.max(heap.used()))),
         }
     }
@@ -86,6 +86,7 @@ fn without_mark(text: &str) -> &str {
 pub struct Document {
     value: Constant,
     size: usize,
+    has_verbatim: bool,
 }
 
 impl Document {
@@ -98,14 +99,23 @@ impl Document {
     pub fn parse_within(text: &str, limits: &Limits) -> Result<Self, Error> {
         let text = without_mark(text);
         let (value, size) = Constant::read(text, limits).map_err(|fault| Error::in_input(fault, text))?;
-        Ok(Self { value, size })
+        Ok(Self { has_verbatim: value.has_verbatim(), value, size })
     }
 
     /// Copies a parsed value.
     pub fn from_value(value: &serde_json::Value) -> Result<Self, Error> {
         let (value, size) = Constant::import(value, &Limits::default())
             .map_err(|fault| Error::of(fault, ErrorKind::Input))?;
-        Ok(Self { value, size })
+        Ok(Self { has_verbatim: value.has_verbatim(), value, size })
+    }
+
+    /// Its value, for a run in this heap.
+    #[inline(always)]
+    pub(crate) fn enter(&self, heap: &Heap) -> Value<'_> {
+        if self.has_verbatim {
+            heap.expect_verbatim();
+        }
+        self.value.get()
     }
 
     pub(crate) fn constant(&self) -> &Constant {

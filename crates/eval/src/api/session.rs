@@ -123,7 +123,11 @@ impl Session {
         }
         for (slot, ((name, _), default)) in parts.unit.variables.iter().zip(&parts.defaults).enumerate() {
             let bound = self.variables.iter().find(|(bound, _)| bound == name);
-            run.set(2 + slot, bound.map_or(default, |(_, value)| value.constant()).get());
+            let value = bound.map_or(default, |(_, value)| value.constant());
+            if value.has_verbatim() {
+                run.heap.expect_verbatim();
+            }
+            run.set(2 + slot, value.get());
         }
         run.heap.charge(root.weight)
     }

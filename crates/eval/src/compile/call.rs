@@ -153,7 +153,8 @@ pub mod cells {
         host.heap().hold(2 * size_of::<Value>())?;
         host.cells().push(operands.first().copied().unwrap_or(Value::ABSENT));
         Ok(Value::count(host.cells().len() - 1))
-    });
+    })
+    .copying_all();
 
     /// `cell`: gives what it holds.
     pub static LOAD: Leaf =
@@ -166,7 +167,8 @@ pub mod cells {
             *held = value;
         }
         Ok(value)
-    });
+    })
+    .copying_all();
 
     fn cell<'a, 'h>(operands: &[Value<'a>], host: &'h mut dyn Host<'a>) -> Option<&'h mut Value<'a>> {
         host.cells().get_mut(operands.first()?.as_float()? as usize)

@@ -50,9 +50,16 @@ impl Walker {
     ) -> Result<ControlFlow<Value<'a>, Items<'a>>, Stop> {
         let (array, members) = match (source.view(), self.over.reach) {
             (View::Object(object), Reach::Members) => {
+                if self.key.is_some() && run.heap.has_verbatim() {
+                    object
+                        .members()
+                        .iter()
+                        .try_for_each(|member| run.heap.key_text(&member.key).map(drop))?;
+                }
                 (ops::values(object, run.heap)?, Some(object.members()))
             }
             (View::Absent, _) | (_, Reach::Items | Reach::Members) => {
+                run.heap.check_scalar(source)?;
                 ((self.over.otherwise)(source, run.heap)?, None)
             }
             (_, Reach::Single) => (run.heap.array(&[source])?, None),

@@ -97,6 +97,7 @@ fn by_keys(
         heap.charge(len.min(first) * len.ilog2() as usize / 2)?;
         return Ok(by_numbers(keys.iter().filter_map(|key| key.as_float()), descending, first));
     }
+    heap.check_usable(keys)?;
     let width = descending.len();
     merge_sort(len, |earlier, later| {
         heap.charge(2 * width)?;

@@ -28,6 +28,7 @@ impl Brief {
             View::Object(object) => {
                 self.container(['{', '}'], object.iter().map(|(key, value)| (Some(key), value)))
             }
+            View::Verbatim(_) => self.stand_in(&value.to_string()),
             View::Function(closure) => self.stand_in(&closure.code.to_string()),
         }
     }

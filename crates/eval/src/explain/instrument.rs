@@ -129,7 +129,7 @@ impl Rewriter<'_> {
         let leaf = Leaf::closure("trace", false, move |operands, host| {
             report(&mut recorder.lock(), operands, host.heap())
         });
-        Expr { node: Node::Leaf(Box::new(leaf), operands), span }
+        Expr { node: Node::Leaf(Box::new(leaf.copying_all()), operands), span }
     }
 
     fn bind(&mut self, value: Expr, body: impl FnOnce(&mut Self, Expr) -> Expr) -> Expr {

@@ -40,7 +40,24 @@ pub fn core<'a>(op: Op, operands: &[Value<'a>], heap: &'a Heap) -> Core<'a> {
 pub fn apply<'a>(op: Op, policy: &Policy, operands: &[Value<'a>], heap: &'a Heap) -> Outcome<'a> {
     match core(op, operands, heap)? {
         Some(value) => Ok(value),
-        None => heap.charge(4).and_then(|()| (policy.apply)(op, operands, heap)),
+        None => {
+            heap.charge(4)?;
+            check_usable(op, operands, heap)?;
+            (policy.apply)(op, operands, heap)
+        }
+    }
+}
+
+/// Fails if an operation would use a verbatim scalar. Those that rearrange containers only copy what is in them.
+#[inline]
+fn check_usable(op: Op, operands: &[Value<'_>], heap: &Heap) -> Result<(), Stop> {
+    use Op::*;
+    match op {
+        Append => Ok(()),
+        Count | Reverse | Slice | Flatten | Keys | Values | Entries | FromEntries | Merge | Pick | Omit => {
+            operands.iter().try_for_each(|&operand| heap.check_scalar(operand))
+        }
+        _ => heap.check_usable(operands),
     }
 }
 

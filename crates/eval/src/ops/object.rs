@@ -12,12 +12,13 @@ pub(super) fn core<'a>(op: Op, operands: &[Value<'a>], heap: &'a Heap) -> Core<'
         .get(1)
         .and_then(|keys| keys.as_array())
         .filter(|keys| keys.iter().all(|key| key.as_str().is_some()));
+    let text = |member: &'a Member<'a>| heap.key_text(&member.key).map(Value::text);
     match (op, first.as_object(), first.as_array(), keys) {
-        (Op::Keys, Some(object), ..) => heap.collect(object.iter().map(|(key, _)| Ok(key.into()))).map(Some),
+        (Op::Keys, Some(object), ..) => heap.collect(object.members().iter().map(text)).map(Some),
         (Op::Values, Some(object), ..) => values(object, heap).map(Some),
-        (Op::Entries, Some(object), ..) => {
-            heap.collect(object.iter().map(|(key, value)| heap.array(&[key.into(), value]))).map(Some)
-        }
+        (Op::Entries, Some(object), ..) => heap
+            .collect(object.members().iter().map(|member| heap.array(&[text(member)?, member.value])))
+            .map(Some),
         (Op::FromEntries, _, Some(pairs), _) => from_entries(pairs, heap),
         (Op::Merge, _, Some(objects), _) => merge(objects, heap),
         (Op::Pick, Some(object), _, Some(keys)) => {
@@ -45,6 +46,7 @@ pub(super) fn core<'a>(op: Op, operands: &[Value<'a>], heap: &'a Heap) -> Core<'
 /// The string that a computed key must be, with the steps for hashing it paid.
 #[inline]
 pub fn key<'a>(value: Value<'a>, heap: &Heap) -> Result<&'a str, Stop> {
+    heap.check_scalar(value)?;
     let text = value.as_str().ok_or_else(|| heap.fail(format!("a key must be a string, not {value}")))?;
     heap.charge(4 + text.len() / 16).map(|()| text)
 }

@@ -78,7 +78,7 @@ pub fn is_truthy(value: Value<'_>) -> bool {
         View::Bool(truth) => truth,
         View::Number(number) => number.to_f64().abs() > 0.0,
         View::Text(text) => !text.is_empty(),
-        View::Array(_) | View::Object(_) | View::Function(_) => true,
+        View::Array(_) | View::Object(_) | View::Function(_) | View::Verbatim(_) => true,
     }
 }
 
@@ -109,6 +109,7 @@ fn text_at<'a>(value: Value<'a>, heap: &'a Heap, depth: usize) -> Result<&'a str
         }
         View::Object(_) => "[object Object]",
         View::Function(_) => "[object Function]",
+        View::Verbatim(token) => return Err(heap.refuse_verbatim(token)),
     })
 }
 

@@ -37,7 +37,8 @@ pub static HOLLOW: Leaf = Leaf::pure("hollow", |operands, _| {
         _ => value,
     })
 })
-.reading(Reads::Surface);
+.reading(Reads::Surface)
+.copying_all();
 
 /// Only a boolean will do.
 pub static BOOLEAN: Truth =

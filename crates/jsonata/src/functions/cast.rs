@@ -36,7 +36,7 @@ pub(super) const FUNCTIONS: &[Definition] = &[
         }))
     })
     .reading(Reads::Surface),
-    pure("$clone", "<(oa)->", 1, |it| copy(it.get(0), it.heap)),
+    pure("$clone", "<(oa)->", 1, |it| copy(it.get(0), it.heap)).copying(),
     pure("$error", "<s?>", 1, |it| Err(raise("D3137", it.text(0), "`$error` was called", it.heap)))
         .taking_absent(),
     pure("$assert", "<bs?>", 2, |it| match it.get(0).as_bool() {
@@ -48,7 +48,8 @@ pub(super) const FUNCTIONS: &[Definition] = &[
 ];
 
 /// `value`: a deep copy, as if it had been through `$string` and parsed again.
-pub static COPY: Leaf = Leaf::pure("copy", |operands, heap| copy(first::<1>(operands)[0], heap));
+pub static COPY: Leaf =
+    Leaf::pure("copy", |operands, heap| copy(first::<1>(operands)[0], heap)).copying_all();
 
 fn raise(code: &'static str, message: Option<&str>, otherwise: &str, heap: &Heap) -> Stop {
     heap.raise(code, message.filter(|message| !message.is_empty()).unwrap_or(otherwise).to_owned())

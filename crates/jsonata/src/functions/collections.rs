@@ -32,7 +32,7 @@ pub(super) const FUNCTIONS: &[Definition] = &[
     })
     .taking_absent()
     .reading(Reads::Arrays),
-    pure("$keys", "<x->", 1, keys).taking_absent().giving_sequence(),
+    pure("$keys", "<x->", 1, keys).copying().taking_absent().giving_sequence(),
     pure("$lookup", "<x-s>", 2, |it| match (it.get(0).view(), it.text(1)) {
         (View::Object(object), Some(key)) => {
             it.heap.charge_scan(key).map(|()| object.get(key).unwrap_or(Value::ABSENT))
@@ -43,8 +43,9 @@ pub(super) const FUNCTIONS: &[Definition] = &[
         }
         _ => Ok(Value::ABSENT),
     })
+    .copying()
     .giving_sequence(),
-    pure("$spread", "<x->", 1, spread).giving_sequence(),
+    pure("$spread", "<x->", 1, spread).copying().giving_sequence(),
     pure("$merge", "<a<o>:o>", 1, |it| ops::strictly(Op::Merge, it.values, it.heap)).as_op(Op::Merge, 1),
 ];
 
@@ -64,7 +65,8 @@ fn keys<'a>(arguments: Arguments<'_, 'a>) -> Outcome<'a> {
     let (heap, value) = (arguments.heap, arguments.get(0));
     let (mut seen, mut keys) = (ValueSet::default(), heap.list(0)?);
     for_each_inside(value, heap, 0, &mut |part| {
-        for (key, _) in part.as_object().into_iter().flat_map(|object| object.iter()) {
+        for member in part.as_object().into_iter().flat_map(|object| object.members()) {
+            let key = heap.key_text(&member.key)?;
             if heap.charge(1).map(|()| part.is(value))? || seen.insert(key.into(), heap)? {
                 keys.push(key.into())?;
             }

@@ -28,7 +28,8 @@ pub(super) const FUNCTIONS: &[Definition] = &[
 pub static WITHOUT_NEXT: Leaf = Leaf::pure("without-next", |operands, heap| {
     let keep = |part| Ok(if Value::as_opaque::<Next>(part).is_some() { Value::ABSENT } else { part });
     transform::rebuild(first::<1>(operands)[0], &keep, heap, 0)
-});
+})
+.copying_all();
 
 /// The function that gives the next match. It closes over the pattern, the text, and the byte and the unit to go on from.
 struct Next;

@@ -46,6 +46,8 @@ pub struct Function<S = Signature> {
     /// Whether its body runs even if its first argument has no value.
     takes_absent: bool,
     reads: Reads,
+    /// Whether it only copies the scalars in its first argument.
+    copies: bool,
 }
 
 pub type Definition = Function<&'static str>;
@@ -108,6 +110,7 @@ impl Definition {
             gives_sequence: false,
             takes_absent: false,
             reads: Reads::Whole,
+            copies: false,
         }
     }
 
@@ -121,6 +124,10 @@ impl Definition {
 
     const fn taking_absent(self) -> Self {
         Self { takes_absent: true, ..self }
+    }
+
+    const fn copying(self) -> Self {
+        Self { copies: true, ..self }
     }
 
     const fn reading(self, reads: Reads) -> Self {
@@ -137,11 +144,20 @@ const fn hosted(name: &'static str, signature: &'static str, arity: usize, body:
 }
 
 static ALL: LazyLock<Vec<Function>> = LazyLock::new(|| {
-    let parsed =
-        |&Function { name, signature, arity, body, op, gives_sequence, takes_absent, reads }: &Definition| {
-            let signature = Signature::parse(signature).ok()?;
-            Some(Function { name, signature, arity, body, op, gives_sequence, takes_absent, reads })
-        };
+    let parsed = |&Function {
+                      name,
+                      signature,
+                      arity,
+                      body,
+                      op,
+                      gives_sequence,
+                      takes_absent,
+                      reads,
+                      copies,
+                  }: &Definition| {
+        let signature = Signature::parse(signature).ok()?;
+        Some(Function { name, signature, arity, body, op, gives_sequence, takes_absent, reads, copies })
+    };
     FAMILIES.into_iter().flatten().filter_map(parsed).collect()
 });
 
@@ -194,7 +210,7 @@ impl Function {
                 operands.split_last().filter(|_| takes_context).unwrap_or((&Value::ABSENT, operands));
             self.apply(*context, arguments, host.heap(), Some(host))
         });
-        leaf.reading(self.reads)
+        leaf.reading(self.reads).copying(0..usize::from(self.copies))
     }
 
     /// A leaf of an array of a context and arguments.

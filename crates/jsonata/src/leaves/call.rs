@@ -69,6 +69,7 @@ pub fn binder(name: String, signature: Signature) -> Leaf {
             std::borrow::Cow::Owned(arguments) => host.heap().array(&arguments),
         }
     })
+    .copying_all()
 }
 
 /// A leaf that applies one of the host's to an array of a context and arguments.
@@ -80,7 +81,7 @@ pub fn spreading(function: Leaf) -> Leaf {
 }
 
 /// `operand...`: an array of them all, those without a value too.
-pub static ARGUMENTS: Leaf = Leaf::pure("arguments", |operands, heap| heap.array(operands));
+pub static ARGUMENTS: Leaf = Leaf::pure("arguments", |operands, heap| heap.array(operands)).copying_all();
 
 /// Calls any function value with one argument or none, as a built-in function does.
 pub fn apply<'a>(function: Value<'a>, argument: Option<Value<'a>>, host: &mut dyn Host<'a>) -> Outcome<'a> {

@@ -30,6 +30,7 @@ pub fn evaluator(library: Arc<Library>, names: Vec<String>) -> Leaf {
         })?;
         run(heap.function(code, &[])?, &operands[1..], host)
     })
+    .copying(1..usize::MAX)
 }
 
 fn refusal(error: &Error, heap: &Heap) -> Stop {

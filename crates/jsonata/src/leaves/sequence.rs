@@ -83,7 +83,8 @@ pub static WILDCARD: Leaf = arranging("wildcard", |operands, heap| {
 pub static DESCENDANTS: Leaf = Leaf::pure("descendants", |operands, heap| {
     let ([value], mut found) = (first(operands), heap.list(0)?);
     descend(value, true, &mut found, heap, 0).map(|()| gathered(found.finish(), Gather::Closed))
-});
+})
+.copying_all();
 
 /// `first, last`: the integers from one to the other.
 pub static RANGE: Leaf = Leaf::pure("range", |operands, heap| {

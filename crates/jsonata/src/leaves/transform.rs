@@ -17,7 +17,8 @@ pub static UPDATE: Leaf = Leaf::pure("update", |operands, heap| {
         (_, View::Object(_) | View::Absent) => Ok(matched),
         _ => Err(heap.raise("T2011", format!("a transform's update must be an object, not {update}"))),
     }
-});
+})
+.copying_all();
 
 /// `match, update, deletions`: the three as an array.
 pub static EDIT: Leaf = Leaf::pure("edit", |operands, heap| {
@@ -28,7 +29,8 @@ pub static EDIT: Leaf = Leaf::pure("edit", |operands, heap| {
         }
         None => heap.array(&[matched, update, heap.collect(items(&deletions).iter().map(|&key| Ok(key)))?]),
     }
-});
+})
+.copying_all();
 
 /// `copy, edits`: the copy with the edits made.
 pub static REBUILD: Leaf = Leaf::pure("rebuild", |operands, heap| {
@@ -46,7 +48,8 @@ pub static REBUILD: Leaf = Leaf::pure("rebuild", |operands, heap| {
     let edit =
         |value| Ok(Value::as_object(value).and_then(|it| edited.get(&address(it))).map_or(value, |it| *it));
     if edited.is_empty() { Ok(copy) } else { rebuild(copy, &edit, heap, 0) }
-});
+})
+.copying_all();
 
 fn address(object: Object<'_>) -> (usize, usize) {
     (object.members().as_ptr().addr(), object.len())

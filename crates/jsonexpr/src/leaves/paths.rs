@@ -74,7 +74,8 @@ pub static GET: Leaf = Leaf::pure("get", |operands, heap| {
     let legs: Vec<_> = segments.split(|&segment| segment == WILDCARD).map(steps).collect();
     let weight = 1 + segments.iter().map(|segment| 1 + segment.len() / 16).sum::<usize>();
     follow(subject, &legs, weight, heap, 0)
-});
+})
+.copying(0..1);
 
 /// Follows each leg of a path from every item that the one before leads to.
 fn follow<'a>(
@@ -111,7 +112,8 @@ pub static EXISTS: Leaf = Leaf::pure("exists", |operands, heap| {
         return Err(heap.fail(NO_WILDCARD));
     }
     Ok(Value::bool(!segments.is_empty() && !MEMBER.follow(subject, &steps(&segments), heap)?.is_absent()))
-});
+})
+.copying(0..1);
 
 /// The steps by which `$pick` looks for a name that is no key. The first is into an object.
 pub fn picked(name: &str) -> Vec<Step> {
@@ -133,4 +135,5 @@ pub static PICK: Leaf = Leaf::pure("pick", |operands, heap| {
         }
     }
     heap.object(&members)
-});
+})
+.copying(0..1);

@@ -94,7 +94,7 @@ impl Classes {
             View::Array(_) => Self::OTHER_ARRAY,
             View::Null => Self(1 << 10),
             View::Bool(_) => Self(1 << 11),
-            View::Object(_) | View::Function(_) => Self(1 << 12),
+            View::Object(_) | View::Function(_) | View::Verbatim(_) => Self(1 << 12),
         }
     }
 

@@ -67,7 +67,8 @@ pub static STRIDE: Leaf = Leaf::pure("stride", |operands, heap| {
         }
         _ => Err(heap.raise(INVALID, format!("expected an array or a string, found {subject}"))),
     }
-});
+})
+.copying(0..1);
 
 fn stride<'a>(items: &[Value<'a>], operands: &[Value<'a>], heap: &'a Heap) -> Outcome<'a> {
     let bound = |position| bound(operand(operands, position), heap);

@@ -23,11 +23,13 @@ fn var<'a>(data: Value<'a>, path: Value<'a>, lookup: &Lookup, heap: &'a Heap) ->
 
 /// `data, path`: what a dotted path leads to, or no value.
 pub static VAR: Leaf =
-    Leaf::pure("var", |operands, heap| var(operand(operands, 0), operand(operands, 1), &OR_ABSENT, heap));
+    Leaf::pure("var", |operands, heap| var(operand(operands, 0), operand(operands, 1), &OR_ABSENT, heap))
+        .copying(0..1);
 
 pub static CLASSIC_VAR: Leaf = Leaf::pure("classic-var", |operands, heap| {
     var(operand(operands, 0), operand(operands, 1), &ecma::PROPERTY, heap)
-});
+})
+.copying(0..1);
 
 /// `segments, level...`: what segments lead to, or no value. The levels are the data and the iteration of each
 /// scope, from the innermost out.
@@ -58,7 +60,8 @@ pub static VAL: Leaf = Leaf::pure("val", |operands, heap| {
         found if level % 2 == 1 && found.is_absent() => follow(level.saturating_add(1)),
         found => Ok(found),
     }
-});
+})
+.copying(1..usize::MAX);
 
 fn missing<'a>(
     paths: &[Value<'a>],
@@ -75,7 +78,8 @@ pub static MISSING: Leaf = Leaf::pure("missing", |operands, heap| {
     missing(paths.as_array().unwrap_or_default(), heap, |path| {
         Ok(var(operand(operands, 0), path, &OR_ABSENT, heap)?.is_absent())
     })
-});
+})
+.copying(0..1);
 
 /// Likewise, counting null and "". Only the first may be an array of paths, and an array in that is a path and
 /// its default.
@@ -86,7 +90,8 @@ pub static CLASSIC_MISSING: Leaf = Leaf::pure("classic-missing", |operands, heap
         let value = var(operand(operands, 0), path, &ecma::PROPERTY, heap)?.or(default);
         Ok(value.is_nullish() || value.as_str() == Some(""))
     })
-});
+})
+.copying(0..1);
 
 /// `needed, paths, missing`: the missing paths, or none if enough of the paths are present.
 pub static UNLESS_ENOUGH: Leaf = Leaf::pure("unless-enough", |operands, heap| {

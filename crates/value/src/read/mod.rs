@@ -12,7 +12,7 @@ use scan::BLOCK;
 use token::{space, word};
 
 use crate::object::Origin;
-use crate::{Demand, Extent, Heap, Key, Limit, Member, Outcome, Stop, Value};
+use crate::{Demand, Extent, Heap, Key, Limit, Member, Number, Outcome, Stop, Value};
 
 /// The items and members of the containers that are being read, the innermost last.
 pub(crate) struct Stacks<'a> {
@@ -40,17 +40,46 @@ impl Heap {
         })
     }
 
-    /// Reads the string whose opening quote is at `at`, and says where it ends.
-    #[inline(always)]
+    /// Reads the string whose opening quote is at `at`, and says where it ends. It must have no lone surrogate.
     pub fn read_string<'a>(&'a self, text: &'a str, at: usize) -> Result<(&'a str, usize), Stop> {
-        let closed = token::string(text.as_bytes(), at + 1).map_err(|flaw| flaw.stop(text, self))?;
-        let raw = &text[at + 1..closed.end() - 1];
-        Ok((if closed.is_escaped() { self.unescape(raw)? } else { raw }, closed.end()))
+        let (string, end) = self.read_any_string(text, at)?;
+        Ok((string.as_str().ok_or_else(|| Expected::SurrogatePair.at(at).stop(text, self))?, end))
     }
 
-    /// The text that the valid contents of a JSON string stand for.
+    #[inline(always)]
+    fn read_any_string<'a>(&'a self, text: &'a str, at: usize) -> Result<(Value<'a>, usize), Stop> {
+        let closed = token::string(text.as_bytes(), at + 1).map_err(|flaw| flaw.stop(text, self))?;
+        let end = closed.end();
+        Ok((
+            if closed.is_escaped() { self.unescape(&text[at..end])? } else { text[at + 1..end - 1].into() },
+            end,
+        ))
+    }
+
+    /// Reads a number that may have more digits than a double holds, or be beyond its range.
     #[inline(never)]
-    fn unescape(&self, raw: &str) -> Result<&str, Stop> {
+    fn read_long_number<'a>(&'a self, text: &'a str, at: usize) -> Result<(usize, Value<'a>), Stop> {
+        let (end, number) = token::long_number(text.as_bytes(), at).map_err(|flaw| flaw.stop(text, self))?;
+        let value = match number {
+            Number::Float(float) if float.is_finite() => {
+                Value::with_digits(float, self.place(&text[at..end])?)
+            }
+            Number::Float(_) => self.keep_verbatim(&text[at..end]),
+            integer => Value::number(integer),
+        };
+        Ok((end, value))
+    }
+
+    #[cold]
+    fn keep_verbatim<'a>(&self, token: &'a str) -> Value<'a> {
+        self.expect_verbatim();
+        Value::verbatim(token)
+    }
+
+    /// The value of a valid JSON string, quotes and all.
+    #[inline(never)]
+    fn unescape<'a>(&'a self, token: &'a str) -> Outcome<'a> {
+        let raw = &token[1..token.len() - 1];
         let (bytes, mut at) = (raw.as_bytes(), 0);
         let mut plain = self.list(raw.len() + BLOCK)?;
         while at < bytes.len() {
@@ -63,6 +92,7 @@ impl Heap {
             if len < BLOCK
                 && let Ok((next, escaped)) = token::escape(bytes, at)
             {
+                let Some(escaped) = escaped else { return Ok(self.keep_verbatim(token)) };
                 if escaped.is_ascii() {
                     plain.push(escaped as u8)
                 } else {
@@ -72,7 +102,7 @@ impl Heap {
             }
         }
         // SAFETY: these are all the bytes of a `str`, with whole characters in the place of some ASCII ones.
-        Ok(unsafe { str::from_utf8_unchecked(plain.finish()) })
+        Ok(Value::text(unsafe { str::from_utf8_unchecked(plain.finish()) }))
     }
 
     #[inline]
@@ -167,10 +197,11 @@ impl<'a> Reader<'a, '_> {
         let (at, first) = space(bytes, self.at + usize::from(token::byte(bytes, self.at) == b' '));
         let value;
         (self.at, value) = match first {
-            b'"' => heap.read_string(self.text, at).map(|(text, end)| (end, Value::text(text)))?,
-            b'0'..=b'9' | b'-' => {
-                self.check(token::number(bytes, at)).map(|(end, n)| (end, Value::number(n)))?
-            }
+            b'"' => heap.read_any_string(self.text, at).map(|(string, end)| (end, string))?,
+            b'0'..=b'9' | b'-' => match token::short_number(bytes, at) {
+                Some((end, number)) => (end, Value::float(number)),
+                None => heap.read_long_number(self.text, at)?,
+            },
             b'{' | b'[' => {
                 self.at = at;
                 if depth >= heap.max_depth() {
@@ -251,7 +282,8 @@ impl<'a> Reader<'a, '_> {
     fn any_key(&mut self, at: usize) -> Result<Key<'a>, Stop> {
         let quote;
         (self.at, quote) = self.check(token::key(self.text.as_bytes(), at))?;
-        Ok(Key::new(self.heap.read_string(self.text, quote)?.0))
+        let (string, end) = self.heap.read_any_string(self.text, quote)?;
+        Ok(string.as_str().map_or_else(|| Key::of_token(&self.text[quote..end]), Key::new))
     }
 
     #[inline(never)]

@@ -149,9 +149,9 @@ pub fn comma(bytes: &[u8], at: usize) -> (usize, bool) {
     }
 }
 
-/// Passes an escape from its backslash, and gives the character that it stands for.
+/// Passes an escape from its backslash, and gives the character that it stands for, unless it is half of one.
 #[inline]
-pub fn escape(bytes: &[u8], at: usize) -> Result<(usize, char), Flaw> {
+pub fn escape(bytes: &[u8], at: usize) -> Result<(usize, Option<char>), Flaw> {
     // A table, as a branch on the letter is hard to predict.
     const MEANINGS: [u8; 256] = {
         let (mut table, letters, meanings, mut each) = ([0; 256], b"bfnrt\"\\/", b"\x08\x0c\n\r\t\"\\/", 0);
@@ -164,11 +164,11 @@ pub fn escape(bytes: &[u8], at: usize) -> Result<(usize, char), Flaw> {
     match MEANINGS[usize::from(byte(bytes, at + 1))] {
         0 if byte(bytes, at + 1) == b'u' => unicode_escape(bytes, at),
         0 => Err(Expected::Escape.at(if at + 1 < bytes.len() { at } else { bytes.len() })),
-        meaning => Ok((at + 2, meaning.into())),
+        meaning => Ok((at + 2, Some(meaning.into()))),
     }
 }
 
-fn unicode_escape(bytes: &[u8], at: usize) -> Result<(usize, char), Flaw> {
+fn unicode_escape(bytes: &[u8], at: usize) -> Result<(usize, Option<char>), Flaw> {
     let unit = |from: usize| {
         (from + 2..from + 6).try_fold(0, |unit, digit| match bytes.get(digit) {
             Some(&digit) => {
@@ -179,14 +179,13 @@ fn unicode_escape(bytes: &[u8], at: usize) -> Result<(usize, char), Flaw> {
     };
     let first = unit(at)?;
     if let Some(single) = char::from_u32(first) {
-        return Ok((at + 6, single));
+        return Ok((at + 6, Some(single)));
     }
-    let rest = &bytes[at + 6..];
-    let second = if rest.starts_with(b"\\u") || b"\\u".starts_with(rest) { unit(at + 6)? } else { 0 };
-    match char::decode_utf16([first as u16, second as u16]).next() {
-        Some(Ok(pair)) => Ok((at + 12, pair)),
-        _ => Err(Expected::SurrogatePair.at(at)),
-    }
+    let second = if bytes[at + 6..].starts_with(b"\\u") { unit(at + 6)? } else { 0 };
+    Ok(match char::decode_utf16([first as u16, second as u16]).next() {
+        Some(Ok(pair)) => (at + 12, Some(pair)),
+        _ => (at + 6, None),
+    })
 }
 
 /// The digits of a number without an exponent, and with fewer than a block of them on either side of the point.
@@ -215,23 +214,25 @@ fn usual(bytes: &[u8], start: usize, leading: u8) -> Option<Usual> {
     (next | 0x20 != b'e').then_some(Usual { first, whole, fraction, end })
 }
 
-/// Passes a number that starts with the byte `leading`. It must be within the range of a double.
+/// Passes a number that starts with the byte `leading`.
 #[inline(always)]
 pub fn skip_number(bytes: &[u8], start: usize, leading: u8) -> Result<usize, Flaw> {
     usual(bytes, start, leading).map_or_else(|| any_number(bytes, start), |usual| Ok(usual.end))
 }
 
-/// Reads a number.
-#[inline(always)]
+/// Reads a number, which must be within the range of a double.
 pub fn number(bytes: &[u8], start: usize) -> Result<(usize, Number), Flaw> {
+    let (end, number) = long_number(bytes, start)?;
+    if number.to_f64().is_finite() { Ok((end, number)) } else { Err(Expected::Finite.at(start)) }
+}
+
+/// Reads a number of up to 15 digits and no exponent. A double always holds those.
+#[inline(always)]
+pub(crate) fn short_number(bytes: &[u8], start: usize) -> Option<(usize, f64)> {
     const POWERS: [f64; 16] =
         [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
-    let Some(Usual { first, whole, fraction, end }) =
-        usual(bytes, start, byte(bytes, start)).filter(|n| n.whole + n.fraction < 16)
-    else {
-        let end = any_number(bytes, start)?;
-        return Ok((end, parse_number(&bytes[start..end])));
-    };
+    let Usual { first, whole, fraction, end } =
+        usual(bytes, start, byte(bytes, start)).filter(|n| n.whole + n.fraction < 16)?;
     let append =
         |sum: i64, digits: &[u8]| digits.iter().fold(sum, |sum, digit| sum * 10 + i64::from(digit & 15));
     let integer = append(0, &bytes[first..first + whole]);
@@ -241,7 +242,7 @@ pub fn number(bytes: &[u8], start: usize) -> Result<(usize, Number), Flaw> {
     } else {
         append(integer, &bytes[end - fraction..end]) as f64 / POWERS[fraction % 16]
     };
-    Ok((end, Number::Float(if first > start { -size } else { size })))
+    Some((end, if first > start { -size } else { size }))
 }
 
 /// Passes any number.
@@ -266,23 +267,18 @@ fn any_number(bytes: &[u8], start: usize) -> Result<usize, Flaw> {
     if byte(bytes, end) == b'.' {
         end = digits(end + 1)?;
     }
-    let mantissa = end;
     if byte(bytes, end) | 0x20 == b'e' {
         end = digits(end + 1 + usize::from(matches!(byte(bytes, end + 1), b'+' | b'-')))?;
     }
-    let is_small = mantissa - start < 200 && end - mantissa < 4;
-    if is_small || parse_number(&bytes[start..end]).to_f64().is_finite() {
-        Ok(end)
-    } else {
-        Err(Expected::Finite.at(start))
-    }
+    Ok(end)
 }
 
-#[inline(never)]
-fn parse_number(digits: &[u8]) -> Number {
-    let text = str::from_utf8(digits).unwrap_or_default();
+/// Reads any number. One that is too large is infinite.
+pub(crate) fn long_number(bytes: &[u8], start: usize) -> Result<(usize, Number), Flaw> {
+    let end = any_number(bytes, start)?;
+    let text = str::from_utf8(&bytes[start..end]).unwrap_or_default();
     let integer =
         || text.parse::<u64>().map(Number::from).or_else(|_| text.parse::<i64>().map(Number::from)).ok();
     let float: f64 = text.parse().unwrap_or(f64::NAN);
-    (float.abs() >= (1u64 << 53) as f64).then(integer).flatten().unwrap_or(Number::Float(float))
+    Ok((end, (float.abs() >= (1u64 << 53) as f64).then(integer).flatten().unwrap_or(Number::Float(float))))
 }
