@@ -8,7 +8,7 @@ const KEYS: [&str; 4] = ["account_balance_eur", "limit", "account_balance_usd", 
 const THREADS: usize = 8;
 
 /// In each dialect, a program that gives the record's value for each key, or null.
-fn programs() -> Vec<Program> {
+fn programs() -> Result<Vec<Program>, jsonglot::Error> {
     let spelled = |each: fn(&str) -> String| KEYS.map(each).join(", ");
     let sources = [
         (Dialect::JsonLogic, format!("[{}]", spelled(|key| format!(r#"{{"var": "{key}"}}"#)))),
@@ -23,7 +23,7 @@ fn programs() -> Vec<Program> {
             ),
         ),
     ];
-    sources.iter().map(|(dialect, source)| dialect.compile(source).unwrap()).collect()
+    sources.iter().map(|(dialect, source)| dialect.compile(source)).collect()
 }
 
 /// A record whose keys are shuffled and optional, and what the programs give for it.
@@ -59,7 +59,7 @@ fn many_threads_give_the_answers_of_one() {
             assert_eq!(answer, records[at].1, "{program:?} on {input:?}");
         }
     };
-    for program in &programs() {
+    for program in &programs().unwrap() {
         work(program, rng.fork());
         std::thread::scope(|scope| {
             for rng in (0..THREADS).map(|_| rng.fork()) {
