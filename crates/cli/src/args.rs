@@ -59,7 +59,7 @@ pub struct Settings {
     /// The program's language [default: by the file's extension, or the program's shape]
     #[arg(short, long, value_parser = dialect(), ignore_case = true)]
     pub dialect: Option<Dialect>,
-    /// Set an option: templating, classic, vacuous-all (jsonlogic); mode=apply|evaluate (jsonexpr);
+    /// Set an option: templating, escape=CHAR, classic, vacuous-all (jsonlogic); mode=apply|evaluate (jsonexpr);
     /// interpolation, array=KEY (computo); syntax=json|text (jsonquery, computo)
     #[arg(short = 'O', long = "option", value_name = "KEY[=VALUE]")]
     pub options: Vec<String>,

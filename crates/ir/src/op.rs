@@ -7,6 +7,10 @@ use jsonglot_value::Kind;
 /// Each variant states its **core**: the operands on which every language agrees. The evaluator computes that
 /// itself. Anything else goes to the node's [`Policy`](crate::Policy), which may convert the operands and ask for
 /// the core again, give a value of its own, or fail.
+///
+/// From 2^53 on, some languages compute with exact integers and others with doubles. So the core of arithmetic has
+/// only **doubles**, which are all numbers but the integers held exactly beyond 2^53, and only results that are
+/// **small**, which is less than 2^53 in size.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Op {
     /// `a, b`: two scalars of one kind.
@@ -26,19 +30,19 @@ pub enum Op {
     /// `scalar, array`: whether an item is the same scalar.
     In,
 
-    /// `a, b`: two numbers with a finite sum.
+    /// `a, b`: two doubles with a small sum.
     Add,
-    /// `a, b`: two numbers with a finite difference.
+    /// `a, b`: two doubles with a small difference.
     Subtract,
-    /// `a, b`: two numbers with a finite product.
+    /// `a, b`: two doubles with a small product.
     Multiply,
-    /// `a, b`: two finite numbers with a finite quotient.
+    /// `a, b`: two finite doubles with a small quotient.
     Divide,
-    /// `a, b`: two finite numbers with a finite remainder, which has the sign of `a`.
+    /// `a, b`: two finite doubles with a small remainder, which has the sign of `a`.
     Remainder,
     /// `base, exponent`: two numbers with a finite power.
     Power,
-    /// `number`: a finite one.
+    /// `number`: a small one.
     Negate,
     /// `number`: a finite one.
     Abs,
@@ -83,9 +87,9 @@ pub enum Op {
 
     /// `array`: its length.
     Count,
-    /// `array`: finite numbers with a finite sum.
+    /// `array`: doubles whose running sum stays small.
     Sum,
-    /// `array`: one number or more, with a finite product.
+    /// `array`: one double or more, whose running product stays small.
     Product,
     /// `array`: one number or more, with a finite mean.
     Mean,

@@ -12,6 +12,7 @@
 //! | option | effect |
 //! |---|---|
 //! | `templating` | An object that is not an operation is built, with its members evaluated. |
+//! | `escape=CHAR` | Under `templating`, a key that starts with this character is no operator, and loses it. |
 //! | `vacuous-all` | `all` over an empty list is true. |
 //! | `classic` | The operators of json-logic-js 2.0.5 give that library's answers. |
 //!
@@ -52,7 +53,8 @@ impl Frontend for JsonLogic {
     }
 
     fn settings(&self) -> &'static [Setting] {
-        const { &[Setting::flag("templating"), Setting::flag("classic"), Setting::flag("vacuous-all")] }
+        const ESCAPE: Setting = Setting { name: "escape", values: &[] };
+        const { &[Setting::flag("templating"), ESCAPE, Setting::flag("classic"), Setting::flag("vacuous-all")] }
     }
 
     fn operators(&self) -> Vec<&'static str> {
@@ -68,6 +70,6 @@ impl Frontend for JsonLogic {
     }
 
     fn lower(&self, b: &IrBuilder<'_>, options: &Options) -> Result<Expr, Error> {
-        Ok(lower::program(b, b.parse_json()?, options))
+        lower::program(b, b.parse_json()?, options)
     }
 }

@@ -174,7 +174,7 @@ pub const COMMUNITY: &[Stated] = &[
         },
     },
     Stated {
-        words: "A path that is null is the data itself, and one that is an array or an object is its text",
+        words: "A path that is null is the data itself, one that is an array is a chain of keys",
         explains: |trial, _, _| {
             let is_odd = |path: &Value| !path.is_string() && !path.is_number();
             meets(trial, false, |call| match (&*call.name, &call.values[..]) {

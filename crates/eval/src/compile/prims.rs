@@ -74,9 +74,7 @@ impl Binary {
     }
 
     fn arithmetic(self, span: Span, compute: impl Fn(f64, f64) -> f64 + Send + Sync + 'static) -> Compiled {
-        self.node(span, move |a, b| {
-            Some(compute(a.as_float()?, b.as_float()?)).filter(|n| n.is_finite()).map(Value::float)
-        })
+        self.node(span, move |a, b| ops::small(compute(a.as_float()?, b.as_float()?)).map(Value::float))
     }
 
     /// Membership in a long constant list. Items with one hash are nearly always equal, so one stands for all.

@@ -7,7 +7,45 @@ use jsonglot_value::{Heap, Value};
 
 use super::{Core, integer};
 
+/// The number, if it is less than 2^53 in size. Doubles and exact integers agree on such a result.
+#[inline(always)]
+pub(crate) fn small(number: f64) -> Option<f64> {
+    (number.abs() < (1u64 << 53) as f64).then_some(number)
+}
+
+/// Whether an operation is one that some languages compute with exact integers.
+fn can_be_exact(op: Op) -> bool {
+    use Op::*;
+    matches!(op, Add | Subtract | Multiply | Divide | Remainder | Negate | Sum | Product)
+}
+
 pub(super) fn core<'a>(op: Op, operands: &[Value<'a>], heap: &'a Heap) -> Core<'a> {
+    let number = match (op, operands) {
+        _ if !can_be_exact(op) => return in_doubles(op, operands, heap),
+        (Op::Sum | Op::Product, [list]) => {
+            let Some(items) = list.as_array().filter(|items| op == Op::Sum || !items.is_empty()) else {
+                return Ok(None);
+            };
+            heap.charge(items.len())?;
+            match op {
+                Op::Sum => items.iter().try_fold(0.0, |sum, item| small(sum + item.as_float()?)),
+                _ => items.iter().try_fold(1.0, |product, item| small(product * item.as_float()?)),
+            }
+        }
+        (Op::Negate, [a]) => a.as_float().and_then(|a| small(-a)),
+        (Op::Divide | Op::Remainder, [_, b]) if b.as_float().is_some_and(f64::is_infinite) => None,
+        (_, [a, b]) => a.as_float().zip(b.as_float()).and_then(|(a, b)| small(compute(op, a, b))),
+        _ => None,
+    };
+    Ok(number.map(Value::float))
+}
+
+/// The core of any operation, and beyond it arithmetic on large numbers as doubles, if the result is finite.
+pub fn core_or_rounded<'a>(op: Op, operands: &[Value<'a>], heap: &'a Heap) -> Core<'a> {
+    if can_be_exact(op) { in_doubles(op, operands, heap) } else { super::core(op, operands, heap) }
+}
+
+fn in_doubles<'a>(op: Op, operands: &[Value<'a>], heap: &'a Heap) -> Core<'a> {
     let number = match (op, operands) {
         (Op::ToNumber, &[value]) => return Ok(value.as_number().map(|_| value)),
         (Op::Sum | Op::Product | Op::Mean | Op::Min | Op::Max, [list]) => {

@@ -12,7 +12,8 @@ use jsonglot_value::{Heap, Outcome, Stop, Value};
 pub(crate) use compare::same_short_text;
 pub use compare::{ValueSet, contains, holds};
 pub use list::bounds;
-pub use math::{compute, round};
+pub(crate) use math::small;
+pub use math::{compute, core_or_rounded, round};
 pub use object::{key, values};
 
 /// A result, or `None` for operands outside the core.
@@ -61,9 +62,9 @@ fn check_usable(op: Op, operands: &[Value<'_>], heap: &Heap) -> Result<(), Stop>
     }
 }
 
-/// What the operation gives in its core, and otherwise a failure. For policies that have converted the operands.
+/// What [`core_or_rounded`] gives, and otherwise a failure. For policies that have converted the operands.
 pub fn strictly<'a>(op: Op, operands: &[Value<'a>], heap: &'a Heap) -> Outcome<'a> {
-    core(op, operands, heap)?.ok_or_else(|| heap.fail(mismatch(op, operands)))
+    core_or_rounded(op, operands, heap)?.ok_or_else(|| heap.fail(mismatch(op, operands)))
 }
 
 /// The first operands, with no value for any that are left out.

@@ -8,10 +8,8 @@ use jsonglot_value::{Object, Value, View};
 
 use crate::ops;
 
-/// Anything outside the core is a failure.
-pub static STRICT: Policy =
-    Policy::new("strict", |op, operands, heap| Err(heap.fail(ops::mismatch(op, operands))))
-        .reading(Reads::Surface);
+/// Anything outside the core is a failure, except that large numbers are computed with as doubles.
+pub static STRICT: Policy = Policy::new("strict", ops::strictly).reading(Reads::Surface);
 
 /// Equality and membership compare arrays and objects by their contents. Values of different kinds are unequal.
 pub static STRUCTURAL: Policy = Policy::new("structural", |op, operands, heap| match (op, operands) {

@@ -11,26 +11,28 @@ pub static FRACTIONAL: Leaf = Leaf::pure("fractional", |operands, heap| {
     let given = operands.get(2..).unwrap_or_default();
     let (key, buckets) = match (given.first().map(|first| first.view()), operand(operands, 1).as_str()) {
         (Some(View::Text(key)), _) => (key.into(), &given[1..]),
-        (None, _) | (_, None | Some("")) => return Ok(Value::NULL),
-        (Some(first), Some(target)) => {
+        (Some(first @ (View::Absent | View::Null | View::Array(_))), Some(target)) if !target.is_empty() => {
             let key = heap.concat([operand(operands, 0).as_str().unwrap_or_default(), target].into_iter())?;
             (key, &given[usize::from(!matches!(first, View::Array(_)))..])
         }
-    };
-    let weighed = |bucket: &Value<'_>| {
-        let weight =
-            bucket.as_array().filter(|bucket| !bucket.is_empty())?.get(1).and_then(|weight| weight.as_f64());
-        Some(u128::from(weight.unwrap_or(1.0) as u64))
+        _ => return Ok(Value::NULL),
     };
     let key = key.as_str().unwrap_or_default();
     heap.charge(key.len() / 4)?;
-    let total: u128 = buckets.iter().filter_map(weighed).sum();
+    let Some(total) = buckets.iter().map(weight).sum::<Option<u128>>() else { return Ok(Value::NULL) };
     let mut point = u128::from(murmur3::murmur3_32_of_slice(key.as_bytes(), 0)).saturating_mul(total) >> 32;
     let chosen = buckets
         .iter()
-        .find(|bucket| point.checked_sub(weighed(bucket).unwrap_or(0)).map(|rest| point = rest).is_none());
+        .find(|bucket| point.checked_sub(weight(bucket).unwrap_or(0)).map(|rest| point = rest).is_none());
     Ok(chosen.and_then(|bucket| bucket.as_array()).map_or(Value::NULL, |bucket| operand(bucket, 0)))
 });
+
+/// The weight of `[name, weight]`, a whole number that is 1 if null or left out. Anything else is no bucket.
+fn weight(bucket: &Value<'_>) -> Option<u128> {
+    let weight = operand(bucket.as_array().filter(|bucket| !bucket.is_empty())?, 1);
+    let weight = if weight.is_nullish() { 1.0 } else { weight.as_f64()? };
+    (weight.fract() == 0.0).then_some(u128::from(weight as u64))
+}
 
 /// `version, operator, version`.
 pub static SEM_VER: Leaf = Leaf::pure("sem-ver", |operands, heap| {

@@ -5,6 +5,7 @@ pub mod flagd;
 pub mod paths;
 pub mod spread;
 pub mod temporal;
+mod zone;
 
 use jsonglot_eval::ops::{self, text};
 use jsonglot_ir::{Leaf, Op, TextUnit};
@@ -20,7 +21,7 @@ fn operand<'a>(operands: &[Value<'a>], position: usize) -> Value<'a> {
 
 fn type_name(value: Value<'_>) -> &'static str {
     match (Temporal::of(value), value.view()) {
-        (Some(Temporal::Moment(..)), _) => "datetime",
+        (Some(Temporal::Moment(_)), _) => "datetime",
         (Some(Temporal::Duration(_)), _) => "duration",
         (_, View::Bool(_)) => "boolean",
         (_, View::Number(_)) => "number",

@@ -21,9 +21,19 @@ fn var<'a>(data: Value<'a>, path: Value<'a>, lookup: &Lookup, heap: &'a Heap) ->
     path.split('.').try_fold(data, |value, key| lookup.follow(value, &[Step::segment(key)], heap))
 }
 
-/// `data, path`: what a dotted path leads to, or no value.
+/// Likewise, where an array is a chain of dotted paths.
+fn chained<'a>(data: Value<'a>, path: Value<'a>, heap: &'a Heap) -> Outcome<'a> {
+    let Some(links) = path.as_array() else { return var(data, path, &OR_ABSENT, heap) };
+    heap.charge(links.len())?;
+    links.iter().try_fold(data, |value, &link| match link.view() {
+        View::Text(_) | View::Number(_) => var(value, link, &OR_ABSENT, heap),
+        _ => Ok(Value::ABSENT),
+    })
+}
+
+/// `data, path`: what a dotted path or a chain of them leads to, or no value.
 pub static VAR: Leaf =
-    Leaf::pure("var", |operands, heap| var(operand(operands, 0), operand(operands, 1), &OR_ABSENT, heap))
+    Leaf::pure("var", |operands, heap| chained(operand(operands, 0), operand(operands, 1), heap))
         .copying(0..1);
 
 pub static CLASSIC_VAR: Leaf = Leaf::pure("classic-var", |operands, heap| {
@@ -40,9 +50,10 @@ pub static VAL: Leaf = Leaf::pure("val", |operands, heap| {
             if let Some([level]) = first.as_array()
                 && let Some(level) = level.as_f64() =>
         {
-            (level.abs() as usize, rest)
+            (Some(level.abs() as usize), rest)
         }
-        segments => (0, segments),
+        [only] if let Some(chain) = only.as_array() => (None, chain),
+        segments => (None, segments),
     };
     let follow = |level: usize| {
         let start = levels.get(level).unwrap_or(&levels[levels.len().saturating_sub(1) & !1]);
@@ -55,10 +66,15 @@ pub static VAL: Leaf = Leaf::pure("val", |operands, heap| {
             _ => Ok(Value::ABSENT),
         })
     };
-    match follow(level)? {
-        _ if level % 2 == 1 && segments.is_empty() => Ok(Value::NULL),
-        found if level % 2 == 1 && found.is_absent() => follow(level.saturating_add(1)),
-        found => Ok(found),
+    // The level with the iteration, if the segments may name a part of it, and the level with the data.
+    let (iteration, data) = match (level, segments) {
+        (Some(0), [_]) if levels.len() > 1 => (Some(1), 0),
+        (Some(level), [_, ..]) if level % 2 == 1 => (Some(level), level.saturating_add(1)),
+        (level, _) => (None, level.map_or(0, |level| level.saturating_add(level % 2))),
+    };
+    match iteration.map(follow).transpose()? {
+        Some(found) if !found.is_absent() => Ok(found),
+        _ => follow(data),
     }
 })
 .copying(1..usize::MAX);
@@ -76,7 +92,7 @@ pub static MISSING: Leaf = Leaf::pure("missing", |operands, heap| {
     let paths = heap
         .append(operands.iter().skip(1).map(|path| path.as_array().unwrap_or(std::slice::from_ref(path))))?;
     missing(paths.as_array().unwrap_or_default(), heap, |path| {
-        Ok(var(operand(operands, 0), path, &OR_ABSENT, heap)?.is_absent())
+        Ok(chained(operand(operands, 0), path, heap)?.is_absent())
     })
 })
 .copying(0..1);

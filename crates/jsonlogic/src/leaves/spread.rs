@@ -6,19 +6,22 @@ use jsonglot_value::{Heap, Outcome, Value};
 use super::operand;
 use crate::policy::{INVALID, arithmetic, each_as_text, or_invalid};
 
-/// For those that are an operation on an array.
+/// For those that are a shared operation, on an array or on one value.
 pub static POLICY: Policy = Policy::new("spread", |op, operands, heap| {
     let lone = [operand(operands, 0)];
     let items = lone[0].as_array().unwrap_or(&lone);
     match op {
-        Op::Sum => fold(Op::Add, items, heap),
+        Op::Sum | Op::ToNumber => fold(Op::Add, items, heap),
+        Op::Negate => fold(Op::Subtract, items, heap),
         Op::Product => fold(Op::Multiply, items, heap),
-        Op::Join => or_invalid(op, &[Value::array(each_as_text(items, heap)?), "".into()], heap),
+        Op::Join | Op::Concat => {
+            or_invalid(Op::Join, &[Value::array(each_as_text(items, heap)?), "".into()], heap)
+        }
         _ => or_invalid(op, &[heap.array(items)?], heap),
     }
 });
 
-/// For `-`, `/` and `%`.
+/// For `/` and `%`.
 pub fn leaf(op: Op) -> Leaf {
     Leaf::closure(format!("spread-{op:?}"), true, move |operands, host| {
         fold(op, operand(operands, 0).as_array().unwrap_or(operands), host.heap())

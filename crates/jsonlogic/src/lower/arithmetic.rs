@@ -24,9 +24,12 @@ pub(super) const OPERATORS: &[Operator] = &[
 
 fn fold(call: &Call<'_, '_>, op: Op) -> Expr {
     let b = call.b;
-    if call.is_spread() {
+    if call.has_lone_operation() {
         return match op {
-            Op::Add => b.prim(Op::Sum, &spread::POLICY, call.all()),
+            Op::Add if call.is_spread() => b.prim(Op::Sum, &spread::POLICY, call.all()),
+            // In a list, the operand is mostly one value to convert or negate.
+            Op::Add => b.prim(Op::ToNumber, &spread::POLICY, call.all()),
+            Op::Subtract => b.prim(Op::Negate, &spread::POLICY, call.all()),
             Op::Multiply => b.prim(Op::Product, &spread::POLICY, call.all()),
             _ => call.leaf(&spread::leaf(op)),
         };
@@ -44,7 +47,7 @@ fn fold(call: &Call<'_, '_>, op: Op) -> Expr {
 }
 
 fn extreme(call: &Call<'_, '_>, op: Op) -> Expr {
-    if call.is_spread() {
+    if call.has_lone_operation() {
         call.prim(op, &spread::POLICY, 1)
     } else {
         call.b.prim(op, &CHECKED, [call.b.array(call.all())])

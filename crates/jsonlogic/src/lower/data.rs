@@ -11,7 +11,7 @@ use crate::policy::TRUTH;
 
 pub(super) const OPERATORS: &[Operator] = &[
     Operator("var", ANY, var),
-    Operator("val", ANY, |call| val(call, &OR_NULL).unwrap_or_else(|found| or_null(call, found))),
+    Operator("val", ANY, val_or_null),
     Operator("exists", ANY, |call| {
         call.b.not(&TRUTH, is(call, Kind::Absent, val(call, &OR_ABSENT).unwrap_or_else(|found| found)))
     }),
@@ -50,7 +50,20 @@ fn found<'s>(call: &Call<'_, 's>, path: Syntax<'s>) -> Expr {
 }
 
 fn var(call: &Call<'_, '_>) -> Expr {
+    if !call.lowerer.classic && call.operands.first().and_then(|&first| level(first)).is_some() {
+        return val_or_null(call);
+    }
     call.ignoring_after(2, || path_or_default(call))
+}
+
+/// The number of levels that `[n]` climbs.
+fn level(operand: Syntax<'_>) -> Option<usize> {
+    let [levels] = operand.as_list()? else { return None };
+    levels.as_f64().map(|levels| levels.abs() as usize)
+}
+
+fn val_or_null(call: &Call<'_, '_>) -> Expr {
+    val(call, &OR_NULL).unwrap_or_else(|found| or_null(call, found))
 }
 
 fn path_or_default(call: &Call<'_, '_>) -> Expr {
@@ -75,16 +88,19 @@ fn path_or_default(call: &Call<'_, '_>) -> Expr {
 /// A path under this lookup if the segments are written out, or else what computed ones lead to, or no value.
 fn val(call: &Call<'_, '_>, lookup: &'static Lookup) -> Result<Expr, Expr> {
     let b = call.b;
-    let (levels, segments) = match call.operands {
-        [first, rest @ ..]
-            if let Some([levels]) = first.as_list()
-                && let Some(levels) = levels.as_f64() =>
+    let (climbs, segments) = match call.operands {
+        [first, rest @ ..] if let Some(levels) = level(*first) => (Some(levels), rest),
+        [only]
+            if let Some(chain) = only.as_list().filter(|chain| chain.iter().all(|&key| is_scalar(key))) =>
         {
-            (levels.abs() as usize, rest)
+            (None, chain)
         }
         [first, ..] if !is_scalar(*first) => return Err(climbing(call)),
-        segments => (0, segments),
+        segments => (None, segments),
     };
+    let levels = climbs.unwrap_or(0);
+    // An odd level has the iteration's `index` and `key`, and so has `[0]` before a single key.
+    let sees_iteration = levels % 2 == 1 || (climbs == Some(0) && segments.len() == 1);
     let at = |levels: usize| {
         call.scope.outwards().take((levels / 2).saturating_add(1)).last().unwrap_or(call.scope)
     };
@@ -96,13 +112,12 @@ fn val(call: &Call<'_, '_>, lookup: &'static Lookup) -> Result<Expr, Expr> {
     let Some(steps) = segments.iter().map(step).collect::<Option<Vec<_>>>() else {
         let on_one_level =
             || b.leaf(&paths::VAL, [b.array(call.lowerer.rules(segments, call.scope)), at(levels).data(b)]);
-        return Err(if levels % 2 == 1 { climbing(call) } else { on_one_level() });
+        return Err(if sees_iteration { climbing(call) } else { on_one_level() });
     };
-    if levels % 2 == 1 {
-        let Some(first) = segments.first() else { return Ok(b.null()) };
-        if let Some(place) = first.as_str().and_then(|name| at(levels).place(b, name)) {
-            return Ok(b.path(place, steps.into_iter().skip(1), lookup));
-        }
+    if sees_iteration
+        && let Some(place) = segments.first().and_then(|name| at(levels).place(b, name.as_str()?))
+    {
+        return Ok(b.path(place, steps.into_iter().skip(1), lookup));
     }
     Ok(at(levels.saturating_add(1)).path(b, steps, lookup))
 }

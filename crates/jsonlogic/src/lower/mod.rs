@@ -14,7 +14,9 @@ use std::sync::LazyLock;
 
 use foldhash::HashMap;
 use jsonglot_eval::Options;
-use jsonglot_ir::{Arity, Entry, ErrorKind, Expr, IrBuilder, Leaf, Missing, Op, Policy, Shape, Syntax};
+use jsonglot_ir::{
+    Arity, Entry, Error, ErrorKind, Expr, IrBuilder, Leaf, Missing, Op, Policy, Shape, Syntax,
+};
 use jsonglot_value::Constant;
 
 use crate::policy::{INVALID, UNKNOWN};
@@ -47,15 +49,23 @@ pub fn operators() -> impl Iterator<Item = &'static str> {
     FAMILIES.into_iter().flatten().map(|operator| operator.0)
 }
 
-pub fn program<'s>(b: &IrBuilder<'s>, rule: Syntax<'s>, options: &Options) -> Expr {
+pub fn program<'s>(b: &IrBuilder<'s>, rule: Syntax<'s>, options: &Options) -> Result<Expr, Error> {
     let [templating, classic, vacuous_all] =
         ["templating", "classic", "vacuous-all"].map(|name| options.flag(name));
-    Lowerer { b, templating, classic, vacuous_all, undefines: Cell::new(false) }.rule(rule, &Scope::root())
+    let escape = options.get("escape").map(|escape| {
+        let complaint = format!("the option `escape` is one character, not `{escape}`");
+        escape.parse().map_err(|_| Error::new(ErrorKind::Usage, complaint))
+    });
+    let escape = escape.transpose()?.filter(|_| templating);
+    let lowerer = Lowerer { b, templating, escape, classic, vacuous_all, undefines: Cell::new(false) };
+    Ok(lowerer.rule(rule, &Scope::root()))
 }
 
 struct Lowerer<'l, 's> {
     b: &'l IrBuilder<'s>,
     templating: bool,
+    /// The character that marks a key as a template's.
+    escape: Option<char>,
     classic: bool,
     vacuous_all: bool,
     /// Whether anything so far can give JavaScript's `undefined`, which an array holds as null.
@@ -69,8 +79,8 @@ impl<'s> Lowerer<'_, 's> {
             Shape::List(items) if !items.iter().all(|item| is_scalar(*item)) => {
                 b.array(self.rules(items, scope).into_iter().map(|item| self.defined(item, Constant::NULL)))
             }
-            Shape::Map([entry]) => self.operation(entry, scope),
-            Shape::Map(entries @ [_, _, ..]) if self.templating => self.template(entries, scope),
+            Shape::Map([entry]) if self.unescaped(entry.key).is_none() => self.operation(entry, scope),
+            Shape::Map(entries @ [_, ..]) if self.templating => self.template(entries, scope),
             Shape::Map(entries @ [_, _, ..]) if !self.classic => {
                 let message = format!(
                     "an operation has one key, not {}; the option `templating` builds objects",
@@ -101,7 +111,13 @@ impl<'s> Lowerer<'_, 's> {
     }
 
     fn template(&self, entries: &[Entry<'s>], scope: &Scope<'_>) -> Expr {
-        self.b.object(entries.iter().map(|entry| (entry.key, self.rule(entry.value, scope))))
+        let key = |entry: &Entry<'s>| self.unescaped(entry.key).unwrap_or(entry.key);
+        self.b.object(entries.iter().map(|entry| (key(entry), self.rule(entry.value, scope))))
+    }
+
+    /// The rest of a key that starts with the escape.
+    fn unescaped(&self, key: &'s str) -> Option<&'s str> {
+        key.strip_prefix(self.escape?)
     }
 
     fn find(&self, name: &str) -> Option<&'static Operator> {
@@ -144,6 +160,10 @@ impl<'s> Lowerer<'_, 's> {
 
 fn is_scalar(rule: Syntax<'_>) -> bool {
     !matches!(rule.shape, Shape::List(_) | Shape::Map(_))
+}
+
+fn is_operation(rule: Syntax<'_>) -> bool {
+    rule.as_map().is_some_and(|entries| !entries.is_empty())
 }
 
 /// One use of an operator.
@@ -208,7 +228,12 @@ impl<'s> Call<'_, 's> {
 
     /// Whether the operand is one operation without a list, whose value is the operands if it is an array.
     fn is_spread(&self) -> bool {
-        self.written.as_map().is_some_and(|entries| !entries.is_empty())
+        is_operation(self.written)
+    }
+
+    /// Whether the only operand is an operation, in a list or not.
+    fn has_lone_operation(&self) -> bool {
+        matches!(*self.operands, [only] if is_operation(only))
     }
 
     fn prim(&self, op: Op, policy: &'static Policy, count: usize) -> Expr {

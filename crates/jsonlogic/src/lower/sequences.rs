@@ -36,7 +36,7 @@ fn cat(call: &Call<'_, '_>) -> Expr {
     if call.is_spread() {
         b.prim(Op::Join, &spread::POLICY, [call.operand(0), b.constant("")])
     } else {
-        b.prim(Op::Concat, &TEXTUAL, call.all())
+        b.prim(Op::Concat, if call.has_lone_operation() { &spread::POLICY } else { &TEXTUAL }, call.all())
     }
 }
 

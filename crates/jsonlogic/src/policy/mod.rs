@@ -1,13 +1,14 @@
 //! What JsonLogic does where languages differ.
 
 pub mod classic;
+mod integer;
 
 use std::cmp::Ordering;
 
 use jsonglot_eval::ops::{self, text};
 use jsonglot_eval::policy::ecma;
 use jsonglot_ir::{Op, Order, Over, Policy, Reach, Reads, TextUnit, Truth};
-use jsonglot_value::{Heap, Kind, Outcome, Stop, Style, Value, View};
+use jsonglot_value::{Heap, Kind, Number, Outcome, Stop, Style, Value, View};
 
 use crate::leaves::temporal;
 
@@ -26,14 +27,17 @@ pub fn or_invalid<'a>(op: Op, operands: &[Value<'a>], heap: &'a Heap) -> Outcome
 
 pub static CHECKED: Policy = Policy::new("checked", or_invalid).reading(Reads::Surface);
 
-/// Null, a boolean, the empty string or numeric text, as a number.
-pub fn number(value: Value<'_>, heap: &Heap) -> Result<Option<f64>, Stop> {
+/// Null, a boolean, the empty string or numeric text, as a number. An integer of 64 bits is exact.
+pub fn number(value: Value<'_>, heap: &Heap) -> Result<Option<Number>, Stop> {
     Ok(match value.view() {
-        View::Absent | View::Null | View::Text("") => Some(0.0),
-        View::Bool(truth) => Some(truth.into()),
-        View::Number(number) => Some(number.to_f64()),
+        View::Absent | View::Null | View::Text("") => Some(Number::Float(0.0)),
+        View::Bool(truth) => Some(Number::Float(truth.into())),
+        View::Number(number) => Some(number),
         View::Text(text) => {
-            heap.charge(8 + text.len()).map(|()| text.parse().ok().filter(|n: &f64| n.is_finite()))?
+            heap.charge(8 + text.len())?;
+            let double = text.parse().ok().filter(|n: &f64| n.is_finite()).map(Number::Float);
+            // A double keeps the sign of "-0".
+            text.parse().ok().filter(|&n| n != 0).and_then(integer::to_number).or(double)
         }
         _ => None,
     })
@@ -44,7 +48,7 @@ fn not_a_number(value: Value<'_>, heap: &Heap) -> Stop {
 }
 
 pub fn to_number<'a>(value: Value<'a>, heap: &Heap) -> Outcome<'a> {
-    number(value, heap)?.map(Value::float).ok_or_else(|| not_a_number(value, heap))
+    number(value, heap)?.map(Value::number).ok_or_else(|| not_a_number(value, heap))
 }
 
 /// Arithmetic on whatever counts as a number, and on dates and durations.
@@ -61,13 +65,17 @@ pub fn arithmetic<'a>(op: Op, operands: &[Value<'a>], heap: &'a Heap) -> Outcome
     for (number, &operand) in numbers.iter_mut().zip(operands) {
         *number = to_number(operand, heap)?;
     }
-    ops::core(op, numbers, heap)?.ok_or_else(|| heap.raise(NAN, ops::mismatch(op, numbers)))
+    match ops::core(op, numbers, heap)?.or_else(|| integer::compute(op, numbers).map(Value::number)) {
+        Some(result) => Ok(result),
+        None => ops::core_or_rounded(op, numbers, heap)?
+            .ok_or_else(|| heap.raise(NAN, ops::mismatch(op, numbers))),
+    }
 }
 
 /// `abs`, `ceil` and `floor` take numeric text, and nothing else but numbers.
 pub static NUMERIC_TEXT: Policy = Policy::new("numeric-text", |op, operands, heap| match *operands {
     [text] if text.as_str().is_some_and(|text| !text.is_empty()) => {
-        or_invalid(op, &[number(text, heap)?.map_or(text, Value::float)], heap)
+        or_invalid(op, &[number(text, heap)?.map_or(text, Value::number)], heap)
     }
     _ => or_invalid(op, operands, heap),
 });
@@ -80,11 +88,8 @@ pub static LOOSE: Policy = Policy::new("loose", |op, operands, heap| {
     let order = match (a.view(), b.view()) {
         _ if let Some(order) = temporal::compare(a, b, heap)? => Some(order),
         (View::Text(a), View::Text(b)) => Some(text::compare(a, b, TextUnit::CodePoints, heap)?),
-        (View::Array(_), View::Array(_)) | (View::Object(_), View::Object(_))
-            if is_equality && heap.equal(a, b)? =>
-        {
-            equal_if(true)
-        }
+        (View::Object(_), View::Object(_)) if is_equality => equal_if(heap.equal(a, b)?),
+        (View::Array(_), View::Array(_)) if is_equality && heap.equal(a, b)? => equal_if(true),
         (View::Bool(truth), View::Text(text)) | (View::Text(text), View::Bool(truth))
             if is_equality && number(text.into(), heap)?.is_none() =>
         {
@@ -95,7 +100,7 @@ pub static LOOSE: Policy = Policy::new("loose", |op, operands, heap| {
         {
             None
         }
-        _ => to_number(a, heap)?.as_f64().partial_cmp(&to_number(b, heap)?.as_f64()),
+        _ => to_number(a, heap)?.as_number().partial_cmp(&to_number(b, heap)?.as_number()),
     };
     Ok(ops::holds(op, order).into())
 });
