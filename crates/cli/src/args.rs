@@ -60,7 +60,8 @@ pub struct Settings {
     #[arg(short, long, value_parser = dialect(), ignore_case = true)]
     pub dialect: Option<Dialect>,
     /// Set an option: templating, escape=CHAR, classic, vacuous-all (jsonlogic); mode=apply|evaluate (jsonexpr);
-    /// interpolation, array=KEY (computo); syntax=json|text (jsonquery, computo)
+    /// interpolation, array=KEY (computo); syntax=json|text (jsonquery, computo);
+    /// edition=2.3, step-functions (jsonata)
     #[arg(short = 'O', long = "option", value_name = "KEY[=VALUE]")]
     pub options: Vec<String>,
     /// Bind a variable

@@ -1,4 +1,4 @@
-//! [JSONata](https://jsonata.org), as of release 2.2: the whole language and its library.
+//! [JSONata](https://jsonata.org): the whole language and its library.
 //!
 //! ```
 //! use jsonglot_jsonata::serde_json::json;
@@ -11,6 +11,11 @@
 //! ```
 //!
 //! A program calls a custom function as `$name(arguments)` and reads a variable as `$name`.
+//!
+//! | option | effect |
+//! |---|---|
+//! | `edition=2.3` | The answers of release 2.3, where they differ from those of 2.2. |
+//! | `step-functions` | The functions that AWS Step Functions adds. `$hash` needs the cargo feature `hashes`. |
 
 mod emit;
 mod functions;
@@ -19,13 +24,16 @@ mod lower;
 mod parse;
 mod picture;
 mod policy;
+mod settings;
 mod signature;
 mod tidy;
 
 pub use jsonglot_eval::api::*;
-use jsonglot_eval::{Frontend, Options};
+use jsonglot_eval::{Frontend, Options, Setting};
 use jsonglot_ir::{Expr, Form, IrBuilder, Said, Truth};
 use jsonglot_value::Value;
+
+use settings::Settings;
 
 /// Compiles a program from its text, with the default options and limits.
 pub fn compile(source: &str) -> Result<Program, Error> {
@@ -52,8 +60,12 @@ impl Frontend for Jsonata {
         "jsonata"
     }
 
+    fn settings(&self) -> &'static [Setting] {
+        Settings::ALL
+    }
+
     fn operators(&self) -> Vec<&'static str> {
-        functions::names().collect()
+        functions::names(Settings::default()).collect()
     }
 
     fn truth(&self) -> &'static Truth {
@@ -84,7 +96,7 @@ impl Frontend for Jsonata {
         emit::program(form)
     }
 
-    fn lower(&self, b: &IrBuilder<'_>, _: &Options) -> Result<Expr, Error> {
-        lower::program(b)
+    fn lower(&self, b: &IrBuilder<'_>, options: &Options) -> Result<Expr, Error> {
+        lower::program(b, Settings::of(options))
     }
 }

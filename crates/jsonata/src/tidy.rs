@@ -4,6 +4,7 @@ use jsonglot_eval::api::Layout;
 use jsonglot_ir::{Error, IrBuilder};
 
 use crate::parse::{Role, parse};
+use crate::settings::Edition;
 
 /// A line that would be too long may break before one of these.
 const JOINTS: [&str; 5] = ["~>", "and", "or", "?", ":"];
@@ -33,7 +34,7 @@ impl Token<'_> {
 }
 
 fn tokens<'s>(b: &IrBuilder<'s>) -> Result<Vec<Token<'s>>, Error> {
-    let (source, mut spans) = (b.text(), parse(b)?.tokens);
+    let (source, mut spans) = (b.text(), parse(b, Edition::default())?.tokens);
     spans.sort_by_key(|&(span, _)| span);
     let (mut tokens, mut open) = (Vec::<Token<'s>>::new(), Vec::<(usize, bool)>::new());
     // The role of the last token that is no comment, and whether it is a bracket with space inside.
@@ -45,6 +46,8 @@ fn tokens<'s>(b: &IrBuilder<'s>) -> Result<Vec<Token<'s>>, Error> {
             (_, Role::Comment) => last.is_some(),
             (_, Role::Separator | Role::Colon) => false,
             _ if after_comment => true,
+            // A sort's `<` would become part of a template's `<<`.
+            (Role::Prefix, _) if text.starts_with("<<") && last.is_some_and(|last| last.text == "<") => true,
             (_, Role::Close) => open.last().is_some_and(|&(_, pads)| pads),
             (Role::Open | Role::Suffix, _) => pads,
             (Role::Prefix | Role::Tight, _) | (_, Role::Tight | Role::Suffix) => false,

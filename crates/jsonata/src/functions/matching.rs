@@ -8,12 +8,16 @@ use jsonglot_eval::ops::{self, text};
 use jsonglot_eval::pattern::Pattern;
 use jsonglot_eval::policy::ecma;
 use jsonglot_eval::policy::sequence::{gathered, items};
-use jsonglot_ir::{Gather, Host, Leaf, Op, TextUnit::Utf16};
+use jsonglot_ir::{
+    Gather, Host, Leaf, Op,
+    TextUnit::{CodePoints, Utf16},
+};
 use jsonglot_value::{Code, Heap, Member, Opaque, Outcome, Stop, Value};
 
 use super::{Arguments, Body, Definition};
 use crate::leaves::call::apply;
 use crate::leaves::{first, transform};
+use crate::settings::Edition;
 
 pub type Run<'h, 'a> = Option<&'h mut (dyn Host<'a> + 'h)>;
 
@@ -205,13 +209,23 @@ fn contains<'a>(arguments: Arguments<'_, 'a>, mut run: Run<'_, 'a>) -> Outcome<'
     }
 }
 
+/// From 2.3, a pattern that has no value gives no value, where it was an error.
+fn lacks_pattern(arguments: Arguments<'_, '_>) -> bool {
+    arguments.edition >= Edition::V2_3 && arguments.get(1).is_absent()
+}
+
 fn split<'a>(arguments: Arguments<'_, 'a>, mut run: Run<'_, 'a>) -> Outcome<'a> {
+    if lacks_pattern(arguments) {
+        return Ok(Value::ABSENT);
+    }
     let (heap, limit) = (arguments.heap, limit(arguments, 2, "D3020")?);
     if let Some(separator) = arguments.text(1) {
         let all = match separator {
-            "" => {
-                text::units(text::slice(arguments.subject()?, Utf16, 0..limit as usize, heap)?, Utf16, heap)?
-            }
+            "" => text::units(
+                text::slice(arguments.subject()?, CodePoints, 0..limit as usize, heap)?,
+                CodePoints,
+                heap,
+            )?,
             _ => ops::strictly(Op::Split, &arguments.values[..2], heap)?,
         };
         return Ok(Value::array(all.as_array().map_or(&[], |all| &all[..all.len().min(limit as usize)])));
@@ -242,6 +256,9 @@ fn matches<'a>(arguments: Arguments<'_, 'a>, mut run: Run<'_, 'a>) -> Outcome<'a
 }
 
 fn replace<'a>(arguments: Arguments<'_, 'a>, mut run: Run<'_, 'a>) -> Outcome<'a> {
+    if lacks_pattern(arguments) {
+        return Ok(Value::ABSENT);
+    }
     let (heap, replacement) = (arguments.heap, arguments.get(2));
     if arguments.text(1) == Some("") {
         return Err(heap.raise("D3010", "`$replace` cannot look for the empty string"));

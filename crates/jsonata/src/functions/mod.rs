@@ -6,9 +6,10 @@ mod encodings;
 pub mod matching;
 mod numbers;
 mod pictures;
+mod step_functions;
 mod strings;
 
-use std::sync::LazyLock;
+use std::sync::{LazyLock, OnceLock};
 
 use foldhash::HashMap;
 use jsonglot_ir::{Host, Leaf, Op, Reads};
@@ -16,6 +17,7 @@ use jsonglot_value::{Heap, Outcome, Value};
 
 use crate::leaves::first;
 use crate::lower::iteration::{self, Lowering};
+use crate::settings::{Edition, Settings};
 use crate::signature::Signature;
 
 const FAMILIES: [&[Definition]; 8] = [
@@ -48,6 +50,7 @@ pub struct Function<S = Signature> {
     reads: Reads,
     /// Whether it only copies the scalars in its first argument.
     copies: bool,
+    edition: Edition,
 }
 
 pub type Definition = Function<&'static str>;
@@ -67,6 +70,7 @@ pub enum Body {
 pub struct Arguments<'v, 'a> {
     values: &'v [Value<'a>],
     heap: &'a Heap,
+    edition: Edition,
 }
 
 impl<'a> Arguments<'_, 'a> {
@@ -111,7 +115,25 @@ impl Definition {
             takes_absent: false,
             reads: Reads::Whole,
             copies: false,
+            edition: Edition::V2_2,
         }
+    }
+
+    fn parsed(self, edition: Edition) -> Option<Function> {
+        let Self { name, signature, arity, body, op, gives_sequence, takes_absent, reads, copies, .. } = self;
+        let signature = Signature::parse(signature).ok()?;
+        Some(Function {
+            name,
+            signature,
+            arity,
+            body,
+            op,
+            gives_sequence,
+            takes_absent,
+            reads,
+            copies,
+            edition,
+        })
     }
 
     const fn as_op(self, op: Op, operands: usize) -> Self {
@@ -143,39 +165,53 @@ const fn hosted(name: &'static str, signature: &'static str, arity: usize, body:
     Definition::new(name, signature, arity, Body::Hosted(body))
 }
 
-static ALL: LazyLock<Vec<Function>> = LazyLock::new(|| {
-    let parsed = |&Function {
-                      name,
-                      signature,
-                      arity,
-                      body,
-                      op,
-                      gives_sequence,
-                      takes_absent,
-                      reads,
-                      copies,
-                  }: &Definition| {
-        let signature = Signature::parse(signature).ok()?;
-        Some(Function { name, signature, arity, body, op, gives_sequence, takes_absent, reads, copies })
-    };
-    FAMILIES.into_iter().flatten().filter_map(parsed).collect()
-});
+/// The functions that there are under some settings.
+struct Table {
+    all: Vec<Function>,
+    by_name: HashMap<&'static str, usize>,
+}
+
+impl Table {
+    fn of(settings: Settings) -> &'static Self {
+        static TABLES: [[OnceLock<Table>; 2]; 2] = [const { [const { OnceLock::new() }; 2] }; 2];
+        let Settings { edition, step_functions } = settings;
+        TABLES[edition as usize][usize::from(step_functions)].get_or_init(|| {
+            let parsed = |definition: &Definition| definition.parsed(edition);
+            let added = step_functions.then_some(step_functions::FUNCTIONS);
+            let all: Vec<_> = FAMILIES.into_iter().chain(added).flatten().filter_map(parsed).collect();
+            // Of two with one name, the later is found.
+            let by_name = all.iter().map(|function| &function.name[1..]).zip(0..).collect();
+            Self { all, by_name }
+        })
+    }
+}
 
 /// The names, each with its `$`.
-pub fn names() -> impl Iterator<Item = &'static str> {
-    ALL.iter().map(|function| function.name)
+pub fn names(settings: Settings) -> impl Iterator<Item = &'static str> {
+    Table::of(settings).all.iter().map(|function| function.name)
 }
 
 /// The function with this name after its `$`.
+pub fn available(name: &str, settings: Settings) -> Option<&'static Function> {
+    let table = Table::of(settings);
+    table.all.get(*table.by_name.get(name)?)
+}
+
+/// Likewise under the default settings. No setting changes the kinds that one gives or whether it takes the context.
 pub fn find(name: &str) -> Option<&'static Function> {
-    static BY_NAME: LazyLock<HashMap<&str, &Function>> =
-        LazyLock::new(|| ALL.iter().map(|function| (&function.name[1..], function)).collect());
-    BY_NAME.get(name).copied()
+    available(name, Settings::default())
+}
+
+/// Whether a function, by its name after the `$`, needs the option `step-functions`.
+pub fn is_only_in_step_functions(name: &str) -> bool {
+    find(name).is_none() && step_functions::FUNCTIONS.iter().any(|function| &function.name[1..] == name)
 }
 
 pub fn of_op(op: Op) -> Option<&'static Function> {
-    static BY_OP: LazyLock<HashMap<Op, &Function>> =
-        LazyLock::new(|| ALL.iter().filter_map(|function| Some((function.op?.0, function))).collect());
+    static BY_OP: LazyLock<HashMap<Op, &Function>> = LazyLock::new(|| {
+        let all = Table::of(Settings::default()).all.iter();
+        all.filter_map(|function| Some((function.op?.0, function))).collect()
+    });
     BY_OP.get(&op).copied()
 }
 
@@ -192,8 +228,11 @@ impl Function {
         heap: &'a Heap,
         host: matching::Run<'_, 'a>,
     ) -> Outcome<'a> {
-        let arguments =
-            Arguments { values: &self.signature.bind(self.name, context, arguments, heap)?, heap };
+        let arguments = Arguments {
+            values: &self.signature.bind(self.name, context, arguments, heap)?,
+            heap,
+            edition: self.edition,
+        };
         match (self.body, host) {
             _ if arguments.get(0).is_absent() && !self.takes_absent => Ok(Value::ABSENT),
             (Body::Pure(body), _) => body(arguments),

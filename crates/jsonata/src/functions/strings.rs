@@ -5,6 +5,7 @@ use jsonglot_ir::{Op, TextUnit::CodePoints};
 use jsonglot_value::{Outcome, Value};
 
 use super::{Arguments, Definition, pure};
+use crate::settings::Edition;
 
 pub(super) const FUNCTIONS: &[Definition] = &[
     pure("$length", "<s-:n>", 1, |it| core(Op::Length(CodePoints), it)).as_op(Op::Length(CodePoints), 1),
@@ -54,6 +55,9 @@ fn pad<'a>(arguments: Arguments<'_, 'a>) -> Outcome<'a> {
     let (heap, whole, width) = (arguments.heap, arguments.subject()?, arguments.number(1).unwrap_or(0.0));
     let filler = arguments.text(2).filter(|filler| !filler.is_empty()).unwrap_or(" ");
     let missing = (width.abs() as usize).saturating_sub(text::length(whole, CodePoints));
+    if missing > 10_000_000 && arguments.edition >= Edition::V2_3 {
+        return Err(heap.raise("D2016", "`$pad` adds ten million characters at most"));
+    }
     heap.afford(missing.saturating_mul(if filler.len() == 1 { 1 } else { 4 }))?;
     heap.charge(missing)?;
     let padding: String = filler.chars().cycle().take(missing).collect();

@@ -8,13 +8,14 @@ use jsonglot_value::{Heap, Outcome, Stop, Value};
 
 use super::first;
 use crate::lower;
+use crate::settings::Settings;
 
 /// About what compiling takes beyond what the builder charges, for the program and for each of its bytes.
 const STEPS: usize = 2_000;
 const STEPS_PER_BYTE: usize = 32;
 
 /// A leaf of `text, context, variable...`, where the variables have these names.
-pub fn evaluator(library: Arc<Library>, names: Vec<String>) -> Leaf {
+pub fn evaluator(settings: Settings, library: Arc<Library>, names: Vec<String>) -> Leaf {
     let scope = format!("eval {names:?} ");
     Leaf::closure("$eval", false, move |operands, host| {
         let ([text], heap) = (first(operands), host.heap());
@@ -22,8 +23,8 @@ pub fn evaluator(library: Arc<Library>, names: Vec<String>) -> Leaf {
         let code = heap.remember(format!("{scope}{text}"), || {
             heap.charge(STEPS + text.len().saturating_mul(STEPS_PER_BYTE))?;
             let b = IrBuilder::new(text, heap, &library);
-            let lambda =
-                lower::evaluated(&b, &names, library.clone()).map_err(|error| refusal(&error, heap))?;
+            let lambda = lower::evaluated(&b, settings, &names, library.clone())
+                .map_err(|error| refusal(&error, heap))?;
             let nothing = b.absent();
             b.finish(nothing).map_err(|error| refusal(&error, heap))?;
             Ok(standalone(lambda))

@@ -7,7 +7,7 @@ use jsonglot_value::{Heap, List, Marks, Outcome, Stop, Value, View};
 use super::first;
 use crate::policy::{TRUTH, numeric};
 
-const LONGEST_RANGE: f64 = 1e7;
+pub const LONGEST_RANGE: f64 = 1e7;
 
 /// A leaf that only wraps, unwraps, marks or rearranges its operands.
 pub const fn arranging(name: &'static str, body: for<'a> fn(&[Value<'a>], &'a Heap) -> Outcome<'a>) -> Leaf {
@@ -86,6 +86,15 @@ pub static DESCENDANTS: Leaf = Leaf::pure("descendants", |operands, heap| {
 })
 .copying_all();
 
+/// `value`: likewise, without any functions.
+pub static DATA_DESCENDANTS: Leaf = Leaf::pure("data-descendants", |operands, heap| {
+    let ([value], mut found) = (first(operands), heap.list(0)?);
+    descend(value, true, &mut found, heap, 0)?;
+    let data = found.finish().iter().filter(|item| item.as_function().is_none());
+    Ok(gathered(heap.collect(data.map(|&item| Ok(item)))?.as_array().unwrap_or_default(), Gather::Closed))
+})
+.copying_all();
+
 /// `first, last`: the integers from one to the other.
 pub static RANGE: Leaf = Leaf::pure("range", |operands, heap| {
     let end = |end: Value<'_>, code| match end.as_f64() {
@@ -108,11 +117,7 @@ pub static RANGE: Leaf = Leaf::pure("range", |operands, heap| {
 pub static CHOICES: Leaf = arranging("choices", |operands, heap| {
     let [verdict, position, count] = first(operands);
     let [position, count] = [position, count].map(|number| number.as_f64().unwrap_or(0.0) as usize);
-    let times = match positions(&verdict, count, heap)? {
-        Some(positions) => positions.filter(|&chosen| chosen == position).count(),
-        None => usize::from(TRUTH.test(verdict, heap)?),
-    };
-    Ok(Value::count(times))
+    choices(verdict, position, count, heap).map(Value::count)
 });
 
 /// `item, times`: a sequence of it that many times.
@@ -122,8 +127,48 @@ pub static REPEAT: Leaf = arranging("repeat", |operands, heap| {
 });
 
 /// `items, verdict`: the sequence that a filter chooses if its verdict is the same for all.
-pub static CHOOSE: Leaf = arranging("choose", |operands, heap| {
+pub static CHOOSE: Leaf = arranging("choose", |operands, heap| choose(first(operands), heap));
+
+/// `items, verdict`: likewise, except that an array which a number chooses is itself the result, as if the number
+/// had been written out.
+pub static INDEX: Leaf = arranging("index", |operands, heap| {
     let [source, verdict] = first(operands);
+    let chosen = choose([source, verdict], heap)?;
+    Ok(if verdict.as_f64().is_some_and(f64::is_finite) { only_array(chosen) } else { chosen })
+});
+
+/// `items, verdicts`: as [`INDEX`], given each item's verdict in an array of its own. They must all be numbers for
+/// one position for an array to be itself the result.
+pub static INDEX_EACH: Leaf = arranging("index-each", |operands, heap| {
+    let [source, verdicts] = first(operands);
+    let (all, mut chosen, mut times_named) = (items(&source), heap.list(0)?, 0);
+    let mut named = None;
+    for (position, (&item, verdict)) in all.iter().zip(items(&verdicts)).enumerate() {
+        let [verdict] = first(items(verdict));
+        (0..choices(verdict, position, all.len(), heap)?).try_for_each(|_| chosen.push(item))?;
+        let own = verdict.as_f64().and_then(|number| position_of(number, all.len()));
+        times_named += usize::from(own.is_some() && own == *named.get_or_insert(own));
+    }
+    let chosen = gathered(chosen.finish(), Gather::Open);
+    Ok(if times_named == all.len() { only_array(chosen) } else { chosen })
+});
+
+/// The array that is a sequence's only item, or else the sequence.
+fn only_array(sequence: Value<'_>) -> Value<'_> {
+    match sequence.as_array() {
+        Some(&[only]) if only.as_array().is_some() => only,
+        _ => sequence,
+    }
+}
+
+fn choices(verdict: Value<'_>, position: usize, count: usize, heap: &Heap) -> Result<usize, Stop> {
+    Ok(match positions(&verdict, count, heap)? {
+        Some(positions) => positions.filter(|&chosen| chosen == position).count(),
+        None => usize::from(TRUTH.test(verdict, heap)?),
+    })
+}
+
+fn choose<'a>([source, verdict]: [Value<'a>; 2], heap: &'a Heap) -> Outcome<'a> {
     let all = items(&source);
     let chosen = match positions(&verdict, all.len(), heap)? {
         Some(positions) => {
@@ -136,7 +181,7 @@ pub static CHOOSE: Leaf = arranging("choose", |operands, heap| {
         None => heap.array(all)?,
     };
     Ok(marked([chosen], Marks::Sequence))
-});
+}
 
 /// The positions among `count` that a verdict names, if it is a number or an array of them.
 fn positions<'v>(
@@ -150,11 +195,12 @@ fn positions<'v>(
             return Ok(None);
         }
     }
-    Ok(Some(numbers.iter().filter_map(move |number| {
-        let index = number.as_f64()?.floor();
-        let position = if index < 0.0 { index + count as f64 } else { index };
-        (0.0..count as f64).contains(&position).then_some(position as usize)
-    })))
+    Ok(Some(numbers.iter().filter_map(move |number| position_of(number.as_f64()?, count))))
+}
+
+fn position_of(number: f64, count: usize) -> Option<usize> {
+    let position = if number < 0.0 { number.floor() + count as f64 } else { number.floor() };
+    (0.0..count as f64).contains(&position).then_some(position as usize)
 }
 
 fn marked([value]: [Value<'_>; 1], marks: Marks) -> Value<'_> {

@@ -1,13 +1,42 @@
 //! `|pattern|update, deletions|`. Values never change, so the matches in a copy are known by their addresses, and
 //! the copy is rebuilt with their edits.
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use jsonglot_eval::ops;
 use jsonglot_eval::policy::sequence::items;
 use jsonglot_ir::{Leaf, Op};
 use jsonglot_value::{Heap, Kind, Member, Object, Outcome, Value, View};
 
 use super::first;
+
+/// `matches, copy`: the matches, if none is an object, an array or a function from outside the copy.
+pub static INSIDE: Leaf = Leaf::pure("inside", |operands, heap| {
+    let [matches, copy] = first(operands);
+    let identity = |value: Value<'_>| match value.view() {
+        View::Object(object) => Some(address(object)),
+        View::Array(items @ [_, ..]) => Some((items.as_ptr().addr(), items.len())),
+        View::Function(_) => Some((0, 0)),
+        _ => None,
+    };
+    heap.charge(items(&matches).len())?;
+    let mut unseen: HashSet<_> = items(&matches).iter().copied().filter_map(identity).collect();
+    let mut pending = vec![copy];
+    while let Some(part) = pending.pop().filter(|_| !unseen.is_empty()) {
+        heap.charge(2)?;
+        if let Some(identity) = identity(part) {
+            unseen.remove(&identity);
+        }
+        pending.extend(part.as_array().unwrap_or_default());
+        pending.extend(part.as_object().into_iter().flat_map(Object::members).map(|member| member.value));
+    }
+    match unseen.is_empty() {
+        true => Ok(matches),
+        false => {
+            Err(heap.raise("D1014", "a transform can match only parts of the value that it is applied to"))
+        }
+    }
+})
+.copying_all();
 
 /// `match, update`: the match with the update's members.
 pub static UPDATE: Leaf = Leaf::pure("update", |operands, heap| {

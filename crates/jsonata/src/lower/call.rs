@@ -13,6 +13,7 @@ use crate::leaves::call::{ARGUMENTS, OTHER, binder, function_or};
 use crate::leaves::sequence::CLOSE;
 use crate::parse::tree::{Form, Node};
 use crate::policy::{FUNCTION, ON_CONTEXT, OPERATOR, TRUTH};
+use crate::settings::Edition;
 use crate::signature::{Kinds, Standing};
 
 #[derive(Clone, Copy)]
@@ -33,8 +34,10 @@ impl<'t> Lowerer<'t> {
         if self.scope.find(Name::Variable(name)).is_some() || library.variable(name).is_some() {
             return None;
         }
-        let built_in =
-            || functions::find(name).filter(|it| !library.excludes(name) && !library.excludes(it.name));
+        let built_in = || {
+            functions::available(name, self.settings)
+                .filter(|it| !library.excludes(name) && !library.excludes(it.name))
+        };
         library.function(name).map(Callee::Custom).or_else(|| built_in().map(Callee::BuiltIn))
     }
 
@@ -46,9 +49,15 @@ impl<'t> Lowerer<'t> {
     fn callee(&mut self, node: &'t Node<'t>, cx: Context, Codes(bare, other): Codes) -> Expr {
         let b = self.b;
         b.at(node.span, || match (&node.form, node.as_name()) {
-            (Form::Variable(name), _) if !name.is_empty() => self
-                .known(name)
-                .unwrap_or_else(|| b.unknown(Some(other), "function", name, self.names_in_reach())),
+            (Form::Variable(name), _) if !name.is_empty() => self.known(name).unwrap_or_else(|| {
+                if !self.settings.step_functions && functions::is_only_in_step_functions(name) {
+                    return b.fault(
+                        Some(other),
+                        format!("unknown function `${name}`; the option `step-functions` adds it"),
+                    );
+                }
+                b.unknown(Some(other), "function", name, self.names_in_reach())
+            }),
             (_, Some(name)) => {
                 let (code, message) = match self.known(name) {
                     Some(_) => (bare, format!("`{name}` is a field; the function is `${name}`")),
@@ -174,6 +183,13 @@ impl<'t> Lowerer<'t> {
                     // A pattern may be a lambda, which only a leaf can call.
                     (Op::Split | Op::Contains, _)
                         if given.last().is_some_and(|it| it.has(Kind::Function)) =>
+                    {
+                        return self.leaf_call(function, arguments, standing, context(), want);
+                    }
+                    // The operation's policy answers as 2.2 does.
+                    (Op::Split, _)
+                        if self.settings.edition >= Edition::V2_3
+                            && given.last().is_some_and(|it| it.has(Kind::Absent)) =>
                     {
                         return self.leaf_call(function, arguments, standing, context(), want);
                     }

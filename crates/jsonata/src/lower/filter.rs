@@ -9,9 +9,10 @@ use jsonglot_value::Kind;
 use super::Lowerer;
 use super::kinds::kinds;
 use super::tuples::Shape;
-use crate::leaves::sequence::{CHOICES, CHOOSE, CLOSE, REPEAT, SEQUENCE};
+use crate::leaves::sequence::{ALONE, CHOICES, CHOOSE, CLOSE, INDEX, INDEX_EACH, REPEAT, SEQUENCE};
 use crate::parse::tree::{Form, Node, Step};
 use crate::policy::{OPERATOR, TRUTH};
+use crate::settings::Edition;
 
 pub(super) enum Filter {
     Position(i64),
@@ -77,8 +78,29 @@ impl<'t> Lowerer<'t> {
     pub(super) fn filtered(&self, items: Expr, filters: Vec<Filter>, gather: Gather) -> Expr {
         let count = filters.len();
         filters.into_iter().enumerate().fold(items, |items, (position, filter)| {
-            self.choose(items, filter, if position + 1 == count { gather } else { Gather::Open })
+            if position + 1 == count {
+                self.choose(items, filter, gather)
+            } else {
+                self.choose_for_next(items, filter)
+            }
         })
+    }
+
+    /// What a filter hands to the next. From 2.3, a computed position hands on an array's items as a written one does.
+    fn choose_for_next(&self, items: Expr, filter: Filter) -> Expr {
+        let b = self.b;
+        match filter {
+            _ if self.settings.edition < Edition::V2_3 => self.choose(items, filter, Gather::Open),
+            Filter::Fixed(verdict) => b.bind(items, |items| {
+                let count = b.prim(Op::Count, &OPERATOR, [b.get(items)]);
+                b.when(&TRUTH, count, b.leaf(&INDEX, [b.get(items), verdict]), b.absent())
+            }),
+            Filter::Varying(item, verdict) => b.bind(items, |items| {
+                let walk = Walk { source: b.get(items), over: &OVER, item, index: None, key: None };
+                b.leaf(&INDEX_EACH, [b.get(items), b.each(Each::Map, walk, |_| b.leaf(&ALONE, [verdict]))])
+            }),
+            _ => self.choose(items, filter, Gather::Open),
+        }
     }
 
     fn choose(&self, items: Expr, filter: Filter, gather: Gather) -> Expr {

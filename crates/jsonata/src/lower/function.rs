@@ -14,9 +14,10 @@ use super::{Context, Lowerer, Want};
 use crate::functions::{Body, cast};
 use crate::leaves::call::{UNSTATED, binder, spreading};
 use crate::leaves::eval::evaluator;
-use crate::leaves::transform::{EDIT, REBUILD, UPDATE};
+use crate::leaves::transform::{EDIT, INSIDE, REBUILD, UPDATE};
 use crate::parse::tree::{Lambda, Node};
 use crate::policy::TRUTH;
+use crate::settings::Edition;
 use crate::signature::Signature;
 
 impl<'t> Lowerer<'t> {
@@ -98,7 +99,11 @@ impl<'t> Lowerer<'t> {
             this.frame(std::slice::from_ref(node), cx, |this, node| this.value(node, cx))
         };
         let edited = b.bind(b.leaf(&cast::COPY, [b.get(original)]), |copy| {
-            let edits = b.each(Each::Map, b.walk(part(self, pattern, copy), &OVER), |matched| {
+            let mut matches = part(self, pattern, copy);
+            if self.settings.edition >= Edition::V2_3 {
+                matches = b.at(pattern.span, || b.leaf(&INSIDE, [matches, b.get(copy)]));
+            }
+            let edits = b.each(Each::Map, b.walk(matches, &OVER), |matched| {
                 let (changes, updated) = (b.local(), b.local());
                 let definitions = vec![
                     (changes, part(self, update, matched)),
@@ -127,7 +132,7 @@ impl<'t> Lowerer<'t> {
         let names: Vec<_> = names.into_iter().filter(|&name| seen.insert(name)).collect();
         let values: Vec<_> = names.iter().map(|name| self.variable(name)).collect();
         let library = self.library.get_or_insert_with(|| Arc::new(b.library().clone())).clone();
-        let evaluator = evaluator(library, names.into_iter().map(String::from).collect());
+        let evaluator = evaluator(self.settings, library, names.into_iter().map(String::from).collect());
         b.leaf(&evaluator, [text, context].into_iter().chain(values))
     }
 }

@@ -20,26 +20,32 @@ use jsonglot_ir::{self as ir, Each, Error, Expr, IrBuilder, Library, Local, Op};
 use jsonglot_value::{Kind, Value};
 
 use crate::functions::matching;
-use crate::leaves::sequence::{CLOSE, DESCENDANTS, RANGE, WILDCARD};
+use crate::leaves::sequence::{CLOSE, DATA_DESCENDANTS, DESCENDANTS, RANGE, WILDCARD};
 use crate::parse::parse;
 use crate::parse::tree::{Form, Node};
 use crate::policy::{MEMBERS, OPERATOR, TRUTH};
+use crate::settings::{Edition, Settings};
 use kinds::kinds;
 use scope::{Binding, Name, Scope};
 use survey::Survey;
 
-pub fn program(b: &IrBuilder<'_>) -> Result<Expr, Error> {
-    let tree = parse(b)?.tree;
-    let mut lowerer = Lowerer::new(b, &tree, Survey::of(&tree), None)?;
+pub fn program(b: &IrBuilder<'_>, settings: Settings) -> Result<Expr, Error> {
+    let tree = parse(b, settings.edition)?.tree;
+    let mut lowerer = Lowerer::new(b, settings, &tree, Survey::of(&tree), None)?;
     lowerer.scope.bind(Name::Variable("$"), Binding::Local(Local::INPUT));
     let result = lowerer.whole(&tree, Local::INPUT);
     Ok(if lowerer.survey.calls_patterns { b.leaf(&matching::WITHOUT_NEXT, [result]) } else { result })
 }
 
 /// The program given to `$eval`, as a lambda of its context and of the variables with these names.
-pub fn evaluated(b: &IrBuilder<'_>, names: &[String], library: Arc<Library>) -> Result<ir::Lambda, Error> {
-    let tree = parse(b)?.tree;
-    let mut lowerer = Lowerer::new(b, &tree, Survey::ANYTHING, Some(library))?;
+pub fn evaluated(
+    b: &IrBuilder<'_>,
+    settings: Settings,
+    names: &[String],
+    library: Arc<Library>,
+) -> Result<ir::Lambda, Error> {
+    let tree = parse(b, settings.edition)?.tree;
+    let mut lowerer = Lowerer::new(b, settings, &tree, Survey::ANYTHING, Some(library))?;
     let parameters: Vec<_> = (0..=names.len()).map(|_| b.local()).collect();
     for (name, &local) in names.iter().zip(&parameters[1..]) {
         lowerer.scope.bind(Name::Variable(name), Binding::Local(local));
@@ -50,6 +56,7 @@ pub fn evaluated(b: &IrBuilder<'_>, names: &[String], library: Arc<Library>) -> 
 
 pub struct Lowerer<'t> {
     b: &'t IrBuilder<'t>,
+    settings: Settings,
     survey: Survey,
     scope: Scope<'t>,
     /// The host's additions, shared by every `$eval`.
@@ -86,6 +93,7 @@ enum Want {
 impl<'t> Lowerer<'t> {
     fn new(
         b: &'t IrBuilder<'t>,
+        settings: Settings,
         tree: &Node<'_>,
         survey: Survey,
         library: Option<Arc<Library>>,
@@ -93,7 +101,7 @@ impl<'t> Lowerer<'t> {
         if survey.has_parents {
             ancestry::resolve(b, tree)?;
         }
-        Ok(Self { b, survey, scope: Scope::default(), is_evaluated: library.is_some(), library })
+        Ok(Self { b, settings, survey, scope: Scope::default(), is_evaluated: library.is_some(), library })
     }
 
     fn whole(&mut self, tree: &'t Node<'t>, input: Local) -> Expr {
@@ -131,6 +139,12 @@ impl<'t> Lowerer<'t> {
             Form::Bool(truth) => b.constant(*truth),
             Form::Number(number) => b.value(Ok(Value::number(*number))),
             Form::Text(text) => b.constant(*text),
+            Form::Template(parts) => {
+                // Empty strings make up the two operands that `&` has at least.
+                let padding = (parts.len()..2).map(|_| b.constant(""));
+                let operands: Vec<_> = padding.chain(parts.iter().map(|part| self.value(part, cx))).collect();
+                b.prim(Op::Concat, &OPERATOR, operands)
+            }
             Form::Regex(source, flags) => match pattern::compile(source, flags, b.heap()) {
                 Ok(regex) => b.value(Ok(regex)),
                 Err(stop) => b.reject(b.error_for(stop)),
@@ -146,6 +160,9 @@ impl<'t> Lowerer<'t> {
                 let values = b.each(Each::Map, b.walk(b.get(cx.local), &MEMBERS), |member| b.get(member));
                 let found = b.leaf(&WILDCARD, [values]);
                 if want == Want::Open { found } else { b.leaf(&CLOSE, [found]) }
+            }
+            Form::Descendants if self.settings.edition >= Edition::V2_3 && self.survey.has_functions => {
+                b.leaf(&DATA_DESCENDANTS, [b.get(cx.local)])
             }
             Form::Descendants => b.leaf(&DESCENDANTS, [b.get(cx.local)]),
             Form::Parent(step) => {

@@ -204,7 +204,8 @@ impl<'t> Lowerer<'t> {
 
     /// The names that a misspelt one might have been meant for.
     pub(super) fn names_in_reach(&self) -> impl Iterator<Item = &'t str> {
-        let names = functions::names().map(|name| &name[1..]).chain(self.scope.variables().rev());
+        let names =
+            functions::names(self.settings).map(|name| &name[1..]).chain(self.scope.variables().rev());
         names.take(if self.is_evaluated { 0 } else { MOST_SUGGESTED })
     }
 }

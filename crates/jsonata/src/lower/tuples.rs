@@ -6,8 +6,9 @@ use jsonglot_ir::{Each, Expr, Gather, Local, Walk};
 
 use super::scope::{Binding, Name};
 use super::{Context, Lowerer};
-use crate::leaves::sequence::ALONE;
+use crate::leaves::sequence::{ALONE, HAND_ON};
 use crate::parse::tree::{Form, Node, Stage, Step};
+use crate::settings::Edition;
 
 /// What a sequence's tuples bind. If nothing, the items stand for themselves.
 #[derive(Clone, Default)]
@@ -105,7 +106,11 @@ impl<'t> Lowerer<'t> {
             _ if ancestors.is_empty() => (self.step_value(step, cx), Shape::default()),
             _ => self.exposed(&step.node, cx),
         };
-        let mut walk = b.walk(results, &OVER);
+        // From 2.3, an array constructor that is a later step gives one item, as it does where nothing is bound.
+        let is_spread =
+            !step.stages.is_empty() || (step.is_first && matches!(step.node.form, Form::Array(_)));
+        let stays_whole = self.settings.edition >= Edition::V2_3 && self.survey.seals && !is_spread;
+        let mut walk = b.walk(if stays_whole { b.leaf(&HAND_ON, [results]) } else { results }, &OVER);
         let result = if inner.is_plain() { Binding::Local(walk.item) } else { Binding::Tuple(walk.item) };
         let origin = if inner.is_plain() { Binding::Local(cx.local) } else { result };
         let mut added: Vec<_> = ancestors

@@ -27,6 +27,15 @@ pub struct Lexer<'l, 's> {
     text: &'s str,
     at: usize,
     pub comments: Vec<Span>,
+    /// Whether `«` opens a template. If not, it starts a name.
+    has_guillemets: bool,
+}
+
+/// What ends a stretch of a template's text.
+pub enum Ending {
+    /// `{`, which an expression follows.
+    Brace,
+    Template,
 }
 
 fn is_space(c: char) -> bool {
@@ -38,8 +47,8 @@ fn ends_name(c: char) -> bool {
 }
 
 impl<'l, 's> Lexer<'l, 's> {
-    pub fn new(b: &'l IrBuilder<'s>) -> Self {
-        Self { b, text: b.text(), at: 0, comments: Vec::new() }
+    pub fn new(b: &'l IrBuilder<'s>, has_guillemets: bool) -> Self {
+        Self { b, text: b.text(), at: 0, comments: Vec::new(), has_guillemets }
     }
 
     fn rest(&self) -> &'s str {
@@ -74,6 +83,7 @@ impl<'l, 's> Lexer<'l, 's> {
         match first {
             '"' | '\'' => self.string(first).map(Token::Text),
             '0'..='9' => self.number().map(Token::Number),
+            '«' if self.has_guillemets => Ok(Token::Symbol(self.take(first.len_utf8()))),
             '`' => match rest[1..].find('`') {
                 Some(len) => Ok(Token::Quoted(&self.take(len + 2)[1..=len])),
                 None => Err(self.error(1, "S0105", "this name has no closing backtick")),
@@ -127,6 +137,41 @@ impl<'l, 's> Lexer<'l, 's> {
             }
             return self.b.heap().str(&(unescaped + plain)).map_err(|stop| self.b.error_for(stop));
         }
+    }
+
+    /// Takes a text if it comes next, with no space before it.
+    pub fn eat(&mut self, text: &str) -> bool {
+        let is_next = self.rest().starts_with(text);
+        self.at += if is_next { text.len() } else { 0 };
+        is_next
+    }
+
+    /// Where the last thing taken ends.
+    pub fn position(&self) -> usize {
+        self.at
+    }
+
+    /// Takes a stretch of the text of the template that was opened at `opener`, and what ends it.
+    pub fn template_text(&mut self, opener: Span, closer: &str) -> Result<(&'s str, Ending), Error> {
+        let mut text = String::new();
+        let ending = loop {
+            let mut next = self.rest().chars();
+            match (next.next(), next.next()) {
+                _ if self.eat(closer) => break Ending::Template,
+                _ if self.eat("{") => break Ending::Brace,
+                (Some('\\'), Some(c @ ('{' | '}' | '<' | '>' | '«' | '»'))) => {
+                    text.push_str(&self.take(1 + c.len_utf8())[1..]);
+                }
+                (Some('\\'), _) => text.push(self.escape()?),
+                (Some('}'), _) => return Err(self.error(1, "S0108", "in a template, `}` is written `\\}`")),
+                (Some(c), _) => text.push_str(self.take(c.len_utf8())),
+                (None, _) => {
+                    let message = format!("this template has no closing `{closer}`");
+                    return Err(self.b.syntax_error(opener, Some("S0107"), message));
+                }
+            }
+        };
+        Ok((self.b.heap().str(&text).map_err(|stop| self.b.error_for(stop))?, ending))
     }
 
     fn escape(&mut self) -> Result<char, Error> {

@@ -2,12 +2,14 @@
 
 mod lex;
 mod steps;
+mod template;
 pub mod tree;
 
 use std::cell::Cell;
 
 use jsonglot_ir::{Error, ErrorKind, IrBuilder, Op, Span};
 
+use crate::settings::Edition;
 use crate::signature::Signature;
 use lex::{Lexer, Token};
 use tree::{Form, Lambda, Node, Operator, Pair, Path, Step};
@@ -43,10 +45,22 @@ pub struct Parsed<'s> {
     pub tokens: Vec<(Span, Role)>,
 }
 
-pub fn parse<'s>(b: &IrBuilder<'s>) -> Result<Parsed<'s>, Error> {
-    let mut lexer = Lexer::new(b);
+pub fn parse<'s>(b: &IrBuilder<'s>, edition: Edition) -> Result<Parsed<'s>, Error> {
+    parse_with(Lexer::new(b, true), b, edition).or_else(|error| {
+        // Before there were templates a name could start with `«`, and a program that makes sense only so still runs.
+        let may_be_name =
+            edition < Edition::V2_3 && error.kind() == ErrorKind::Syntax && b.text().contains('«');
+        may_be_name.then(|| parse_with(Lexer::new(b, false), b, edition).ok()).flatten().ok_or(error)
+    })
+}
+
+fn parse_with<'p, 's>(
+    mut lexer: Lexer<'p, 's>,
+    b: &'p IrBuilder<'s>,
+    edition: Edition,
+) -> Result<Parsed<'s>, Error> {
     let (token, span) = lexer.next()?;
-    let mut parser = Parser { b, lexer, token, span, tokens: Vec::new(), depth: 0, misplaced: None };
+    let mut parser = Parser { b, edition, lexer, token, span, tokens: Vec::new(), depth: 0, misplaced: None };
     let tree = parser.expression(0)?;
     if parser.token != Token::End {
         return Err(
@@ -59,6 +73,7 @@ pub fn parse<'s>(b: &IrBuilder<'s>) -> Result<Parsed<'s>, Error> {
 
 struct Parser<'p, 's> {
     b: &'p IrBuilder<'s>,
+    edition: Edition,
     lexer: Lexer<'p, 's>,
     /// The next token, and where it is.
     token: Token<'s>,
@@ -130,11 +145,12 @@ impl<'s> Parser<'_, 's> {
     }
 
     fn expect(&mut self, symbol: &str, role: Role) -> Result<(), Error> {
-        if self.eat(symbol, role)? {
-            return Ok(());
-        }
+        if self.eat(symbol, role)? { Ok(()) } else { Err(self.expected(symbol)) }
+    }
+
+    fn expected(&self, symbol: &str) -> Error {
         let code = if self.token == Token::End { "S0203" } else { "S0202" };
-        Err(self.error(code, format!("expected `{symbol}`, found {}", self.found())))
+        self.error(code, format!("expected `{symbol}`, found {}", self.found()))
     }
 
     /// A node from `start` to the last token taken.
@@ -177,6 +193,7 @@ impl<'s> Parser<'_, 's> {
             Token::Variable(name) => Form::Variable(name),
             Token::Text(text) => Form::Text(text),
             Token::Number(number) => Form::Number(number),
+            Token::Symbol(symbol) if symbol == "«" || self.sees_angled_template() => self.template()?,
             Token::Symbol("*") => Form::Wildcard,
             Token::Symbol("**") => Form::Descendants,
             Token::Symbol("%") => Form::Parent(Cell::new(None)),
@@ -342,6 +359,10 @@ impl<'s> Parser<'_, 's> {
 fn slip(name: &str) -> Option<&'static str> {
     if name.starts_with(['“', '„', '‘']) {
         Some("curly quotes make this a field's name; a string takes straight quotes")
+    } else if name.starts_with('«') {
+        Some(
+            "this is a field's name, since it is not well formed as a template; put such a name in backticks",
+        )
     } else if name.contains(|c: char| c.is_whitespace() || matches!(c, '\u{200b}' | '\u{2060}' | '\u{feff}'))
     {
         Some("this field's name has a no-break or invisible space in it; retype it")

@@ -5,6 +5,7 @@ use jsonglot_ir::{Error, Span};
 use super::lex::Token;
 use super::tree::{Form, Node, Pair, Path, Stage, Step};
 use super::{Parser, Role};
+use crate::settings::Edition;
 
 /// The last step and the grouping, of a form that has them.
 fn end_of<'n, 's>(form: &'n mut Form<'s>) -> Option<(&'n mut Step<'s>, &'n mut Option<Vec<Pair<'s>>>)> {
@@ -56,12 +57,14 @@ impl<'s> Parser<'_, 's> {
         self.advance(if self.sees("[") || self.sees("{") { Role::Suffix } else { Role::Tight })?;
         match symbol {
             Token::Symbol(".") => {
+                let left = self.with_grouping_finished(left);
                 let (mut path, mut rest) = (started(left), staged(self.expression(power)?));
                 path.steps
                     .iter_mut()
                     .take(1)
                     .chain(&mut rest.steps)
                     .for_each(|step| self.name(&mut step.node));
+                rest.steps.iter_mut().for_each(|step| step.is_first = false);
                 path.keeps |= rest.keeps;
                 path.steps.append(&mut rest.steps);
                 Ok(Form::Path(path))
@@ -87,6 +90,16 @@ impl<'s> Parser<'_, 's> {
                 let mut form = stepped(left);
                 self.attach(&mut form, symbol, span, power).map(|()| form)
             }
+        }
+    }
+
+    /// From 2.3, a step after a grouping applies to its result. Before, it joins the path that is grouped.
+    fn with_grouping_finished(&self, node: Node<'s>) -> Node<'s> {
+        match node.form {
+            Form::Path(Path { group: Some(_), .. }) if self.edition >= Edition::V2_3 => {
+                Node { span: node.span, form: Form::Block(vec![node]) }
+            }
+            _ => node,
         }
     }
 
@@ -144,7 +157,8 @@ impl<'s> Parser<'_, 's> {
     }
 
     fn sort_key(&mut self) -> Result<(bool, Node<'s>), Error> {
-        let descends = !self.eat("<", Role::Prefix)? && self.eat(">", Role::Prefix)?;
+        let descends =
+            !self.sees_angled_template() && !self.eat("<", Role::Prefix)? && self.eat(">", Role::Prefix)?;
         Ok((descends, self.expression(0)?))
     }
 }

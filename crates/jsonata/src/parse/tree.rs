@@ -17,6 +17,8 @@ pub enum Form<'s> {
     Bool(bool),
     Number(Number),
     Text(&'s str),
+    /// The stretches of text and the expressions of a string template.
+    Template(Vec<Node<'s>>),
     /// A pattern and its flags.
     Regex(&'s str, &'s str),
     /// A name without its `$`: empty for the context, and `$` for the input.
@@ -87,6 +89,8 @@ pub struct Step<'s> {
     pub index: Option<&'s str>,
     pub stages: Vec<Stage<'s>>,
     pub keeps: bool,
+    /// Whether no `.` comes before it.
+    pub is_first: bool,
     /// The contexts, its own or of steps inside it, that a later `%` stands for.
     pub ancestors: RefCell<Vec<Ancestor>>,
 }
@@ -102,7 +106,7 @@ pub type Ancestor = Span;
 impl<'s> Step<'s> {
     pub fn new(node: Node<'s>) -> Self {
         let ancestors = RefCell::default();
-        Self { node, focus: None, index: None, stages: Vec::new(), keeps: false, ancestors }
+        Self { node, focus: None, index: None, stages: Vec::new(), keeps: false, is_first: true, ancestors }
     }
 
     /// Whether later steps see more of it than its results.
@@ -151,7 +155,9 @@ impl<'s> Node<'s> {
         }
         with_stack(|| match &self.form {
             Form::Sort(keys) => keys.iter().for_each(|(_, key)| visit(key)),
-            Form::Array(nodes) | Form::Block(nodes) | Form::Transform(nodes) => nodes.iter().for_each(visit),
+            Form::Array(nodes) | Form::Block(nodes) | Form::Transform(nodes) | Form::Template(nodes) => {
+                nodes.iter().for_each(visit)
+            }
             Form::Range(ends) => ends.iter().for_each(visit),
             Form::Object(pairs) => pairs.iter().flatten().for_each(visit),
             Form::Negate(node) | Form::Assign(_, node) => visit(node),

@@ -1,12 +1,11 @@
 //! The pictures of dates and times, such as `[D1o] [MNn] [Y]`, and writing by them.
 
-use jiff::civil::DateTime;
-use jiff::tz::Offset;
-use jiff::{Timestamp, ToSpan};
 use jsonglot_value::{Heap, Stop};
 
+use super::calendar::Moment;
 use super::integer::{Case, Digits, IntegerPicture, Style};
 use super::pay_for;
+use crate::settings::Edition;
 
 pub const ISO: &str = "[Y0001]-[M01]-[D01]T[H01]:[m01]:[s01].[f001][Z01:01t]";
 
@@ -26,7 +25,13 @@ const MONTHS: [&str; 12] = [
 ];
 const DAYS: [&str; 7] = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"];
 
-pub struct DatePicture(pub(super) Vec<Part>);
+/// The greatest width that a component may be given, from 2.3.
+const WIDEST: usize = 100;
+
+pub struct DatePicture {
+    pub(super) parts: Vec<Part>,
+    pub(super) edition: Edition,
+}
 
 pub(super) enum Part {
     Literal(String),
@@ -37,17 +42,13 @@ pub(super) enum Part {
 pub(super) enum Presentation {
     /// With the most digits to keep, for a year.
     Integer(IntegerPicture, Option<usize>),
+    /// The digits after the point of the seconds, with the fewest and the most to write. Before 2.3 the
+    /// milliseconds are an integer like any other.
+    Fraction(Digits, usize, usize),
     /// The names of its values from 1, with the most letters to keep.
     Name(&'static [&'static str], Case, usize),
     /// The offset from UTC, and whether zero is `Z`.
     Zone(IntegerPicture, bool),
-}
-
-/// The date and time in UTC, in the years from -9999 to 9999.
-pub(super) fn civil(millis: f64, heap: &Heap) -> Result<DateTime, Stop> {
-    let instant = Timestamp::from_millisecond(millis as i64).ok().filter(|_| millis.is_finite());
-    let instant = instant.ok_or_else(|| heap.fail("a date must be within the years -9999 to 9999"))?;
-    Ok(Offset::UTC.to_datetime(instant))
 }
 
 /// The minutes in an offset written as `±hhmm`, `±hh:mm` or `Z`.
@@ -61,7 +62,7 @@ pub fn offset_minutes(offset: &str) -> Option<i32> {
 }
 
 impl DatePicture {
-    pub fn parse(mut picture: &str, heap: &Heap) -> Result<Self, Stop> {
+    pub fn parse(mut picture: &str, edition: Edition, heap: &Heap) -> Result<Self, Stop> {
         pay_for(2 * picture.len(), heap)?;
         let mut parts = Vec::new();
         loop {
@@ -75,7 +76,7 @@ impl DatePicture {
             } else {
                 let unclosed = || heap.raise("D3135", "a `[` in the picture has no `]`");
                 let (marker, rest) = rest[1..].split_once(']').ok_or_else(unclosed)?;
-                parts.push(Part::marker(&marker.split_whitespace().collect::<String>(), heap)?);
+                parts.push(Part::marker(&marker.split_whitespace().collect::<String>(), edition, heap)?);
                 rest
             };
         }
@@ -83,14 +84,14 @@ impl DatePicture {
             Some(Part::Marker(letter, _)) => {
                 Err(heap.raise("D3133", format!("the component `{letter}` has no names")))
             }
-            _ => Ok(Self(parts)),
+            _ => Ok(Self { parts, edition }),
         }
     }
 
     /// An instant, as it is this many minutes ahead of UTC.
     pub fn write(&self, millis: f64, offset: i32, heap: &Heap) -> Result<String, Stop> {
-        let (time, mut written) = (civil(millis + f64::from(offset) * 60_000.0, heap)?, String::new());
-        for part in &self.0 {
+        let (time, mut written) = (Moment::at(millis + f64::from(offset) * 60_000.0, heap)?, String::new());
+        for part in &self.parts {
             heap.afford(written.len())?;
             let (letter, presentation) = match part {
                 Part::Marker(letter, presentation) => (*letter, presentation),
@@ -99,12 +100,13 @@ impl DatePicture {
                     continue;
                 }
             };
-            let value = component(letter, time);
+            let value = time.component(letter);
             written += &match presentation {
-                Presentation::Integer(picture, Some(digits @ ..5)) => {
+                Presentation::Integer(picture, Some(digits @ ..7)) => {
                     picture.write((value % 10i32.pow(*digits as u32)).into(), heap)?
                 }
                 Presentation::Integer(picture, _) => picture.write(value.into(), heap)?,
+                Presentation::Fraction(digits, least, most) => digits.write_fraction(value, *least, *most),
                 Presentation::Name(names, case, most) => {
                     let name = names.get(value as usize - 1).copied().unwrap_or_default();
                     case.apply(name.get(..*most).unwrap_or(name))
@@ -121,12 +123,15 @@ impl DatePicture {
 
 impl Part {
     /// What is between the brackets: a letter, perhaps how to present it, and perhaps `,least-most` for its width.
-    fn marker(marker: &str, heap: &Heap) -> Result<Self, Stop> {
+    fn marker(marker: &str, edition: Edition, heap: &Heap) -> Result<Self, Stop> {
         let mut letters = marker.chars();
         let letter = letters.next().unwrap_or(']');
         let (modifiers, width) = letters.as_str().rsplit_once(',').unwrap_or((letters.as_str(), ""));
         let (least, most) = width.split_once('-').unwrap_or((width, ""));
         let [least, most] = [least, most].map(|width| width.parse::<usize>().ok());
+        if edition >= Edition::V2_3 && least.max(most) > Some(WIDEST) {
+            return Err(heap.raise("D3142", format!("a component's width is {WIDEST} at most")));
+        }
         let (first, second) = match modifiers.strip_suffix(['a', 't', 'c', 'o']) {
             Some(first) if !first.is_empty() => modifiers.split_at(first.len()),
             _ => (modifiers, ""),
@@ -153,11 +158,24 @@ impl Part {
             ('P', _) => Presentation::Name(&["am", "pm"], case.unwrap_or(Case::Lower), usize::MAX),
             ('M' | 'x', Some(case)) => named(&MONTHS, case),
             ('F', Some(case)) => named(&DAYS, case),
-            ('Z' | 'z', None) => Presentation::Zone(IntegerPicture::parse(first, heap)?, second == "t"),
+            ('Z' | 'z', None) => {
+                Presentation::Zone(IntegerPicture::parse(first, edition, heap)?, second == "t")
+            }
             ('Z' | 'z', Some(_)) => return Err(bad_zone(heap)),
             (_, Some(case)) => named(&[], case),
             (_, None) => {
-                let mut picture = IntegerPicture::parse(&format!("{first};{second}"), heap)?;
+                let mut picture = IntegerPicture::parse(&format!("{first};{second}"), edition, heap)?;
+                if letter == 'f'
+                    && edition >= Edition::V2_3
+                    && let Style::Digits(digits) = picture.style
+                {
+                    let fewest = digits.mandatory.max(least.unwrap_or(0));
+                    // A lone digit without a width asks for all the precision that there is.
+                    let is_open = width.is_empty() && first.chars().count() == 1;
+                    let places = if is_open { 3 } else { digits.mandatory + digits.optional };
+                    let most = places.max(fewest).max(most.unwrap_or(0));
+                    return Ok(Part::Marker(letter, Presentation::Fraction(digits, fewest, most)));
+                }
                 let mut kept = most;
                 if let Style::Digits(Digits { mandatory, optional, .. }) = &mut picture.style {
                     *mandatory = most.filter(|_| letter == 'Y').unwrap_or(least.unwrap_or(0).max(*mandatory));
@@ -167,31 +185,6 @@ impl Part {
             }
         };
         Ok(Part::Marker(letter, presentation))
-    }
-}
-
-/// The value of a component. One with names counts from 1.
-pub(super) fn component(letter: char, time: DateTime) -> i32 {
-    let weekday = time.weekday().to_monday_one_offset();
-    // A week belongs to the month and the year of its Thursday.
-    let thursday = || time.date().saturating_add((4 - weekday).days());
-    match letter {
-        'Y' => time.year().into(),
-        'M' => time.month().into(),
-        'D' => time.day().into(),
-        'd' => time.day_of_year().into(),
-        'F' => weekday.into(),
-        'X' => thursday().year().into(),
-        'x' => thursday().month().into(),
-        'W' => i32::from(thursday().day_of_year() + 6) / 7,
-        'w' => i32::from(thursday().day() + 6) / 7,
-        'H' => time.hour().into(),
-        'h' => i32::from(time.hour() + 11) % 12 + 1,
-        'P' => i32::from(time.hour() / 12 + 1),
-        'm' => time.minute().into(),
-        's' => time.second().into(),
-        'f' => time.millisecond().into(),
-        _ => 1,
     }
 }
 

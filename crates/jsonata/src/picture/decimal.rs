@@ -1,13 +1,9 @@
 //! The pictures of `$formatNumber`.
 
-use jsonglot_eval::ops;
-use jsonglot_ir::Tie;
 use jsonglot_value::{Heap, Object, Stop};
 
-use super::{Grouping, in_family, pay_for, whole_digits};
-
-/// No double has a digit other than zero after this many places.
-const PLACES: usize = 1074;
+use super::{Grouping, in_family, pay_for, rounding};
+use crate::settings::Edition;
 
 /// The characters that pictures are written in, which options may replace.
 struct Symbols<'a> {
@@ -179,22 +175,11 @@ impl<'p> Parts<'p> {
     }
 
     /// A finite number that is not negative, without the prefix and the suffix.
-    fn write(&self, mut size: f64, symbols: &Symbols<'_>) -> String {
-        let mut power = 0i32;
-        if self.exponent.is_some() && size > 0.0 {
-            let digits = symbols.digits(self.integer).min(308) as i32;
-            while size < 10f64.powi(digits - 1) {
-                (size, power) = (size * 10.0, power - 1);
-            }
-            while size > 10f64.powi(digits) {
-                (size, power) = (size / 10.0, power + 1);
-            }
-        }
+    fn write(&self, size: f64, symbols: &Symbols<'_>, edition: Edition) -> String {
         let (before, least, most) = self.widths(symbols);
-        let rounded =
-            Some(ops::round(size, most as i64, Tie::Even)).filter(|it| it.is_finite()).unwrap_or(size);
-        let digits =
-            if rounded < 1e21 { format!("{rounded:.0$}", most.min(PLACES)) } else { whole_digits(rounded) };
+        let scale = self.exponent.filter(|_| size > 0.0).map(|_| symbols.digits(self.integer));
+        let round = if edition >= Edition::V2_3 { rounding::in_decimal } else { rounding::in_binary };
+        let (digits, power) = round(size, scale, most);
         let (integer, fraction) = digits.split_once('.').unwrap_or((&digits, ""));
         let padded = |digits: &mut dyn Iterator<Item = char>, width: usize| {
             let mut digits: Vec<_> = digits.map(|digit| in_family(digit, symbols.zero)).collect();
@@ -217,7 +202,13 @@ impl<'p> Parts<'p> {
     }
 }
 
-pub fn format_number(number: f64, picture: &str, options: Object<'_>, heap: &Heap) -> Result<String, Stop> {
+pub fn format_number(
+    number: f64,
+    picture: &str,
+    options: Object<'_>,
+    edition: Edition,
+    heap: &Heap,
+) -> Result<String, Stop> {
     pay_for(picture.len() + 24, heap)?;
     let symbols = Symbols::new(options, heap)?;
     let pictures: Vec<_> =
@@ -240,7 +231,7 @@ pub fn format_number(number: f64, picture: &str, options: Object<'_>, heap: &Hea
         match number.abs() * scales.iter().find(|it| parts.whole.contains(it.0)).map_or(1.0, |it| it.1) {
             size if size.is_nan() => return Ok(symbols.nan.into()),
             f64::INFINITY => symbols.infinity.into(),
-            size => parts.write(size, &symbols),
+            size => parts.write(size, &symbols, edition),
         };
     Ok([sign, parts.prefix, &digits, parts.suffix].concat())
 }

@@ -3,6 +3,7 @@
 use jsonglot_value::{Heap, Stop};
 
 use super::{Grouping, in_family, pay_for, whole_digits, words};
+use crate::settings::Edition;
 
 /// The zero of each family of decimal digits in Unicode's first plane.
 const ZEROS: &[u32] = &[
@@ -14,6 +15,7 @@ const ZEROS: &[u32] = &[
 pub struct IntegerPicture {
     pub(super) style: Style,
     pub(super) is_ordinal: bool,
+    edition: Edition,
 }
 
 pub(super) enum Style {
@@ -81,6 +83,17 @@ impl Digits {
         separated.into_iter().chain(leading.map(|it| it.1)).rev().collect()
     }
 
+    /// Thousandths as the digits after a point: at least `least`, and cut off after `most`. Separators count from the left.
+    pub fn write_fraction(&self, thousandths: i32, least: usize, most: usize) -> String {
+        let digits = format!("{thousandths:03}");
+        let digits = format!("{:0<least$}", digits.trim_end_matches('0'));
+        let places = self.mandatory + self.optional;
+        let from_left =
+            self.grouping.0.iter().rev().map(|&(to_right, c)| (places.saturating_sub(to_right), c));
+        let digits = digits.chars().take(most).map(|digit| in_family(digit, self.zero));
+        Grouping(from_left.collect()).separate(digits, false).into_iter().collect()
+    }
+
     /// The integer at the start of a text.
     fn read(&self, text: &str) -> Option<f64> {
         let is_separator = |c: char| {
@@ -95,7 +108,7 @@ impl Digits {
 }
 
 impl IntegerPicture {
-    pub fn parse(picture: &str, heap: &Heap) -> Result<Self, Stop> {
+    pub fn parse(picture: &str, edition: Edition, heap: &Heap) -> Result<Self, Stop> {
         pay_for(picture.len(), heap)?;
         let (primary, modifier) = picture.rsplit_once(';').unwrap_or((picture, ""));
         let style = match primary {
@@ -108,7 +121,7 @@ impl IntegerPicture {
             "Ww" => Style::Words(Case::Title),
             _ => Style::Digits(Digits::parse(primary, heap)?),
         };
-        Ok(Self { style, is_ordinal: modifier.starts_with('o') })
+        Ok(Self { style, is_ordinal: modifier.starts_with('o'), edition })
     }
 
     /// The number, rounded down.
@@ -121,6 +134,7 @@ impl IntegerPicture {
         pay_for(digits.len() * if matches!(self.style, Style::Words(_)) { digits.len() } else { 1 }, heap)?;
         let written = match &self.style {
             Style::Letters(case) => case.apply(&words::letters(size)),
+            Style::Roman(_) if size > 1e7 && self.edition >= Edition::V2_3 => digits,
             Style::Roman(case) => {
                 pay_for((size / 1000.0) as usize, heap).map(|()| case.apply(&words::roman(size)))?
             }

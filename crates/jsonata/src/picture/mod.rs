@@ -1,9 +1,11 @@
 //! The picture strings of XPath, which say how numbers and dates are written.
 
+mod calendar;
 mod date;
 mod decimal;
 mod integer;
 mod read_date;
+mod rounding;
 mod words;
 
 use jsonglot_value::{Heap, Number, Stop};

@@ -1,24 +1,14 @@
 //! Reading a date and a time, by a picture or as ISO 8601.
 
-use jiff::civil::Date;
 use jsonglot_value::{Heap, Stop};
 
-use super::date::{DatePicture, Part, Presentation, civil, component};
+use super::calendar::{Moment, instant};
+use super::date::{DatePicture, Part, Presentation};
 use super::integer::{IntegerPicture, Style};
-
-const DAY: f64 = 86_400_000.0;
+use crate::settings::Edition;
 
 /// The components that were read, by their letters.
 type Found = Vec<(char, f64)>;
-
-/// The milliseconds of a year, a month, a day, an hour, a minute, a second and a millisecond. Each may overflow
-/// into the one before.
-fn instant([year, month, day, hour, minute, second, milli]: [f64; 7]) -> Option<f64> {
-    let months = year * 12.0 + month - 1.0;
-    let first = Date::new((months / 12.0).floor() as i16, months.rem_euclid(12.0) as i8 + 1, 1).ok()?;
-    let days = first.duration_since(Date::constant(1970, 1, 1)).as_secs() as f64 / 86_400.0 + day - 1.0;
-    Some(days * DAY + ((hour * 60.0 + minute) * 60.0 + second) * 1000.0 + milli)
-}
 
 /// The thousandths that the digits after a point stand for.
 fn thousandths(digits: &str) -> Option<f64> {
@@ -67,7 +57,7 @@ impl DatePicture {
     /// The milliseconds of a text, if it fits the picture. Components above those given are taken from `now`.
     pub fn read(&self, text: &str, now: f64, heap: &Heap) -> Result<Option<f64>, Stop> {
         let mut found = Found::new();
-        if !fits(&self.0, text, &mut found, heap, 0)? || found.is_empty() {
+        if !fits(&self.parts, self.edition, text, &mut found, heap, 0)? || found.is_empty() {
             return Ok(None);
         }
         let get = |letter| found.iter().find(|it| it.0 == letter).map(|it| it.1);
@@ -77,7 +67,7 @@ impl DatePicture {
         }
         let date = if has("d") && !has("MD") { "Yd" } else { "YMD" };
         let time = if has("hP") && !has("H") { "Phmsf" } else { "Hmsf" };
-        let (now, mut values) = (civil(now, heap)?, [0.0, 1.0, 1.0, 0.0, 0.0, 0.0, 0.0]);
+        let (now, mut values) = (Moment::at(now, heap)?, [0.0, 1.0, 1.0, 0.0, 0.0, 0.0, 0.0]);
         let (mut has_begun, mut has_ended) = (false, false);
         for letter in date.chars().chain(time.chars()) {
             let value = match get(letter) {
@@ -89,7 +79,7 @@ impl DatePicture {
                     has_ended = true;
                     continue;
                 }
-                None => component(letter, now).into(),
+                None => now.component(letter).into(),
             };
             has_begun |= get(letter).is_some();
             match letter {
@@ -105,7 +95,14 @@ impl DatePicture {
 }
 
 /// Whether the whole text fits the parts. Each takes as much as it can, and gives some back if the rest cannot fit.
-fn fits(parts: &[Part], text: &str, found: &mut Found, heap: &Heap, depth: usize) -> Result<bool, Stop> {
+fn fits(
+    parts: &[Part],
+    edition: Edition,
+    text: &str,
+    found: &mut Found,
+    heap: &Heap,
+    depth: usize,
+) -> Result<bool, Stop> {
     let [part, rest @ ..] = parts else { return Ok(text.is_empty()) };
     heap.nest(depth, |depth| {
         let (letter, presentation) = match part {
@@ -113,26 +110,22 @@ fn fits(parts: &[Part], text: &str, found: &mut Found, heap: &Heap, depth: usize
             Part::Literal(literal) => {
                 heap.charge(4 + literal.len() / 8)?;
                 let start = text.get(..literal.len()).filter(|start| start.eq_ignore_ascii_case(literal));
-                return start.map_or(Ok(false), |start| fits(rest, &text[start.len()..], found, heap, depth));
+                return start.map_or(Ok(false), |start| {
+                    fits(rest, edition, &text[start.len()..], found, heap, depth)
+                });
             }
         };
         let longest = text.bytes().take_while(|&byte| may_hold(presentation, byte)).count();
         heap.charge(4 + longest)?;
-        // Digits that other digits follow at once have the width of their picture.
-        let lengths = match (presentation, rest.first()) {
-            (
-                Presentation::Integer(IntegerPicture { style: Style::Digits(digits), is_ordinal }, _),
-                Some(Part::Marker(_, Presentation::Integer(..))),
-            ) => {
-                let width = digits.mandatory.saturating_add(if *is_ordinal { 2 } else { 0 });
-                width..=width.min(longest)
-            }
-            _ => 1..=longest,
+        let is_crowded = rest.first().is_some_and(|next| next.needs_fixed_start(edition));
+        let lengths = match presentation.fixed_width(text, edition).filter(|_| is_crowded) {
+            Some(width) => width..=width.min(longest),
+            None => 1..=longest,
         };
         for (taken, left) in lengths.rev().map(|len| text.split_at(len)) {
             heap.charge(4 + taken.len())?;
             if let Some(value) = value_of(letter, presentation, taken, heap)?
-                && fits(rest, left, found, heap, depth)?
+                && fits(rest, edition, left, found, heap, depth)?
             {
                 found.push((letter, value));
                 return Ok(true);
@@ -142,28 +135,75 @@ fn fits(parts: &[Part], text: &str, found: &mut Found, heap: &Heap, depth: usize
     })
 }
 
+impl Part {
+    /// Whether digits just before it must have the width of their picture, as nothing else says where they end.
+    fn needs_fixed_start(&self, edition: Edition) -> bool {
+        match self {
+            Part::Marker(_, Presentation::Fraction(..)) => true,
+            Part::Marker(letter, Presentation::Integer(picture, _)) => {
+                edition < Edition::V2_3 || *letter == 'f' || matches!(picture.style, Style::Digits(_))
+            }
+            _ => false,
+        }
+    }
+}
+
+impl Presentation {
+    /// How much of a text it takes when other digits follow at once, if its picture says.
+    fn fixed_width(&self, text: &str, edition: Edition) -> Option<usize> {
+        match self {
+            Self::Integer(IntegerPicture { style: Style::Digits(digits), is_ordinal, .. }, _) => {
+                Some(digits.mandatory.saturating_add(if *is_ordinal { 2 } else { 0 }))
+            }
+            Self::Fraction(_, least, most) => (least == most).then_some(*least),
+            Self::Zone(IntegerPicture { style: Style::Digits(digits), .. }, _)
+                if edition >= Edition::V2_3 =>
+            {
+                let start = if text.starts_with("GMT") { "GMT+".len() } else { "+".len() };
+                let size = text.get(start..).filter(|_| text[..start].ends_with(['+', '-']))?;
+                Some(
+                    start
+                        + match (digits.grouping.regular(), digits.mandatory) {
+                            (Some((minutes, separator)), _) => {
+                                digits_at(size) + separator.len_utf8() + minutes
+                            }
+                            (None, 1 | 2) if size[digits_at(size)..].starts_with(':') => {
+                                digits_at(size) + ":mm".len()
+                            }
+                            (None, width @ (2 | 4)) => width,
+                            _ => return None,
+                        },
+                )
+            }
+            _ => None,
+        }
+    }
+}
+
 /// Whether a byte can be part of a component. All that can are ASCII.
 fn may_hold(presentation: &Presentation, byte: u8) -> bool {
     match presentation {
-        Presentation::Integer(IntegerPicture { style: Style::Digits(_), is_ordinal }, _) => {
+        Presentation::Integer(IntegerPicture { style: Style::Digits(_), is_ordinal, .. }, _) => {
             byte.is_ascii_digit() || (*is_ordinal && byte.is_ascii_alphabetic())
         }
         Presentation::Integer(IntegerPicture { style: Style::Words(_), .. }, _) => {
             byte.is_ascii_alphabetic() || b" ,-".contains(&byte)
         }
         Presentation::Integer(..) | Presentation::Name(..) => byte.is_ascii_alphabetic(),
+        Presentation::Fraction(..) => byte.is_ascii_digit(),
         Presentation::Zone(..) => byte.is_ascii_graphic(),
     }
 }
 
 fn value_of(letter: char, presentation: &Presentation, text: &str, heap: &Heap) -> Result<Option<f64>, Stop> {
     Ok(match presentation {
-        Presentation::Integer(IntegerPicture { style: Style::Digits(_), is_ordinal }, _) => {
+        Presentation::Integer(IntegerPicture { style: Style::Digits(_), is_ordinal, .. }, _) => {
             let (digits, suffix) = text.split_at(digits_at(text));
             let is_suffix = ["st", "nd", "rd", "th"].iter().any(|it| it.eq_ignore_ascii_case(suffix));
             let value = if letter == 'f' { thousandths(digits) } else { digits.parse().ok() };
             value.filter(|_| is_suffix == *is_ordinal)
         }
+        Presentation::Fraction(..) => thousandths(text),
         Presentation::Integer(..) if text.starts_with([' ', '-']) => None,
         Presentation::Integer(picture, _) => picture.read(text, heap)?,
         Presentation::Name(names, ..) => {
