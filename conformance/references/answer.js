@@ -1,9 +1,13 @@
-// node answer.js ENGINE: reads lines of `[source, input text or null]`, and answers each on a line of its own with
-// `=JSON`, `-` for no value, or `!` and a JSON pair of the error's code and message.
+// node answer.js ENGINE stated: prints the words of each stated difference on a line.
+//
+// node answer.js ENGINE [N]...: runs the engine without the causes of the stated differences that have these positions.
+// It reads lines of `[source, input text or null]`, and answers each on a line of its own with `=JSON`, `-` for no
+// value, or `!` and a JSON pair of the error's code and message.
 import { readFileSync } from "node:fs";
 import { engines } from "./engines.js";
 
-const compile = engines[process.argv[2]];
+const [name, ...positions] = process.argv.slice(2);
+const { stated, load } = engines[name];
 console.log = console.warn = () => {};
 
 const isFunction = (value) => typeof value === "function" || value?._jsonata_lambda || value?._jsonata_function;
@@ -13,7 +17,7 @@ function refuseFunctions(_key, value) {
   return value;
 }
 
-async function answer([source, input]) {
+async function answer(compile, [source, input]) {
   try {
     const result = await compile(source)(input === null ? undefined : JSON.parse(input));
     return result === undefined ? "-" : `=${JSON.stringify(result, refuseFunctions)}`;
@@ -23,8 +27,13 @@ async function answer([source, input]) {
   }
 }
 
-const answers = [];
-for (const line of readFileSync(0, "utf8").split("\n").filter(Boolean)) {
-  answers.push(`${await answer(JSON.parse(line))}\n`);
+const lines = [];
+if (positions[0] === "stated") {
+  lines.push(...stated.map(({ words }) => words));
+} else {
+  const compile = await load(positions.map((position) => stated[position]));
+  for (const line of readFileSync(0, "utf8").split("\n").filter(Boolean)) {
+    lines.push(await answer(compile, JSON.parse(line)));
+  }
 }
-process.stdout.write(answers.join(""));
+process.stdout.write(lines.map((line) => `${line}\n`).join(""));

@@ -1,14 +1,12 @@
-// Each reference as a function from a program's text to a function of the input, compiled once.
-import { compile, parse } from "@jsonquerylang/jsonquery";
-import * as expressions from "json-expressions";
+// The references. `load` takes some of a reference's stated differences and removes their causes from it. It gives a
+// function from a program's text to a function of the input.
 import { LogicEngine } from "json-logic-engine";
-import jsonLogic from "json-logic-js";
-import jsonata from "jsonata";
-
-const packs = Object.entries(expressions)
-  .filter(([name]) => name.endsWith("Pack"))
-  .map(([, pack]) => pack);
-const expressionEngine = expressions.createExpressionEngine({ packs });
+import { patched } from "./patch.js";
+import jsonExpressions from "./stated/json-expressions.js";
+import jsonLogicEngine, { amend } from "./stated/json-logic-engine.js";
+import jsonLogicJs from "./stated/json-logic-js.js";
+import jsonata from "./stated/jsonata.js";
+import jsonquery from "./stated/jsonquery.js";
 
 function jsonOr(source, otherwise) {
   try {
@@ -18,23 +16,53 @@ function jsonOr(source, otherwise) {
   }
 }
 
-export const engines = {
-  "json-logic-js": (source) => {
-    const rule = JSON.parse(source);
-    return (input) => jsonLogic.apply(rule, input);
-  },
-  "json-logic-engine": (source) => {
-    const [rule, engine] = [JSON.parse(source), new LogicEngine()];
-    engine.disableInterpretedOptimization = true;
-    return (input) => engine.run(rule, input ?? null);
-  },
-  jsonquery: (source) => compile(jsonOr(source, parse)),
-  "json-expressions": (source) => {
-    const expression = JSON.parse(source);
-    return (input) => expressionEngine.apply(expression, input);
-  },
-  jsonata: (source) => {
-    const expression = jsonata(source, { timeout: 2000, stack: 500 });
+const loadJsonata = (folder) => async (removed) => {
+  const compile = await patched(`${folder}/jsonata.js`, removed);
+  return (source) => {
+    const expression = compile(source, { timeout: 2000, stack: 500 });
     return (input) => expression.evaluate(input);
+  };
+};
+
+export const engines = {
+  "json-logic-js": {
+    stated: jsonLogicJs,
+    async load(removed) {
+      const { apply } = await patched("json-logic-js/logic.js", removed);
+      return (source) => {
+        const rule = JSON.parse(source);
+        return (input) => apply(rule, input);
+      };
+    },
   },
+  "json-logic-engine": {
+    stated: jsonLogicEngine,
+    load: async (removed) => (source) => {
+      const [rule, engine] = [JSON.parse(source), new LogicEngine()];
+      engine.disableInterpretedOptimization = true;
+      amend(engine, removed);
+      return (input) => engine.run(rule, input ?? null);
+    },
+  },
+  jsonquery: {
+    stated: jsonquery,
+    async load(removed) {
+      const path = "@jsonquerylang/jsonquery/lib/jsonquery.js";
+      const { compile, parse } = await patched(path, removed, { isModule: true });
+      return (source) => compile(jsonOr(source, parse));
+    },
+  },
+  "json-expressions": {
+    stated: jsonExpressions,
+    async load(removed) {
+      const exported = await patched("json-expressions/dist/index.cjs", removed);
+      const packs = Object.keys(exported).filter((name) => name.endsWith("Pack"));
+      const engine = exported.createExpressionEngine({ packs: packs.sort().map((name) => exported[name]) });
+      return (source) => {
+        const expression = JSON.parse(source);
+        return (input) => engine.apply(expression, input);
+      };
+    },
+  },
+  jsonata: { stated: jsonata, load: loadJsonata("jsonata") },
 };

@@ -11,7 +11,7 @@ for await (const line of createInterface({ input: process.stdin })) {
     console.log(String(process.hrtime.bigint() - began));
   } else {
     const [engine, source, texts] = JSON.parse(line);
-    const run = engines[engine](source);
+    const run = (await engines[engine].load([]))(source);
     pass = () => texts.map((text) => JSON.stringify(run(JSON.parse(text))));
     console.log(JSON.stringify(pass()));
   }

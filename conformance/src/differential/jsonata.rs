@@ -2,13 +2,12 @@
 
 use fastrand::Rng;
 use jsonglot::Dialect;
-use jsonglot::cases::{Answer, Case};
+use jsonglot::cases::Answer;
 
-use super::{Reference, Stated, Trial, any_json, pick, record};
-use crate::node;
+use super::{Reference, StatedPair, Trial, any_json, pick, record};
 
 pub const REFERENCES: &[Reference] =
-    &[Reference { engine: "jsonata", dialect: Dialect::Jsonata, flags: &[], generate, stated: STATED }];
+    &[Reference { engine: "jsonata", dialect: Dialect::Jsonata, options: &[], generate, pairs: PAIRS }];
 
 /// A rule's letter, the choices that end it, and those that go deeper.
 type Rule = (char, &'static str, &'static str);
@@ -147,88 +146,40 @@ fn generate(rng: &mut Rng) -> Trial {
     Trial { source, input }
 }
 
-/// Whether the reference gives our answer once the program is reworded to avoid one of its accidents.
-fn agrees_with(source: &str, trial: &Trial, ours: &Answer) -> bool {
-    source != trial.source && reference_gives(source, trial.input.as_deref(), ours)
-}
-
-fn reference_gives(source: &str, input: Option<&str>, ours: &Answer) -> bool {
-    let answers = node::answers("jsonata", std::iter::once((source, input)));
-    answers.is_ok_and(|answers| answers.iter().all(|theirs| theirs.admits(ours, false)))
-}
-
-fn has_code(answer: &Answer, code: &str) -> bool {
-    matches!(answer, Answer::Error(error) if error.code() == Some(code))
-}
-
-const STATED: &[Stated] = &[
-    Stated {
-        words: "fails with an error of JavaScript's",
-        explains: |_, _, theirs| matches!(theirs, Answer::Error(error) if error.code().is_none()),
-    },
-    Stated {
-        words: "A filter on no value is not evaluated",
-        // The grammar writes a space inside the brackets of each filter that could hold of no value.
-        explains: |trial, ours, _| {
-            agrees_with(&trial.source.replace("[ ", "[$exists($) ? (").replace(" ]", ")]"), trial, ours)
-        },
-    },
-    Stated {
-        words: "either may be the one reported",
-        explains: |trial, ours, theirs| {
-            let goes_on = ["$single", "^(", " & ", "~> |"].iter().any(|part| trial.source.contains(part));
-            goes_on && matches!((ours, theirs), (Answer::Error(_), Answer::Error(_)))
-        },
-    },
-    Stated {
-        words: "sees the variables and the context of where it is written",
-        explains: |trial, _, _| trial.source.split("function").skip(1).any(|body| body.contains("$eval")),
-    },
-    Stated {
-        words: "functions joined by `~>` have null for their context",
-        explains: |trial, ours, _| trial.source.contains("~> function($v)<o-") && has_code(ours, "T0411"),
-    },
-    Stated {
-        words: "`$replace` fails if a string matches and the replacement has no value",
-        explains: |_, ours, _| has_code(ours, "D3012") && ours.to_string().contains("not no value"),
-    },
-    Stated {
-        words: "Grouping an empty array leaves it empty",
-        explains: |trial, ours, _| {
-            agrees_with(&trial.source.replace("(os{", "($append([], os){"), trial, ours)
-        },
-    },
-    Stated {
+const PAIRS: &[StatedPair] = &[
+    StatedPair {
         words: "An update that holds its own match reaches the depth limit",
-        explains: |trial, ours, _| trial.source.contains("|{\"k\": ") && has_code(ours, "D1011"),
-    },
-    Stated {
-        words: "the reference lists integer-like keys first",
-        explains: |trial, _, _| {
-            // They agree once the key is one that no integer resembles.
-            let input = trial.input.as_ref().map(|input| input.replace("\"12\"", "\"012\""));
-            let case = Case::new(Dialect::Jsonata, trial.source.clone(), input.clone());
-            trial.source.contains("{s: ")
-                && reference_gives(&trial.source, input.as_deref(), &case.answer(&case.builder()))
+        // The reference makes an object that holds itself.
+        are: |case, theirs| {
+            matches!(&case.expected, Answer::Error(error) if error.code() == Some("D1011"))
+                && matches!(theirs, Answer::Error(error) if error.message().contains("circular structure"))
         },
     },
-    Stated {
-        words: "starts with an array constructor",
-        explains: |trial, _, _| {
-            trial.source.split("([").skip(1).any(|rest| rest.contains("].") && rest.contains(")."))
+    StatedPair {
+        words: "Keys that call for both `T2007` and `T2008` give either",
+        are: |case, theirs| {
+            let is_about_keys = |answer: &Answer| matches!(answer, Answer::Error(error) if matches!(error.code(), Some("T2007" | "T2008")));
+            is_about_keys(&case.expected) && is_about_keys(theirs)
         },
     },
-    Stated {
-        words: "may differ in the last digit",
-        explains: |trial, ours, theirs| {
-            let rough = |answer: &Answer| {
-                answer
-                    .to_string()
-                    .split('.')
-                    .map(|part| part.chars().take(10).collect())
-                    .collect::<Vec<String>>()
-            };
-            trial.source.contains("$power") && rough(ours) == rough(theirs)
+    StatedPair {
+        words: "`$power` may differ in the last digit",
+        are: |case, theirs| match (&case.expected, theirs) {
+            (Answer::Value(ours), Answer::Value(theirs)) => {
+                case.source.contains("$power") && differ_by_rounding(ours, theirs)
+            }
+            _ => false,
         },
     },
 ];
+
+/// Whether two texts are the same but for numbers that are a few doubles apart.
+fn differ_by_rounding(a: &str, b: &str) -> bool {
+    let is_numeric = |c: char| c.is_ascii_digit() || c == '.';
+    let close = |(a, b): (&str, &str)| match (a.parse::<f64>(), b.parse::<f64>()) {
+        (Ok(a), Ok(b)) => a.to_bits().abs_diff(b.to_bits()) <= 4,
+        _ => a == b,
+    };
+    let [numbers_a, numbers_b] = [a, b].map(|text| text.split(move |c| !is_numeric(c)));
+    a.replace(is_numeric, "") == b.replace(is_numeric, "") && numbers_a.zip(numbers_b).all(close)
+}

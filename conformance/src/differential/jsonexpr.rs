@@ -2,93 +2,16 @@
 
 use fastrand::Rng;
 use jsonglot::Dialect;
-use jsonglot::cases::Answer;
-use serde_json::Value;
 
-use super::{Reference, Stated, Trial, any_json, fails_with, pick, record};
+use super::{Reference, Trial, any_json, pick, record};
 
 pub const REFERENCES: &[Reference] = &[Reference {
     engine: "json-expressions",
     dialect: Dialect::JsonExpr,
-    flags: &[],
+    options: &[],
     generate: trial,
-    stated: STATED,
+    pairs: &[],
 }];
-
-const STATED: &[Stated] = &[
-    Stated {
-        words: "`$isEmpty` with a call that gives no boolean tests that value",
-        explains: |trial, _, theirs| {
-            trial.source.contains(r#""$isEmpty":{"$"#) && fails_with(theirs, "$isEmpty requires boolean")
-        },
-    },
-    Stated {
-        words: "A divisor of 0 is an error in both forms",
-        explains: |_, ours, _| fails_with(ours, "division by zero"),
-    },
-    Stated {
-        words: "An array or an object equals nothing in `$in`, `$nin` and `$unique`, not even itself",
-        explains: |trial, ours, theirs| match (value(ours), value(theirs)) {
-            (Some(Value::Array(ours)), Some(Value::Array(theirs))) => {
-                trial.source.contains("$unique")
-                    && ours.len() > theirs.len()
-                    && ours.iter().all(|item| theirs.contains(item))
-            }
-            (Some(Value::Bool(_)), Some(Value::Bool(_))) => {
-                trial.source.split_once(r#"in":"#).is_some_and(|(_, list)| list.contains(r#"{"$get":""}"#))
-            }
-            _ => false,
-        },
-    },
-    Stated {
-        words: "NaN, which arithmetic on a word gives, equals nothing anywhere",
-        explains: |trial, ours, theirs| {
-            let is_compared = |name| {
-                ["$eq\":", "$ne\":", "in\":["]
-                    .iter()
-                    .any(|test| trial.source.contains(&format!("{test}{{{name}")))
-            };
-            words('m').chain(words('r')).any(is_compared)
-                && value(ours)
-                    .and_then(|it| it.as_bool())
-                    .is_some_and(|ours| value(theirs) == Some(Value::Bool(!ours)))
-        },
-    },
-    Stated {
-        words: "`$pick` gives members in the order of its list",
-        explains: |trial, ours, theirs| {
-            let sorted = |answer: &Answer| {
-                let mut bytes = answer.to_string().into_bytes();
-                bytes.sort_unstable();
-                bytes
-            };
-            trial.source.contains("$pick") && sorted(ours) == sorted(theirs)
-        },
-    },
-    Stated {
-        words: "Null is not a date",
-        explains: |trial, ours, _| {
-            trial.source.contains("$parseDate") && fails_with(ours, "a date is a string, not null")
-        },
-    },
-    Stated {
-        words: "V8 also guesses at other text",
-        explains: |trial, ours, theirs| {
-            let is_refused = fails_with(ours, "\" is not a date") && !fails_with(ours, "of the form");
-            let is_misuse = trial.source.starts_with(MISUSE) && trial.source.contains("$isDateValid");
-            (is_refused && !words('d').any(|date| fails_with(ours, date)))
-                || (is_misuse && value(theirs) == Some(Value::Bool(true)))
-        },
-    },
-    Stated {
-        words: "`bbbbb` reads `n` as noon",
-        explains: |trial, ours, _| trial.source.contains("bbbbb") && ours.to_string().contains("T1"),
-    },
-];
-
-fn value(answer: &Answer) -> Option<Value> {
-    if let Answer::Value(json) = answer { serde_json::from_str(json).ok() } else { None }
-}
 
 /// An operator's input, what it gives, and a call of it. In the call, a capital in angle brackets is an expression
 /// of that type over the same input, and `<XY>` is one from `X` to `Y`. A small letter is one of the [`WORDS`].
@@ -242,9 +165,6 @@ const WORDS: &[(char, &str)] = &[
 
 const LETTERS: &[u8] = b"GyYRuQqMLwIdDEeciabBhHKkmsSXxOztTPp";
 
-/// How the programs of [`misuse`] start.
-const MISUSE: &str = r#"{"$default":[{"$pipe":["#;
-
 fn trial(rng: &mut Rng) -> Trial {
     let source = match rng.u8(..8) {
         0 => round_trip(rng),
@@ -267,7 +187,7 @@ fn misuse(rng: &mut Rng) -> String {
     let operand = pick(rng, &["<?>", "[<?>]", "[<?>,<A>]", "[]", r#"{"$literal":<?>}"#])
         .replace('?', &gives.to_string());
     let call = fill(rng, &format!("{{{name}:{operand}}}"), takes, 0);
-    format!("{MISUSE}{},{call}]}},null]}}", simple(rng, 'R', takes))
+    format!(r#"{{"$default":[{{"$pipe":[{},{call}]}},null]}}"#, simple(rng, 'R', takes))
 }
 
 /// A date that is written by one pattern and read by the same, or by one like it. Its year does not depend on today.

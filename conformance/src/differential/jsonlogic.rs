@@ -1,7 +1,5 @@
 //! Rules for json-logic-js and json-logic-engine.
 
-mod differences;
-
 use fastrand::Rng;
 use jsonglot::Dialect;
 
@@ -11,16 +9,16 @@ pub const REFERENCES: &[Reference] = &[
     Reference {
         engine: "json-logic-js",
         dialect: Dialect::JsonLogic,
-        flags: &["classic"],
+        options: &[("classic", "true")],
         generate: |rng| Generator { rng, extended: false }.trial(),
-        stated: differences::CLASSIC,
+        pairs: &[],
     },
     Reference {
         engine: "json-logic-engine",
         dialect: Dialect::JsonLogic,
-        flags: &[],
+        options: &[],
         generate: |rng| Generator { rng, extended: true }.trial(),
-        stated: differences::COMMUNITY,
+        pairs: &[],
     },
 ];
 

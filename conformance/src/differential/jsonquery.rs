@@ -1,64 +1,18 @@
 //! Queries for @jsonquerylang/jsonquery, as text and as JSON.
 
 use fastrand::Rng;
-use jsonglot::cases::{Answer, Case};
 use jsonglot::{Dialect, Layout};
 use serde_json::{Value, json};
 
-use super::{Reference, Stated, Trial, any_json, fails_with, pick, record};
+use super::{Reference, Trial, any_json, pick, record};
 
 pub const REFERENCES: &[Reference] = &[Reference {
     engine: "jsonquery",
     dialect: Dialect::JsonQuery,
-    flags: &[],
+    options: &[],
     generate: trial,
-    stated: STATED,
+    pairs: &[],
 }];
-
-const STATED: &[Stated] = &[
-    Stated {
-        words: "`null` before an operator",
-        explains: |trial, _, theirs| {
-            is_text(trial) && trial.source.contains("null") && fails_with(theirs, "of null (reading '0')")
-        },
-    },
-    Stated {
-        words: "parentheses that follow a space",
-        explains: |trial, _, theirs| {
-            is_text(trial) && trial.source.contains(" (") && fails_with(theirs, "' expected (pos")
-        },
-    },
-    Stated {
-        words: "`mapObject` leaves out a member without a value",
-        explains: |trial, _, _| {
-            ["mapObject(.value)", r#"["mapObject",["get","value"]]"#]
-                .iter()
-                .any(|call| trial.source.contains(call))
-        },
-    },
-    Stated {
-        words: "No value becomes null in an array and in a pipe",
-        explains: |trial, _, _| meets_no_size(trial),
-    },
-];
-
-/// Whether a run asks for the size of something that has none, which is found by making that fail.
-fn meets_no_size(trial: &Trial) -> bool {
-    let strict = r#"if(string(size()) == "undefined", null | size(), size())"#;
-    let source = match jsonglot_jsonquery::parse(strict) {
-        Ok(strict) if !is_text(trial) => trial.source.replace(r#"["size"]"#, &strict.to_string()),
-        _ => trial.source.replace("size()", strict),
-    };
-    let fails = |source: String| {
-        let case = Case::new(Dialect::JsonQuery, source, trial.input.clone());
-        matches!(case.answer(&case.builder()), Answer::Error(_))
-    };
-    fails(source) && !fails(trial.source.clone())
-}
-
-fn is_text(trial: &Trial) -> bool {
-    trial.source.starts_with('(')
-}
 
 /// What a value is meant to be. One operand in eight is anything instead.
 #[derive(Clone, Copy, PartialEq)]

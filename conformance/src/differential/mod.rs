@@ -1,18 +1,21 @@
 //! Comparing jsonglot with the reference implementations on generated programs.
 
+mod excuse;
 mod jsonata;
 mod jsonexpr;
 mod jsonlogic;
 mod jsonquery;
 
+use std::collections::BTreeMap;
 use std::fmt::Write;
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use fastrand::Rng;
 use jsonglot::Dialect;
-use jsonglot::cases::{Answer, Case};
+use jsonglot::cases::Case;
 
 use crate::{cross, node, repository, suite};
+pub use excuse::{Difference, StatedPair};
 
 /// A reference implementation, and how to make programs for it.
 pub struct Reference {
@@ -20,12 +23,12 @@ pub struct Reference {
     pub engine: &'static str,
     /// The dialect that it implements.
     pub dialect: Dialect,
-    /// The flags under which we give its answers.
-    pub flags: &'static [&'static str],
+    /// The options under which we give its answers.
+    pub options: &'static [(&'static str, &'static str)],
     /// Makes a program and an input.
     pub generate: fn(&mut Rng) -> Trial,
-    /// Where we mean to differ from it.
-    pub stated: &'static [Stated],
+    /// The stated differences whose cause cannot be removed. The others are in `conformance/references/stated`.
+    pub pairs: &'static [StatedPair],
 }
 
 /// A generated program, and the JSON text of its input if it has one.
@@ -34,14 +37,6 @@ pub struct Trial {
     pub source: String,
     /// The input.
     pub input: Option<String>,
-}
-
-/// A difference that the dialect's page states.
-pub struct Stated {
-    /// The words with which the page states it.
-    pub words: &'static str,
-    /// Whether it explains a disagreement, given the trial, our answer and theirs.
-    pub explains: fn(&Trial, &Answer, &Answer) -> bool,
 }
 
 /// Every reference.
@@ -59,55 +54,47 @@ impl Reference {
             let Trial { source, input } = (self.generate)(&mut rng);
             let mut case = Case::new(self.dialect, source, input);
             (case.name, case.line) = (format!("{} seed {seed}", self.engine), line);
-            case.options = self.flags.iter().map(|&flag| (flag.into(), "true".into())).collect();
+            case.options = self.options.iter().map(|&(name, value)| (name.into(), value.into())).collect();
             case.expected = case.answer(&case.builder().unoptimised());
             case
         })
     }
 
+    /// The cases on which the reference does not give the answer that they expect.
+    pub fn differences<'c>(&self, cases: &'c [Case]) -> Result<Vec<Difference<'c>>> {
+        let answers = node::answers(self.engine, &[], cases.iter().map(program_and_input))?;
+        let differing =
+            cases.iter().zip(answers).filter(|(case, theirs)| !theirs.admits(&case.expected, false));
+        Ok(differing.map(|(case, theirs)| Difference { case, theirs, amended: None, excuse: None }).collect())
+    }
+
     /// Compares answers, and gives a summary and the unexplained differences, shortest first.
     pub fn compare(&self, seed: u64, count: usize) -> Result<(String, Vec<String>)> {
-        let page = std::fs::read_to_string(repository(&format!("docs/{}.md", self.dialect)))?;
-        let page = page.split_whitespace().collect::<Vec<_>>().join(" ");
-        for stated in self.stated {
-            ensure!(
-                page.contains(stated.words),
-                "docs/{}.md does not state \"{}\"",
-                self.dialect,
-                stated.words
-            );
-        }
         let cases: Vec<_> = self.cases(seed, count).collect();
-        let trials = cases.iter().map(|case| (case.source.as_str(), case.inputs.first().map(String::as_str)));
-        let (mut same, mut values, mut explained, mut unexplained) =
-            (0, 0, vec![0; self.stated.len()], Vec::new());
-        for (case, theirs) in cases.iter().zip(node::answers(self.engine, trials)?) {
-            let (trial, ours) =
-                (Trial { source: case.source.clone(), input: case.inputs.first().cloned() }, &case.expected);
-            let input = trial.input.as_deref().unwrap_or("none");
-            if let Err(why) = suite::check(case) {
-                unexplained.push(format!("our own runs disagree: {why}\n  input    {input}"));
-            } else if theirs.admits(ours, false) {
-                (same, values) = (same + 1, values + usize::from(matches!(ours, Answer::Value(_))));
-            } else if let Some(place) =
-                self.stated.iter().position(|stated| (stated.explains)(&trial, ours, &theirs))
-            {
-                explained[place] += 1;
-            } else {
-                unexplained
-                    .push(format!("{}\n  input  {input}\n  ours   {ours}\n  theirs {theirs}", trial.source));
+        let mut differences = self.differences(&cases)?;
+        self.excuse(&mut differences)?;
+        let (mut stated, mut unexplained) = (BTreeMap::<_, usize>::new(), Vec::new());
+        for difference in &differences {
+            match &difference.excuse {
+                Some(words) => *stated.entry(words).or_default() += 1,
+                None => unexplained.push(difference.to_string()),
             }
         }
-        unexplained.sort_by_key(|difference| difference.find('\n'));
-        unexplained.dedup_by(|a, b| a.lines().next() == b.lines().next());
+        unexplained.extend(cases.iter().filter_map(|case| {
+            let (why, input) = (suite::check(case).err()?, program_and_input(case).1.unwrap_or("none"));
+            Some(format!("our own runs disagree: {why}\n  input    {input}"))
+        }));
         let mut summary = format!(
-            "{}: {count} programs, {same} agree ({values} on a value), {} unexplained\n",
+            "{}: {count} programs, {} agree, {} stated, {} unexplained\n",
             self.engine,
+            count - differences.len(),
+            stated.values().sum::<usize>(),
             unexplained.len()
         );
-        for (stated, count) in self.stated.iter().zip(explained) {
-            writeln!(summary, "  {count:>6} stated: {}", stated.words)?;
+        for (words, count) in stated {
+            writeln!(summary, "  {count:>6} stated: {words}")?;
         }
+        unexplained.sort_by_key(|difference| difference.find("\n  input"));
         Ok((summary, unexplained))
     }
 
@@ -125,7 +112,7 @@ impl Reference {
         let trials = translated
             .iter()
             .map(|(case, translation)| (translation.source(), case.inputs.first().map(String::as_str)));
-        let answers = translated.iter().zip(node::answers(self.engine, trials)?);
+        let answers = translated.iter().zip(node::answers(self.engine, &[], trials)?);
         let misses = answers.filter(|((case, _), answer)| !case.accepts(answer));
         let misses: Vec<_> = misses
             .map(|((case, translation), answer)| {
@@ -139,9 +126,8 @@ impl Reference {
     }
 }
 
-/// Whether an answer is an error whose message has these words.
-fn fails_with(answer: &Answer, words: &str) -> bool {
-    matches!(answer, Answer::Error(error) if error.message().contains(words))
+fn program_and_input(case: &Case) -> (&str, Option<&str>) {
+    (&case.source, case.inputs.first().map(String::as_str))
 }
 
 /// One of some choices.

@@ -158,13 +158,16 @@ fn missing_some(call: &Call<'_, '_>) -> Expr {
     let [needed, paths, ..] = *call.operands else {
         return call.invalid("takes a count and a list of paths");
     };
-    let enough =
-        |paths: Expr, missing: Expr| b.leaf(&paths::UNLESS_ENOUGH, [call.lower(needed), paths, missing]);
+    let enough = |needed, paths, missing| b.leaf(&paths::UNLESS_ENOUGH, [needed, paths, missing]);
     if paths.as_list().is_some_and(|paths| paths.iter().all(|&path| is_scalar(path))) {
-        return enough(b.literal(paths), missing(call, paths));
+        return enough(call.lower(needed), b.literal(paths), missing(call, paths));
     }
     let leaf = if call.lowerer.classic { &paths::CLASSIC_MISSING } else { &paths::MISSING };
-    b.bind(call.lower(paths), |paths| enough(b.get(paths), b.leaf(leaf, [call.scope.data(b), b.get(paths)])))
+    b.bind(call.lower(needed), |needed| {
+        b.bind(call.lower(paths), |paths| {
+            enough(b.get(needed), b.get(paths), b.leaf(leaf, [call.scope.data(b), b.get(paths)]))
+        })
+    })
 }
 
 fn variable(call: &Call<'_, '_>) -> Expr {

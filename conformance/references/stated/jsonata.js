@@ -1,0 +1,89 @@
+// Where we mean to differ from jsonata.
+export default [
+  {
+    words: "A filter on no value is not evaluated",
+    edits: [["async function evaluateFilter(predicate, input, environment) {", "$& if (input === undefined) return environment.base.createSequence();"]],
+  },
+  {
+    words: "The items of an array are evaluated in turn",
+    edits: [
+      [
+        "await Promise.all(expr.expressions .map(",
+        "await ((each) => expr.expressions.reduce(async (done, item) => [...(await done), await each(item, 0)], []))((",
+      ],
+    ],
+  },
+  {
+    words: "The values of an object are evaluated in turn",
+    edits: [
+      [
+        "await Promise.all(utils.keys(groups).map(",
+        "await ((each) => utils.keys(groups).reduce(async (done, key) => [...(await done), await each(key, 0)], []))((",
+      ],
+    ],
+  },
+  {
+    words: "sees the variables and the context of where it is written",
+    edits: [["applyInner(next, evaluatedArgs, input, environment)", "applyInner(next, evaluatedArgs, result.input, result.environment)"]],
+  },
+  {
+    words: "A call that ends a function can be given any function",
+    edits: [
+      [
+        "result = await applyInner(next, evaluatedArgs,",
+        `evaluatedArgs = evaluatedArgs.map((argument) => {
+          if (!isFunction(argument)) return argument;
+          const call = (...given) => apply(argument, given, null, environment);
+          return Object.assign(call, { arity: getFunctionArity(argument) });
+        });
+        $&`,
+      ],
+    ],
+  },
+  {
+    words: "`$replace` fails if a string matches and the replacement has no value",
+    edits: [["result += replacement;", 'if (replacement === undefined) throw { code: "D3012" }; $&']],
+  },
+  {
+    words: "`$single` tests every item before it counts",
+    edits: [
+      [
+        "var hasFoundMatch = false;",
+        "$& if (func) for (const [at, item] of arr.entries()) await func.apply(this, hofFuncArgs(func, item, at, arr));",
+      ],
+    ],
+  },
+  {
+    words: "a sort evaluates every key before it compares",
+    edits: [
+      [
+        "var isTupleSort = input.tupleStream ? true : false;",
+        `$& for (const item of input.length > 1 ? input : []) {
+          const frame = isTupleSort ? createFrameFromTuple(environment, item) : environment;
+          for (const term of expr.terms) await evaluate(term.expression, isTupleSort ? item["@"] : item, frame);
+        }`,
+      ],
+    ],
+  },
+  {
+    words: "A function there keeps its signature",
+    edits: [
+      [
+        "JSON.parse(JSON.stringify(left))",
+        `(function copy(node) {
+          if (typeof node !== "object" || node === null || node instanceof RegExp) return node;
+          if (Array.isArray(node)) return node.map(copy);
+          return Object.fromEntries(Object.entries(node).map(([key, part]) => [key, copy(part)]));
+        })(left)`,
+      ],
+    ],
+  },
+  {
+    words: "Grouping an empty array leaves it empty",
+    edits: [["input.push(undefined);", "input = [undefined];"]],
+  },
+  {
+    words: "A transform passes over matches that are not objects",
+    edits: [["var match = matches[ii];", '$& if (match === null || typeof match !== "object" || Array.isArray(match)) continue;']],
+  },
+];
