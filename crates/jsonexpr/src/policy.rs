@@ -58,7 +58,7 @@ fn forgive<'a>(op: Op, operands: &[Value<'a>], heap: &'a Heap) -> Outcome<'a> {
     match (op, subject.view(), rest) {
         (Op::Split, View::Text(_), []) => heap.array(&[subject]),
         (Op::Split, View::Text(whole), &[separator]) => match to_text(separator, heap)? {
-            "" => text::units(whole, TextUnit::Utf16, heap),
+            "" => text::units(whole, TextUnit::CodePoints, heap),
             separator => ops::strictly(op, &[subject, separator.into()], heap),
         },
         (Op::Cut(_) | Op::Substring(_), View::Text(_), _) | (Op::Slice | Op::Flatten, View::Array(_), _) => {

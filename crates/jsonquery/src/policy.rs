@@ -171,7 +171,7 @@ fn methods<'a>(op: Op, operands: &[Value<'a>], heap: &'a Heap) -> Outcome<'a> {
             Err(heap.fail(format!("expected an array or a string, found {subject}")))
         }
         (Op::Split, View::Text(whole), &[separator]) => match ecma::to_text(separator, heap)? {
-            "" => text::units(whole, TextUnit::Utf16, heap),
+            "" => text::units(whole, TextUnit::CodePoints, heap),
             separator => ops::strictly(op, &[subject, separator.into()], heap),
         },
         (Op::Sum | Op::Mean | Op::Product | Op::Min | Op::Max, View::Array(items), _) => {

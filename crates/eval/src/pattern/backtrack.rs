@@ -1,73 +1,306 @@
-//! Searching with the backtracking engine, within a run's limits.
+//! Searching by backtracking, as ECMAScript specifies it. Each instruction that is run is a step, which is why the
+//! engine is our own: no crate's says how much work it has done, or can be stopped part of the way.
 //!
-//! The engine cannot be interrupted, but it can be built to give up after so many backtracks. So a search starts
-//! with few, and starts again with more for as long as the steps that are left would pay for their worst case.
+//! A search that grows costly starts to remember the positions at which it has passed each fork that has a memo, and
+//! tries none twice. So a pattern without lookaround or back-references seldom takes more than linear time.
 
-use std::ops::Range;
+use jsonglot_value::{Heap, Stop};
 
-use fancy_regex::{Error, Regex, RegexBuilder, RuntimeError};
-use jsonglot_value::{Heap, Limit, Stop};
+use super::instructions::{Direction, Fork, Instruction, Instructions};
+use super::tree::{Assertion, Tree};
+use super::{Match, class};
 
-use super::translate::Translation;
-use super::{SIZE_LIMIT, timed};
+/// What a register holds until it is set.
+const EMPTY: usize = usize::MAX;
+/// The most bytes that the memos of a search may take.
+const MOST_MEMO: usize = 64 << 20;
 
-/// The backtracks of a first attempt, and what each further attempt multiplies them by.
-const FIRST: usize = 4096;
-const GROWTH: usize = 4;
-/// An attempt that can take no more steps than this is made whatever is left, and paid for afterwards.
-const CHEAP: usize = 1 << 20;
-
-/// The bytes of a whole match and then of each group, if it took part.
-type Ranges = Vec<Option<Range<usize>>>;
-
-pub(super) struct Backtracker {
-    first: Regex,
-    /// The most steps between two backtracks: these, and [`Translation::uncounted`].
-    steps: usize,
-    uncounted: usize,
-}
-
-fn build(pattern: &str, backtracks: usize) -> Result<Regex, Box<Error>> {
-    Ok(RegexBuilder::new(pattern).backtrack_limit(backtracks).delegate_size_limit(SIZE_LIMIT).build()?)
+pub struct Backtracker {
+    instructions: Instructions,
+    groups: usize,
+    ignores_case: bool,
+    splits_pairs: bool,
 }
 
 impl Backtracker {
-    pub fn new(translation: &Translation) -> Result<Self, Box<Error>> {
-        let Translation { pattern, uncounted, .. } = translation;
-        Ok(Self { first: build(pattern, FIRST)?, steps: 8 + pattern.len() / 32, uncounted: *uncounted })
+    pub fn new(tree: &Tree, ignores_case: bool) -> Self {
+        let Tree { splits_pairs, .. } = *tree;
+        Self { instructions: Instructions::of(tree), groups: tree.names.len(), ignores_case, splits_pairs }
     }
 
-    pub fn find(&self, text: &str, start: usize, heap: &Heap) -> Result<Option<Ranges>, Stop> {
-        heap.charge(32 + self.first.captures_len())?;
-        let each = self.steps.saturating_add(self.uncounted.saturating_mul(text.len()) / 1024);
-        let mut backtracks = FIRST;
+    pub fn find(
+        &self,
+        text: &str,
+        start: usize,
+        is_sticky: bool,
+        heap: &Heap,
+    ) -> Result<Option<Match>, Stop> {
+        let Instructions { all, registers, memos, starts } = &self.instructions;
+        heap.charge(32 + registers)?;
+        let memo_words = memos.saturating_mul(text.len() - start + 1).div_ceil(64);
+        let mut search = Search {
+            pattern: self,
+            text,
+            start,
+            heap,
+            registers: vec![EMPTY; *registers],
+            stack: Vec::new(),
+            memo: Vec::new(),
+            memo_words,
+            until_memo: if memo_words > MOST_MEMO / 8 { usize::MAX } else { 64 + memo_words },
+        };
+        let has_one_start = is_sticky || matches!(all.first(), Some(Instruction::Assert(Assertion::Start)));
+        let mut at = start;
         loop {
-            let worst = backtracks.saturating_mul(each);
-            if worst > CHEAP && worst as u64 >= heap.steps_left() {
-                return Err(heap.exceed(Limit::Steps));
+            if !has_one_start {
+                let cannot_start = |byte: &&u8| byte.is_ascii() && starts >> **byte & 1 == 0;
+                let skipped = text.as_bytes().iter().skip(at).take_while(cannot_start).count();
+                heap.charge(skipped / 4)?;
+                at += skipped;
             }
-            let attempt = || {
-                let again =
-                    (backtracks > FIRST).then(|| build(self.first.as_str(), backtracks)).transpose()?;
-                let found = again.as_ref().unwrap_or(&self.first).captures_from_pos(text, start)?;
-                Ok(found.map(|found| found.iter().map(|group| group.map(|group| group.range())).collect()))
-            };
-            match heap.with_stack(|| timed(worst, heap, attempt))?.map_err(|error: Box<Error>| *error) {
-                Ok(found) => return Ok(found),
-                Err(Error::RuntimeError(RuntimeError::BacktrackLimitExceeded)) => {
-                    backtracks = backtracks.saturating_mul(GROWTH);
-                }
-                Err(_) => return Err(too_long(heap)),
+            if let Some(end) = search.run(0, at)? {
+                let group = |number| search.group(number).map(|(start, end)| whole(text, start, end));
+                return Ok(Some(Match {
+                    range: whole(text, at, end),
+                    groups: (1..=self.groups).map(group).collect(),
+                }));
+            }
+            match search.read(at, Direction::Forward).filter(|_| !has_one_start) {
+                Some((_, next)) => at = next,
+                None => return Ok(None),
             }
         }
     }
 }
 
-/// The engine's own stack is full, and its size is fixed.
-fn too_long(heap: &Heap) -> Stop {
-    let mut fault = heap.fault(heap.exceed(Limit::Memory));
-    fault.message = "a regular expression exceeded its memory limit of a million repetitions in one match; \
-                     one without lookaround or back-references has no such limit"
-        .into();
-    heap.stop(fault)
+/// The bytes between two positions, with all of any character that they have half of.
+fn whole(text: &str, start: usize, end: usize) -> std::ops::Range<usize> {
+    let ceiling = text.ceil_char_boundary(end);
+    if start == end { ceiling..ceiling } else { text.floor_char_boundary(start)..ceiling }
+}
+
+/// What to do on the way back from a failure.
+#[derive(Clone, Copy)]
+enum Undo {
+    /// An instruction to try at a position, and then at `more` others, each `stride` before the last. So a long
+    /// repetition takes little room.
+    Retry {
+        instruction: u32,
+        at: usize,
+        stride: i8,
+        more: u16,
+    },
+    Restore {
+        register: u32,
+        value: usize,
+    },
+}
+
+/// A position is a byte of the text. That between the halves of a character is its third byte.
+struct Search<'s> {
+    pattern: &'s Backtracker,
+    text: &'s str,
+    start: usize,
+    heap: &'s Heap,
+    registers: Vec<usize>,
+    stack: Vec<Undo>,
+    /// A bit for each position from the start and each memo, once `until_memo` more forks have paid for the room.
+    memo: Vec<u64>,
+    memo_words: usize,
+    until_memo: usize,
+}
+
+impl Search<'_> {
+    /// Runs from an instruction and a position to an `Accept`, and gives the position there. A failure leaves the
+    /// registers and the stack as they were.
+    fn run(&mut self, mut next: usize, mut at: usize) -> Result<Option<usize>, Stop> {
+        let (base, all) = (self.stack.len(), &self.pattern.instructions.all);
+        while let Some(instruction) = all.get(next) {
+            self.heap.charge(1)?;
+            next += 1;
+            let goes_on = match *instruction {
+                Instruction::Take(ref set, direction) => self
+                    .read(at, direction)
+                    .filter(|&(c, _)| set.has(c))
+                    .map(|(_, after)| at = after)
+                    .is_some(),
+                Instruction::Reference(group, direction) => {
+                    self.again(group, at, direction)?.map(|after| at = after).is_some()
+                }
+                Instruction::Assert(assertion) => self.holds(assertion, at),
+                Instruction::Fork(fork) => {
+                    next = fork.first;
+                    self.fork(fork, at)?
+                }
+                Instruction::Jump(target) => {
+                    next = target;
+                    true
+                }
+                Instruction::Save(register) => self.set(register, at).map(|()| true)?,
+                Instruction::Clear(ref registers) => {
+                    self.heap.charge(registers.len())?;
+                    registers.clone().try_for_each(|register| self.set(register, EMPTY)).map(|()| true)?
+                }
+                Instruction::Enter(counter) => self.set(counter, 0).map(|()| true)?,
+                Instruction::Loop { counter, least, most, exit, fork } => match self.registers[counter] {
+                    count if count < least => true,
+                    count => {
+                        next = if count == most { exit } else { fork.first };
+                        count == most || self.fork(fork, at)?
+                    }
+                },
+                Instruction::Round { counter, least, head } => {
+                    let count = self.registers[counter];
+                    next = head;
+                    self.set(counter, count + 1)?;
+                    count < least || self.registers[counter + 1] != at
+                }
+                Instruction::Look { is_negated, next: after } => {
+                    self.look(std::mem::replace(&mut next, after), at)? != is_negated
+                }
+                Instruction::Accept => return Ok(Some(at)),
+            };
+            if !goes_on {
+                let Some(retry) = self.back(base) else { break };
+                (next, at) = retry;
+            }
+        }
+        Ok(None)
+    }
+
+    /// Whether a lookaround's body matches. It keeps its groups, and is never tried in another way.
+    fn look(&mut self, body: usize, at: usize) -> Result<bool, Stop> {
+        let base = self.stack.len();
+        let matches = self.run(body, at)?.is_some();
+        self.heap.charge(1 + (self.stack.len() - base) / 4)?;
+        self.stack.extract_if(base.., |undo| matches!(undo, Undo::Retry { .. })).for_each(drop);
+        Ok(matches)
+    }
+
+    /// Undoes what was done since the last fork above `base`, and gives its other instruction and its position.
+    fn back(&mut self, base: usize) -> Option<(usize, usize)> {
+        while self.stack.len() > base {
+            match self.stack.pop()? {
+                Undo::Retry { instruction, at, stride, more } => {
+                    if let Some(more) = more.checked_sub(1) {
+                        let at = at.wrapping_sub_signed(stride.into());
+                        self.stack.push(Undo::Retry { instruction, at, stride, more });
+                    }
+                    return Some((instruction as usize, at));
+                }
+                Undo::Restore { register, value } => self.registers[register as usize] = value,
+            }
+        }
+        None
+    }
+
+    #[inline]
+    fn push(&mut self, undo: Undo) -> Result<(), Stop> {
+        if self.stack.len() == self.stack.capacity() {
+            self.heap.afford(2 * size_of_val(&self.stack[..]))?;
+        }
+        self.stack.push(undo);
+        Ok(())
+    }
+
+    fn set(&mut self, register: usize, value: usize) -> Result<(), Stop> {
+        match std::mem::replace(&mut self.registers[register], value) {
+            before if before == value => Ok(()),
+            value => self.push(Undo::Restore { register: register as u32, value }),
+        }
+    }
+
+    /// Notes a fork's second way, unless it has been tried at this position already.
+    #[inline]
+    fn fork(&mut self, fork: Fork, at: usize) -> Result<bool, Stop> {
+        if let Some(memo) = fork.memo {
+            self.until_memo = self.until_memo.saturating_sub(1);
+            if self.until_memo == 0 {
+                if self.memo.is_empty() {
+                    self.heap.afford(8 * self.memo_words)?;
+                    self.memo = vec![0; self.memo_words];
+                }
+                let bit = (at - self.start) * self.pattern.instructions.memos + memo;
+                let was_tried = |word: &mut u64| std::mem::replace(word, *word | 1 << (bit % 64)) == *word;
+                if self.memo.get_mut(bit / 64).is_some_and(was_tried) {
+                    return Ok(false);
+                }
+            }
+        }
+        if let Some(Undo::Retry { instruction, at: last, stride, more }) = self.stack.last_mut()
+            && *more < u16::MAX
+            && *instruction as usize == fork.second
+            && let Ok(distance) = i8::try_from(at as isize - *last as isize)
+            && (*more == 0 || distance == *stride)
+        {
+            (*last, *stride, *more) = (at, distance, *more + 1);
+            return Ok(true);
+        }
+        self.push(Undo::Retry { instruction: fork.second as u32, at, stride: 0, more: 0 }).map(|()| true)
+    }
+
+    /// The character on one side of a position, and the position beyond it.
+    #[inline]
+    fn read(&self, at: usize, direction: Direction) -> Option<(char, usize)> {
+        let is_forward = direction == Direction::Forward;
+        let inside = if is_forward { at } else { at.checked_sub(1)? };
+        let (c, len) = match *self.text.as_bytes().get(inside)? {
+            byte @ ..128 => (char::from(byte), 1),
+            _ => {
+                let start = self.text.floor_char_boundary(inside);
+                let c = self.text[start..].chars().next()?;
+                match class::halves(c).filter(|_| self.pattern.splits_pairs) {
+                    Some([leading, trailing]) => (if inside - start < 2 { leading } else { trailing }, 2),
+                    None => (c, c.len_utf8()),
+                }
+            }
+        };
+        Some((c, if is_forward { at + len } else { at - len }))
+    }
+
+    fn holds(&self, assertion: Assertion, at: usize) -> bool {
+        let is = |ranges: &[(char, char)], direction| {
+            self.read(at, direction).map(|(c, _)| ranges.iter().any(|&(low, high)| (low..=high).contains(&c)))
+        };
+        let is_word = |direction| is(class::WORD, direction).unwrap_or(false);
+        match assertion {
+            Assertion::Start => at == 0,
+            Assertion::End => at == self.text.len(),
+            Assertion::LineStart => is(class::LINE_ENDS, Direction::Backward).unwrap_or(true),
+            Assertion::LineEnd => is(class::LINE_ENDS, Direction::Forward).unwrap_or(true),
+            Assertion::Boundary => is_word(Direction::Backward) != is_word(Direction::Forward),
+            Assertion::NoBoundary => is_word(Direction::Backward) == is_word(Direction::Forward),
+        }
+    }
+
+    /// A group's start and end, if it has taken part.
+    fn group(&self, number: usize) -> Option<(usize, usize)> {
+        let &[start, end] = self.registers.get(2 * number..2 * number + 2)? else { return None };
+        (start != EMPTY && end != EMPTY).then_some((start, end))
+    }
+
+    /// The position beyond a group's text, if that stands here too. A group that has not taken part has none.
+    fn again(&self, number: usize, mut at: usize, direction: Direction) -> Result<Option<usize>, Stop> {
+        let (start, end) = self.group(number).unwrap_or_default();
+        let (mut from, to) = if direction == Direction::Forward { (start, end) } else { (end, start) };
+        while from != to {
+            self.heap.charge(1)?;
+            let Some(((wanted, next), (found, after))) =
+                self.read(from, direction).zip(self.read(at, direction))
+            else {
+                return Ok(None);
+            };
+            let is_other_case = || {
+                wanted.to_lowercase().eq(found.to_lowercase())
+                    || wanted.to_uppercase().eq(found.to_uppercase())
+            };
+            if wanted != found
+                && !(self.pattern.ignores_case && self.heap.charge(8).map(|()| is_other_case())?)
+            {
+                return Ok(None);
+            }
+            (from, at) = (next, after);
+        }
+        Ok(Some(at))
+    }
 }

@@ -1,25 +1,27 @@
 //! ECMAScript regular expressions as values.
 //!
-//! A pattern runs on the `regex` crate, in time linear in the text, unless it has lookaround or a back-reference,
-//! or is too large with its counted repetitions written out. Those run on a backtracking engine that gives up when
-//! the run's steps would not pay for more.
+//! A pattern runs in time linear in the text if `regex-automata` can run it, and otherwise by backtracking. Either
+//! way, a search is charged for the work that it does.
 
 mod backtrack;
-mod ranges;
-mod translate;
+mod class;
+mod instructions;
+mod linear;
+mod parse;
+#[cfg(test)]
+mod tests;
+mod tree;
 
 use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
-use std::time::Instant;
 
 use jsonglot_value::{Heap, Opaque, Outcome, Stop};
 
 use backtrack::Backtracker;
+use linear::Linear;
 
-/// The most memory that one compiled pattern may take.
-const SIZE_LIMIT: usize = 4 << 20;
-/// The most atoms for which the linear engine is tried.
+/// The most atoms that counted repetitions may come to for the linear engine, which writes them out.
 const MOST_ATOMS: usize = 2048;
 
 /// A compiled regular expression.
@@ -29,13 +31,11 @@ pub struct Pattern {
     engine: Engine,
     /// The name of each group, from the first.
     names: Vec<Option<String>>,
-    /// About how many states it has.
-    size: usize,
 }
 
 enum Engine {
-    Linear(regex::Regex),
-    Backtracking(Box<Backtracker>),
+    Linear(Box<Linear>),
+    Backtracking(Backtracker),
 }
 
 /// Where a pattern matched.
@@ -51,39 +51,25 @@ pub struct Match {
 pub fn compile<'a>(source: &str, flags: &str, heap: &'a Heap) -> Outcome<'a> {
     heap.charge(16)?;
     let code = heap.remember(format!("/{}/{flags}/{source}", flags.len()), || {
-        heap.charge(source.len())?;
-        let invalid = |why| heap.fail(format!("invalid regular expression: {why}"));
-        let mut translation = translate::translate(source, flags, false).map_err(invalid)?;
-        let size = translation.size.min(MOST_ATOMS.max(source.len()));
-        heap.charge(10_000 + 400 * size + translation.pattern.len())?;
-        heap.hold(32_768 + 256 * size)?;
-        let engine = heap.with_stack(|| {
-            if !translation.backtracks && translation.size <= size {
-                match regex::RegexBuilder::new(&translation.pattern).size_limit(SIZE_LIMIT).build() {
-                    Err(regex::Error::CompiledTooBig(_)) => heap.charge(SIZE_LIMIT / 4)?,
-                    built => return built.map(Engine::Linear).map_err(|error| invalid(last_line(&error))),
-                }
-            }
-            if !translation.backtracks {
-                translation = translate::translate(source, flags, true).map_err(invalid)?;
-            }
-            // The translation is valid, so what is left to go wrong is size, or lookbehind of varying length.
-            let built = Backtracker::new(&translation).map_err(|error| invalid(last_line(&error)))?;
-            Ok(Engine::Backtracking(Box::new(built)))
-        })?;
-        Ok(Arc::new(Pattern {
-            source: source.into(),
-            flags: flags.into(),
-            engine,
-            names: translation.names,
-            size,
-        }))
+        heap.charge(1_000 + 100 * source.len())?;
+        heap.hold(1_024 + 256 * source.len())?;
+        heap.with_stack(|| {
+            let tree = parse::parse(source, flags, heap)?;
+            let linear =
+                if tree.size <= MOST_ATOMS.max(source.len()) { Linear::new(&tree, heap)? } else { None };
+            let engine = match linear {
+                Some(linear) => Engine::Linear(Box::new(linear)),
+                None => Engine::Backtracking(Backtracker::new(&tree, flags.contains('i'))),
+            };
+            Ok(Arc::new(Pattern { source: source.into(), flags: flags.into(), engine, names: tree.names })
+                as _)
+        })
     })?;
     heap.function(code, &[])
 }
 
-fn last_line(error: &dyn fmt::Display) -> String {
-    error.to_string().lines().last().unwrap_or_default().trim_start_matches("error: ").into()
+fn invalid(why: impl fmt::Display, heap: &Heap) -> Stop {
+    heap.fail(format!("invalid regular expression: {why}"))
 }
 
 impl Pattern {
@@ -95,8 +81,8 @@ impl Pattern {
     /// Whether the pattern matches anywhere in a text.
     pub fn is_match(&self, text: &str, heap: &Heap) -> Result<bool, Stop> {
         match &self.engine {
-            Engine::Linear(regex) if !self.is_sticky() => self.search(text, 0, heap, || regex.is_match(text)),
-            _ => Ok(self.find(text, 0, heap)?.is_some()),
+            Engine::Linear(linear) => linear.is_match(text, self.is_sticky(), heap),
+            Engine::Backtracking(_) => Ok(self.find(text, 0, heap)?.is_some()),
         }
     }
 
@@ -105,17 +91,10 @@ impl Pattern {
         if !text.is_char_boundary(start) {
             return Ok(None);
         }
-        let ranges: Option<Vec<_>> = match &self.engine {
-            Engine::Linear(regex) if self.names.is_empty() => {
-                self.search(text, start, heap, || regex.find_at(text, start))?.map(|m| vec![Some(m.range())])
-            }
-            Engine::Linear(regex) => self
-                .search(text, start, heap, || regex.captures_at(text, start))?
-                .map(|found| found.iter().map(|group| group.map(|g| g.range())).collect()),
-            Engine::Backtracking(backtracker) => backtracker.find(text, start, heap)?,
-        };
-        let found = ranges.and_then(|mut groups| Some(Match { range: groups.remove(0)?, groups }));
-        Ok(found.filter(|found| !self.is_sticky() || found.range.start == start))
+        match &self.engine {
+            Engine::Linear(linear) => linear.find(text, start, self.is_sticky(), heap),
+            Engine::Backtracking(backtracker) => backtracker.find(text, start, self.is_sticky(), heap),
+        }
     }
 
     /// The matches in turn. After an empty one, the search goes on a character later.
@@ -138,26 +117,6 @@ impl Pattern {
     fn is_sticky(&self) -> bool {
         self.flags.contains('y')
     }
-
-    /// Does a linear search and pays for it: one pass over the text in advance, and a long one's time as well.
-    fn search<T>(
-        &self,
-        text: &str,
-        start: usize,
-        heap: &Heap,
-        search: impl FnOnce() -> T,
-    ) -> Result<T, Stop> {
-        let worst = (text.len() - start).saturating_mul(self.size + 1);
-        heap.charge(32 + self.names.len() + if start == 0 { worst / 16 } else { 0 })?;
-        if worst < 4096 { Ok(search()) } else { timed(worst, heap, search) }
-    }
-}
-
-/// The engines do not say how much work they did, so it is charged by its time, up to the steps of its worst case.
-fn timed<T>(worst: usize, heap: &Heap, work: impl FnOnce() -> T) -> Result<T, Stop> {
-    let began = Instant::now();
-    let result = work();
-    heap.charge(usize::try_from(began.elapsed().as_nanos() / 8).unwrap_or(worst).min(worst)).map(|()| result)
 }
 
 impl Opaque for Pattern {}

@@ -1,0 +1,94 @@
+use fastrand::Rng;
+use jsonglot_value::{Cause, Limit, Limits};
+
+use super::*;
+
+type Found = Vec<(Range<usize>, Vec<Option<Range<usize>>>)>;
+
+/// All the matches, and the steps that finding them took.
+fn search(source: &str, flags: &str, text: &str, steps: u64) -> Result<(Found, u64), Cause> {
+    let heap = Heap::new(&Limits::default().steps(steps));
+    let cause = |stop| heap.fault(stop).cause;
+    let pattern = compile(source, flags, &heap).map_err(cause)?.as_opaque::<Pattern>().ok_or(Cause::Run)?;
+    let before = heap.steps_spent();
+    let found = pattern.find_all(text, &heap).map(|found| found.map(|it| (it.range, it.groups)));
+    let found: Found = found.collect::<Result<_, _>>().map_err(cause)?;
+    let spent = heap.steps_spent() - before;
+    assert_eq!(pattern.is_match(text, &heap).map_err(cause)?, !found.is_empty(), "{source}");
+    Ok((found, spent))
+}
+
+#[test]
+fn the_engines_agree_on_short_and_long_texts() {
+    const TERMS: &[&str] = &[
+        "a",
+        "b+",
+        "é?",
+        "[ab]*",
+        "[^a]{2,3}",
+        ".*?",
+        "(a|ab)",
+        "(b*)",
+        "(?:a|é)+",
+        r"\b",
+        r"\s",
+        "^",
+        "$",
+        "|",
+        "(?:a+b)*",
+        "😀",
+    ];
+    let mut rng = Rng::with_seed(5);
+    for round in 0..200 {
+        let source: String = (0..rng.usize(1..5)).filter_map(|_| rng.choice(TERMS).copied()).collect();
+        let len = if round % 8 == 0 { 2500 } else { 30 };
+        let text: String =
+            (0..len).filter_map(|_| rng.choice(['a', 'a', 'b', 'B', 'é', ' ', '\n', '😀'])).collect();
+        let flags = ["", "i", "y"][round % 3];
+        let found = |source: &str| search(source, flags, &text, 1 << 30).map(|(found, _)| found);
+        let linear = found(&source);
+        assert!(linear.is_ok(), "{source}");
+        // Neither addition changes what matches. The first backtracks with memos, and the second without.
+        assert_eq!(found(&format!(r"(?:\b|\B)(?:{source})")), linear, "{source}");
+        assert_eq!(found(&format!("(?=)(?:{source})")), linear, "{source}");
+    }
+}
+
+#[test]
+fn a_harmless_search_costs_a_few_steps_a_byte() -> Result<(), Cause> {
+    let text = "one line of a log\r\n".repeat(2000);
+    let harmless = [
+        (r"(['x])\w*\1", ""),
+        ("^(?=[^]*log)(?![^]*!)", ""),
+        ("(?<=a +)dog", ""),
+        (r"\s+$", "m"),
+        (r"\d{500}x", ""),
+    ];
+    for (source, flags) in harmless {
+        let (_, steps) = search(source, flags, &text, 1 << 30)?;
+        assert!(steps < 12 * text.len() as u64, "{source} took {steps}");
+    }
+    Ok(())
+}
+
+#[test]
+fn nested_repetitions_stay_linear_without_lookaround() -> Result<(), Cause> {
+    let text = "a".repeat(5000) + "!";
+    for source in ["^(a+)+$", "^(a|aa|a)*$", "a*a*a*b$"] {
+        assert_eq!(search(source, "m", &text, 400_000)?.0, []);
+    }
+    Ok(())
+}
+
+#[test]
+fn a_runaway_search_stops_at_the_step_limit() {
+    let text = "a".repeat(20_000) + "!";
+    // The last is linear in each search, and passes the whole text for each match.
+    for source in [r"^(a+)+\1$", "(?=a*b)a", "(?<=ba*)a", "a*b|a"] {
+        assert_eq!(search(source, "", &text, 1_000_000).err(), Some(Cause::Limit(Limit::Steps)), "{source}");
+    }
+    // Each position of this text leads to a new set of states.
+    let mut rng = Rng::with_seed(1);
+    let text: String = (0..100_000).filter_map(|_| rng.choice(['a', 'b'])).collect();
+    assert_eq!(search("a[ab]{200}c", "", &text, 8_000_000).err(), Some(Cause::Limit(Limit::Steps)));
+}
