@@ -28,6 +28,11 @@ pub trait Frontend: Sync {
         Value::NULL
     }
 
+    /// A field that programs read in order to get no value, so that its absence from a sample is no fault.
+    fn field_for_no_value(&self) -> Option<&'static str> {
+        None
+    }
+
     /// The language's own code for reaching a limit.
     fn limit_code(&self, _limit: Limit) -> Option<&'static str> {
         None

@@ -1,28 +1,14 @@
 //! Saying what is wrong with a program while lowering it.
 
-use std::cmp::Reverse;
 use std::fmt;
 
 use jsonglot_value::{Cause, Stop};
 
+use crate::suggest::{meant_operator, nearest};
 use crate::{Error, ErrorKind, Expr, IrBuilder, Node, Span, Syntax};
 
 /// A program with more warnings than this gets no further ones, as each may cost a search for a name.
 const MOST_WARNINGS: usize = 1000;
-
-/// The name nearest to a misspelt one, if any is near enough to have been meant.
-pub fn nearest<'n>(name: &str, names: impl IntoIterator<Item = &'n str>) -> Option<&'n str> {
-    let (typed, len) = (name.to_lowercase(), name.chars().count());
-    let within = len.div_ceil(3).min(3).min(len.saturating_sub(1));
-    let names = names
-        .into_iter()
-        .filter(|&other| other != name && len <= 100 && other.len().abs_diff(name.len()) <= 12);
-    let distances = names.map(|other| (strsim::osa_distance(&typed, &other.to_lowercase()), other));
-    let near = distances.filter(|&(distance, _)| distance <= within);
-    let shared = |other: &str| name.chars().zip(other.chars()).take_while(|(a, b)| a == b).count();
-    near.min_by_key(|&(distance, other)| (distance, Reverse(shared(other)), other.len().abs_diff(name.len())))
-        .map(|(_, other)| other)
-}
 
 /// How many operands an operator takes: at least the first number, and at most the second.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -124,16 +110,29 @@ impl<'s> IrBuilder<'s> {
         name: &str,
         names: impl IntoIterator<Item = &'n str>,
     ) -> Expr {
+        self.unknown_after("", code, what, name, names)
+    }
+
+    /// Likewise, in a language that writes a sigil such as `$` before each of these names.
+    pub fn unknown_after<'n>(
+        &self,
+        sigil: &str,
+        code: Option<&'static str>,
+        what: &str,
+        name: &str,
+        names: impl IntoIterator<Item = &'n str>,
+    ) -> Expr {
         let library = self.library();
         if library.excludes(name) {
-            return self.fault(code, format!("the {what} `{name}` is excluded"));
+            return self.fault(code, format!("the {what} `{sigil}{name}` is excluded"));
         }
-        let mut message = format!("unknown {what} `{}`", &name[..name.floor_char_boundary(100)]);
+        let mut message = format!("unknown {what} `{sigil}{}`", &name[..name.floor_char_boundary(100)]);
         self.warn(|| {
             let custom = library.functions.iter().map(|function| function.name());
             let mut names: Vec<&str> = names.into_iter().filter(|name| !library.excludes(name)).collect();
             names.extend(custom);
-            let warning = self.error(ErrorKind::Program, code, &message).suggesting(name, names);
+            let help = meant_operator(name, &names).map(|meant| format!("did you mean `{sigil}{meant}`?"));
+            let warning = self.error(ErrorKind::Program, code, &message).with_help(help);
             message.extend(warning.help().map(|help| format!("; {help}")));
             warning
         });
@@ -142,19 +141,27 @@ impl<'s> IrBuilder<'s> {
 
     /// The host's variable of this name, with a warning if the host has not declared it.
     pub fn declared(&self, name: &str) -> Expr {
-        self.declared_among(name, [])
+        self.declared_among("", name, [])
     }
 
-    /// Likewise, where the program's own `names` might have been meant.
-    pub fn declared_among<'n>(&self, name: &str, names: impl IntoIterator<Item = &'n str>) -> Expr {
+    /// Likewise, where the program's own `names` might have been meant, and each is written after a sigil.
+    pub fn declared_among<'n>(
+        &self,
+        sigil: &str,
+        name: &str,
+        names: impl IntoIterator<Item = &'n str>,
+    ) -> Expr {
         if self.library().variable(name).is_none() {
             self.warn(|| {
                 let declared = self.library().variables.iter().map(|(name, _)| name.as_str());
-                let warning =
-                    self.error(ErrorKind::Program, None, format!("the variable `{name}` is not bound"));
+                let warning = self.error(
+                    ErrorKind::Program,
+                    None,
+                    format!("the variable `{sigil}{name}` is not bound"),
+                );
                 let mut names: Vec<&str> = names.into_iter().collect();
                 names.extend(declared);
-                warning.suggesting(name, names)
+                warning.with_help(nearest(name, names).map(|near| format!("did you mean `{sigil}{near}`?")))
             });
         }
         self.variable(name)

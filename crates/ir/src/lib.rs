@@ -25,11 +25,12 @@ mod policy;
 mod print;
 mod report;
 mod span;
+mod suggest;
 mod syntax;
 mod visit;
 
 pub use build::{IrBuilder, Unit};
-pub use diagnose::{Arity, nearest};
+pub use diagnose::Arity;
 pub use error::{Error, ErrorKind};
 pub use expr::{
     Each, Expr, Fold, Gather, Junction, Lambda, Local, Logic, Loop, Missing, Node, Sort, SortBy, SortKey,
@@ -41,4 +42,5 @@ pub use op::{Op, TextUnit, Tie};
 pub use policy::{Lookup, Order, Over, Policy, Reach, Truth};
 pub use report::printable;
 pub use span::{Position, Span};
+pub use suggest::nearest;
 pub use syntax::{Entry, Shape, Syntax};

@@ -53,6 +53,9 @@ pub fn builder() -> Builder {
 #[doc(hidden)]
 pub static FRONTEND: &dyn Frontend = &Jsonata;
 
+/// The language has no literal for no value, so programs name a field or a variable that they trust not to exist.
+const UNDEFINED: &str = "undefined";
+
 struct Jsonata;
 
 impl Frontend for Jsonata {
@@ -74,6 +77,10 @@ impl Frontend for Jsonata {
 
     fn no_input(&self) -> Value<'static> {
         Value::ABSENT
+    }
+
+    fn field_for_no_value(&self) -> Option<&'static str> {
+        Some(UNDEFINED)
     }
 
     fn limit_code(&self, limit: Limit) -> Option<&'static str> {

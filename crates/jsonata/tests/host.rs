@@ -15,8 +15,8 @@ fn one_pass_finds_every_misspelling() -> Result<(), Error> {
     assert_eq!(
         warnings("($total := 1; $roudn($totl))")?,
         [
-            "unknown function `roudn`; did you mean `round`?",
-            "the variable `totl` is not bound; did you mean `total`?"
+            "unknown function `$roudn`; did you mean `$round`?",
+            "the variable `$totl` is not bound; did you mean `$total`?"
         ]
     );
     Ok(())

@@ -1,6 +1,7 @@
 //! What a piece of JSON means as a query. Lowering and printing both read the old forms through this.
 
 use jsonglot_ir::{Entry, IrBuilder, Shape, Syntax};
+use jsonglot_value::with_stack;
 
 use crate::lower;
 
@@ -26,6 +27,26 @@ impl<'s> Form<'s> {
             _ => Self::Literal,
         }
     }
+}
+
+/// Whether a list that runs as the old pipe makes no sense as one: it is empty, or a stage is plain data and so throws
+/// away what it is given. An object or a list may still start a pipe, as the subject of the later stages.
+pub fn is_meant_as_array(stages: &[Syntax<'_>]) -> bool {
+    match stages {
+        [] => true,
+        [only] => is_data(*only),
+        [first, rest @ ..] => matches!(Form::of(*first), Form::Literal) || rest.iter().copied().any(is_data),
+    }
+}
+
+/// Whether a query calls no function.
+fn is_data(query: Syntax<'_>) -> bool {
+    with_stack(|| match Form::of(query) {
+        Form::Literal => true,
+        Form::Call(..) => false,
+        Form::Pipe(stages) => stages.iter().copied().all(is_data),
+        Form::Object(entries) => entries.iter().all(|entry| is_data(entry.value)),
+    })
 }
 
 /// Whether the second operand of `in` is the old literal list, not a query that gives a list.

@@ -101,7 +101,7 @@ impl<'s> Scope<'s> {
         if choices.is_empty() && b.library().variable(name).is_none() {
             message.extend(nearest(name, names()).map(|near| format!("; did you mean `{near}`?")));
         }
-        let of_host = if choices.is_empty() { b.declared_among(name, names()) } else { b.variable(name) };
+        let of_host = if choices.is_empty() { b.declared_among("", name, names()) } else { b.variable(name) };
         choices.push(of_host);
         b.coalesce(Missing::Absent, choices.into_iter().chain([b.node(Node::Fail(None, message))]))
     }

@@ -157,7 +157,11 @@ impl Builder {
     pub fn compile(&self, source: &str) -> Result<Program, Error> {
         let Lowered { unit, mut warnings, source } = self.lower(source)?;
         if let Some(sample) = &self.sample {
-            warnings.extend(sample.warnings(&unit.body, &source));
+            let is_idiom = |warning: &Error| {
+                let written = warning.span().and_then(|span| source.get(span.start..span.end));
+                written.is_some() && written == self.frontend.field_for_no_value()
+            };
+            warnings.extend(sample.warnings(&unit.body, &source).into_iter().filter(|it| !is_idiom(it)));
             warnings.sort_by_key(|warning| warning.span().map(|span| span.start));
         }
         match &warnings[..] {

@@ -56,7 +56,7 @@ impl<'t> Lowerer<'t> {
                         format!("unknown function `${name}`; the option `step-functions` adds it"),
                     );
                 }
-                b.unknown(Some(other), "function", name, self.names_in_reach())
+                b.unknown_after("$", Some(other), "function", name, self.names_in_reach())
             }),
             (_, Some(name)) => {
                 let (code, message) = match self.known(name) {

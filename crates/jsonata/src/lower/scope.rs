@@ -199,7 +199,10 @@ impl<'t> Lowerer<'t> {
     }
 
     pub(super) fn variable(&mut self, name: &'t str) -> Expr {
-        self.known(name).unwrap_or_else(|| self.b.declared_among(name, self.names_in_reach()))
+        self.known(name).unwrap_or_else(|| match name {
+            crate::UNDEFINED => self.b.variable(name),
+            _ => self.b.declared_among("$", name, self.names_in_reach()),
+        })
     }
 
     /// The names that a misspelt one might have been meant for.

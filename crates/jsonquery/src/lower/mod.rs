@@ -14,7 +14,7 @@ use jsonglot_eval::policy::ecma;
 use jsonglot_ir::{Arity, Entry, ErrorKind, Expr, IrBuilder, Local, Missing, Node, Op, Policy, Span, Syntax};
 use jsonglot_value::{Outcome, Stop, Value, with_stack};
 
-use crate::form::Form;
+use crate::form::{Form, is_meant_as_array};
 
 /// A function: its name, how many operands it is meant to have, and how it is lowered. Release 5 runs a call with
 /// any number, so another count is only a warning.
@@ -54,7 +54,14 @@ impl<'s> Lowerer<'_, 's> {
         self.b.nest(query.span, || match Form::of(query) {
             Form::Literal => self.b.literal(query),
             Form::Call(name, operands) => self.call(query, name, operands, data),
-            Form::Pipe(stages) => self.pipe(stages, data),
+            Form::Pipe(stages) => {
+                if is_meant_as_array(stages) {
+                    let message = "a list that does not start with a function's name is a pipe; \
+                                   an array is `[\"array\", ...]`, or `([...])` as text";
+                    warn(self.b, query.span, message.into());
+                }
+                self.pipe(stages, data)
+            }
             Form::Object(entries) => self.object(entries, data),
         })
     }
