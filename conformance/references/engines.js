@@ -65,4 +65,5 @@ export const engines = {
     },
   },
   jsonata: { stated: jsonata, load: loadJsonata("jsonata") },
+  "jsonata-2.3": { stated: jsonata, load: loadJsonata("jsonata-2.3") },
 };

@@ -29,7 +29,7 @@ fn meaning_and_comments_stay_and_a_second_pass_changes_nothing() -> anyhow::Resu
         if tidy(&case.source, 80).is_err() {
             continue;
         }
-        let is_plain = !case.source.contains(['\'', '/']) && !case.source.contains(")<");
+        let is_plain = ["'", "/", ")<", "«", "<<"].iter().all(|mark| !case.source.contains(mark));
         let commented =
             case.source.replace(", ", &format!(", {comment}")).replace(')', &format!("{comment})"));
         let (source, width) =
@@ -39,5 +39,12 @@ fn meaning_and_comments_stay_and_a_second_pass_changes_nothing() -> anyhow::Resu
         assert_eq!(case.source.matches("/*c*/").count(), source.matches("/*c*/").count());
         assert!(case.expected.admits(&case.answer(&case.builder()), false), "{source}\n{}", case.source);
     }
+    Ok(())
+}
+
+#[test]
+fn a_template_stays_as_it_is_written() -> anyhow::Result<()> {
+    assert_eq!(tidy("[«a  { b+1 /*c*/ }»&<< {d} >>]", 80)?, "[«a  { b+1 /*c*/ }» & << {d} >>]");
+    assert_eq!(tidy("a^( < <<{b}>> , <<{c}>> )", 80)?, "a^(< <<{b}>>, <<{c}>>)");
     Ok(())
 }

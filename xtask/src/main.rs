@@ -40,7 +40,8 @@ fn dispatch(arguments: &[String]) -> Result<()> {
 
 fn install_references() -> Result<()> {
     let folder = root().join("conformance/references");
-    if folder.join("node_modules").exists() {
+    let modified = |path| std::fs::metadata(folder.join(path)).and_then(|it| it.modified()).ok();
+    if modified("node_modules") >= modified("package.json") {
         return Ok(());
     }
     run(Command::new("npm")

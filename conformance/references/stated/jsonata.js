@@ -1,8 +1,8 @@
-// Where we mean to differ from jsonata.
+// Where we mean to differ from jsonata, in both of its editions.
 export default [
   {
     words: "A filter on no value is not evaluated",
-    edits: [["async function evaluateFilter(predicate, input, environment) {", "$& if (input === undefined) return environment.base.createSequence();"]],
+    edits: [["if( input && input.tupleStream) { results.tupleStream = true;", "if (input === undefined) return results; $&"]],
   },
   {
     words: "The items of an array are evaluated in turn",
@@ -81,6 +81,22 @@ export default [
   {
     words: "Grouping an empty array leaves it empty",
     edits: [["input.push(undefined);", "input = [undefined];"]],
+  },
+  {
+    words: "the reference lists integer-like keys first",
+    edits: [
+      [
+        "Object.create(null)",
+        `((keys) => new Proxy(Object.create(null), {
+          defineProperty: (object, key, property) => keys.add(key) && Reflect.defineProperty(object, key, property),
+          ownKeys: (object) => [...keys].filter((key) => key in object),
+        }))(new Set())`,
+      ],
+    ],
+  },
+  {
+    words: "A block that starts with an array constructor is a step like any other",
+    edits: [["(part.type === 'path' && part.steps[0].consarray)", "false"]],
   },
   {
     words: "A transform passes over matches that are not objects",

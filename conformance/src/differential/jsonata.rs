@@ -6,8 +6,22 @@ use jsonglot::cases::Answer;
 
 use super::{Reference, StatedPair, Trial, any_json, pick, record};
 
-pub const REFERENCES: &[Reference] =
-    &[Reference { engine: "jsonata", dialect: Dialect::Jsonata, options: &[], generate, pairs: PAIRS }];
+pub const REFERENCES: &[Reference] = &[
+    Reference {
+        engine: "jsonata",
+        dialect: Dialect::Jsonata,
+        options: &[],
+        generate: |rng| generate(rng, &[]),
+        pairs: PAIRS,
+    },
+    Reference {
+        engine: "jsonata-2.3",
+        dialect: Dialect::Jsonata,
+        options: &[("edition", "2.3")],
+        generate: |rng| generate(rng, NEW_IN_2_3),
+        pairs: PAIRS,
+    },
+];
 
 /// A rule's letter, the choices that end it, and those that go deeper.
 type Rule = (char, &'static str, &'static str);
@@ -112,14 +126,46 @@ const GRAMMAR: &[Rule] = &[
     ),
 ];
 
-fn expand(rng: &mut Rng, letter: char, depth: usize, text: &mut String) -> Option<()> {
+/// Templates and what 2.3 answers differently. One expansion in three of these letters is by these rules.
+const NEW_IN_2_3: &[Rule] = &[
+    (
+        'S',
+        "«»¦<<a {s}>>¦« \\{{n}\\} {}»¦<<{«{ns}»}\\>\\n>>",
+        "«{<X>}»¦<<{<X>}, {<X>}>>¦«a{<S>}'{ <O> }»¦(<P>.«{$}{<X>}»)¦$replace(<S>, x, <S>)\
+         ¦$formatNumber(<C>, '<U>')¦$formatNumber(<C>, '<U>')¦$fromMillis(<D> + <J>, '<V>', '-0130')\
+         ¦$formatInteger(<J> * 1e4, 'I')",
+    ),
+    (
+        'N',
+        "$count({\"f\": $sum, \"o\": o}.**)¦$toMillis('1999XI', '[Y][MI]')¦$toMillis('+01:301999', '[Z][Y]')",
+        "$toMillis($fromMillis(<D>, '[Y][Mw] [D][FNn]'), '[Y][Mw] [D][FNn]')¦$length($pad(<S>, 2e7))",
+    ),
+    (
+        'L',
+        "[[1, 2], [3, 4]][n][0]¦b[1 - 1][0]¦os#$v.[$v, n]",
+        "$split(<S>, x)¦(<L>)[ (<N>) ]<Q>¦<A>[ (<N>) ]<Q><Q>¦[[1, 2], [3], 4][ (<N>) ]<W>¦<A>#$v.[<X>, $v]<W>¦<A>@$v.[$v].<E>",
+    ),
+    (
+        'P',
+        "(os{s: n}.a)¦(os{s: $}.b.n)",
+        "(<P>{<K>: <X>}.<E>)¦(os{s: <X>}.<E><Q>)¦(os#$v{s: $v}.<E>)¦(os{s: n}.*{<K>: <X>})",
+    ),
+    ('H', "$$¦$$.o¦{}¦[o, $$.o]", ""),
+    ('C', "<J>¦9.99¦0.0996¦1.005¦1000¦-0.5¦1e21¦2.5e-7", ""),
+    ('U', "0e0¦0.0e0¦##0.00e00¦.0e0¦0.0000000000000000000¦#,##,##0", ""),
+    ('V', "[f]¦[f01]¦[f0001]¦[f0##]¦[f0.0]¦[f1,1-2]¦[f,5]¦[fi]¦[D,101]¦[Z01]", ""),
+];
+
+fn expand(rng: &mut Rng, added: &[Rule], letter: char, depth: usize, text: &mut String) -> Option<()> {
     let strays = depth > 0 && "NSBMLO".contains(letter) && rng.u8(..10) == 0;
-    let &(_, ends, deeper) = GRAMMAR.iter().find(|rule| rule.0 == if strays { 'X' } else { letter })?;
+    let is_wanted = |rule: &&Rule| rule.0 == if strays { 'X' } else { letter };
+    let (usual, new) = (GRAMMAR.iter().find(is_wanted), added.iter().find(is_wanted));
+    let &(_, ends, deeper) = new.filter(|_| usual.is_none() || rng.u8(..3) == 0).or(usual)?;
     let choices = if depth == 0 || deeper.is_empty() || rng.u8(..4) == 0 { ends } else { deeper };
     let mut rest = pick(rng, &choices.split('¦').collect::<Vec<_>>());
     while let Some(next) = rest.chars().next() {
         if let [b'<', inner @ b'A'..=b'Z', b'>', ..] = rest.as_bytes() {
-            expand(rng, char::from(*inner), depth.saturating_sub(usize::from(rest.len() > 3)), text)?;
+            expand(rng, added, char::from(*inner), depth.saturating_sub(usize::from(rest.len() > 3)), text)?;
             rest = &rest[3..];
         } else {
             text.push(next);
@@ -129,13 +175,13 @@ fn expand(rng: &mut Rng, letter: char, depth: usize, text: &mut String) -> Optio
     Some(())
 }
 
-fn generate(rng: &mut Rng) -> Trial {
+fn generate(rng: &mut Rng, added: &[Rule]) -> Trial {
     let (mut source, depth) = (String::new(), rng.usize(1..4));
-    expand(rng, 'X', depth, &mut source);
-    // The reference loses a regular expression on the left of these, and may then never end.
+    expand(rng, added, 'X', depth, &mut source);
+    // Release 2.2.2 loses a regular expression on the left of these, and may then never end.
     let default = source.rfind("?:").max(source.rfind("??")).unwrap_or(0);
-    if [", /", "> /"].iter().any(|regex| source[..default].contains(regex)) {
-        return generate(rng);
+    if added.is_empty() && [", /", "> /"].iter().any(|regex| source[..default].contains(regex)) {
+        return generate(rng, added);
     }
     let input = match rng.u8(..12) {
         0 => None,

@@ -84,3 +84,18 @@ fn only_the_named_fields_are_read() -> Result<(), Error> {
     }
     Ok(())
 }
+
+#[test]
+fn a_uuid_draws_on_the_hosts_random_numbers() -> Result<(), Error> {
+    let program = builder().option("step-functions", true).random(|| 0.75).compile("$uuid()")?;
+    assert_eq!(program.eval_str("null")?, r#""c0000000-c000-4000-8000-0000c0000000""#);
+    Ok(())
+}
+
+#[test]
+#[cfg(not(feature = "hashes"))]
+fn a_hash_without_the_feature_names_it() -> Result<(), Error> {
+    let program = builder().option("step-functions", true).compile("$hash('a', 'MD5')")?;
+    assert!(program.eval_str("null").is_err_and(|error| error.message().contains("feature `hashes`")));
+    Ok(())
+}
