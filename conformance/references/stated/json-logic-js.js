@@ -26,4 +26,13 @@ export default [
       ["return scopedData.reduce( function(accumulator, current) {", "$& accumulator ??= null;"],
     ],
   },
+  {
+    words: "as an operand it counts as given",
+    edits: [
+      [
+        "return operations[op].apply(data, values);",
+        'if (["-", "<", "<="].includes(op)) values = values.map((value) => (value === undefined ? NaN : value)); $&',
+      ],
+    ],
+  },
 ];

@@ -194,14 +194,6 @@ fn generate(rng: &mut Rng, added: &[Rule]) -> Trial {
 
 const PAIRS: &[StatedPair] = &[
     StatedPair {
-        words: "An update that holds its own match reaches the depth limit",
-        // The reference makes an object that holds itself.
-        are: |case, theirs| {
-            matches!(&case.expected, Answer::Error(error) if error.code() == Some("D1011"))
-                && matches!(theirs, Answer::Error(error) if error.message().contains("circular structure"))
-        },
-    },
-    StatedPair {
         words: "Keys that call for both `T2007` and `T2008` give either",
         are: |case, theirs| {
             let is_about_keys = |answer: &Answer| matches!(answer, Answer::Error(error) if matches!(error.code(), Some("T2007" | "T2008")));
