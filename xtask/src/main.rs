@@ -1,5 +1,6 @@
 //! The project's development commands: `cargo xtask COMMAND`.
 
+mod compatibility;
 mod python;
 mod release;
 
@@ -17,6 +18,7 @@ const USAGE: &str = "usage: cargo xtask COMMAND
   corpus [DIR]            write first inputs for the fuzz targets
   python [TASKS RECORDS]  test the Python module and Spark, or time the module
   release                 use the last commit as a stranger would: by git URL, packaged, installed
+  compatibility [PART]... run the last release's cases and examples on this code
   docs                    rewrite the generated parts of the manual";
 
 fn main() -> ExitCode {
@@ -33,6 +35,7 @@ fn dispatch(arguments: &[String]) -> Result<()> {
         Some("differential") => install_references().and_then(|()| conformance()),
         Some("bench") => bench(&arguments[1..]),
         Some("python") => python::main(&arguments[1..]),
+        Some("compatibility") => compatibility::main(&arguments[1..]),
         Some("release") => release::main(),
         _ => bail!(USAGE),
     }

@@ -6,18 +6,30 @@ use anyhow::Result;
 
 use crate::{cargo, root, run};
 
-/// Installs the module in a virtual environment, and checks it or, given tasks and records, times it.
-pub fn main(workload: &[String]) -> Result<()> {
-    let (environment, module) = (root().join("target/venv"), root().join("crates/python"));
-    let tool = |name: &str, arguments: &[&str]| {
-        let mut tool = Command::new(environment.join("bin").join(name));
-        tool.args(arguments).current_dir(&module);
-        tool
-    };
+const ENVIRONMENT: &str = "target/venv";
+const MODULE: &str = "crates/python";
+
+/// A program of the virtual environment, to run in the module's folder.
+pub fn tool(name: &str, arguments: &[&str]) -> Command {
+    let mut tool = Command::new(root().join(ENVIRONMENT).join("bin").join(name));
+    tool.args(arguments).current_dir(root().join(MODULE));
+    tool
+}
+
+/// Installs the module in the virtual environment, with some of its extras.
+pub fn install(extras: &[&str]) -> Result<()> {
+    let environment = root().join(ENVIRONMENT);
     if !environment.exists() {
         run(Command::new("python3").args(["-m", "venv"]).arg(&environment))?;
     }
-    run(&mut tool("pip", &["install", "--quiet", "--disable-pip-version-check", ".[spark,dev]"]))?;
+    let module = if extras.is_empty() { ".".into() } else { format!(".[{}]", extras.join(",")) };
+    run(&mut tool("pip", &["install", "--quiet", "--disable-pip-version-check", &module]))
+}
+
+/// Checks the module or, given tasks and records, times it.
+pub fn main(workload: &[String]) -> Result<()> {
+    let (environment, module) = (root().join(ENVIRONMENT), root().join(MODULE));
+    install(&["spark", "dev"])?;
     if !workload.is_empty() {
         return run(tool("python", &[])
             .arg(module.join("bench.py"))

@@ -95,6 +95,15 @@ def test_functions_may_fail_and_may_call_back():
     assert [program.eval(1), program.eval("one")] == [2, "failed"]
 
 
+def test_programs_that_an_earlier_release_pickled_open():
+    # One has an option, a function, a variable and limits; the other's dialect was detected.
+    rule, total = pickle.loads((Path(__file__).parent / "d5aa5e9.pickle").read_bytes())
+    assert [rule.eval(items) for items in ([], [-3], [-1])] == [True, True, False]
+    with pytest.raises(jsonglot.LimitError):
+        rule.eval([3] * 10_000)
+    assert (total.dialect, total.eval({"lines": [{"price": 2}, {"price": 5}]})) == ("jsonata", 7)
+
+
 def test_programs_and_errors_are_pickled():
     program = jsonglot.compile({"all": [{"var": ""}, {"size": 1}]}, vacuous_all=True, functions={"size": abs})
     assert pickle.loads(pickle.dumps(program)).eval([]) is True
