@@ -79,24 +79,6 @@ export default [
     ],
   },
   {
-    words: "the reference lists integer-like keys first",
-    edits: [
-      [
-        "var groups = Object.create(null);",
-        `const ordered = (keys = new Set()) => new Proxy(Object.create(null), {
-          set: (object, key, value) => Boolean(keys.add(key)) && Reflect.set(object, key, value),
-          ownKeys: (object) => [...keys].filter((key) => key in object),
-        });
-        var groups = ordered();
-        result = ordered();`,
-      ],
-    ],
-  },
-  {
-    words: "A block that starts with an array constructor is a step like any other",
-    edits: [["ii === 0 && step.consarray", '$& && step.type !== "block"']],
-  },
-  {
     words: "An update that holds its own match reaches the depth limit",
     edits: [["match[prop] = update[prop];", '$& try { JSON.stringify(match); } catch { throw { code: "D1011" }; }']],
   },
