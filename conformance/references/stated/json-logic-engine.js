@@ -58,6 +58,8 @@ function unless(stops, data, keys) {
 const isString = (value) => typeof value === "string";
 const dotted = (path) => (path === null || path === undefined || path === "" ? [] : String(path).split("."));
 const isKey = (key) => isString(key) || typeof key === "number";
+const isLevel = (key) => Array.isArray(key) && key.length === 1 && typeof key[0] === "number";
+const isLoneLevel = (keys) => keys.length === 1 && isLevel(keys[0]);
 const NOWHERE = "no such key";
 
 /** A path of `var` or `missing` as a dotted one. */
@@ -86,8 +88,7 @@ export default [
         operands.length === 1 && isObject(operands[0]) ? next(operands[0]) : next(),
       "val exists": ({ written, run, next }) => {
         const [only, ...rest] = spread({ written, run });
-        const isLevel = only?.length === 1 && typeof only[0] === "number";
-        return rest.length === 0 && Array.isArray(only) && !isLevel ? next(only.map(quote)) : next();
+        return rest.length === 0 && Array.isArray(only) && !isLevel(only) ? next(only.map(quote)) : next();
       },
     },
   },
@@ -152,13 +153,15 @@ export default [
     },
   },
   {
+    words: "A level `[n]` without keys always exists",
+    wrap: { exists: (call) => isLoneLevel(spread(call)) || call.next() },
+  },
+  {
     words: "In `val` and `exists` only a string or a number is a key",
     wrap: {
       "val exists": (call) => {
         const keys = spread(call);
-        return keys.length === 1 && Array.isArray(keys[0]) && typeof keys[0][0] === "number" && keys[0].length === 1
-          ? call.next()
-          : call.next(keys.map((key) => (isKey(key) ? key : NOWHERE)));
+        return isLoneLevel(keys) ? call.next() : call.next(keys.map((key) => (isKey(key) ? key : NOWHERE)));
       },
     },
   },
