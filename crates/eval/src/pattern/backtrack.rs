@@ -23,9 +23,14 @@ pub struct Backtracker {
 }
 
 impl Backtracker {
-    pub fn new(tree: &Tree, ignores_case: bool) -> Self {
+    pub fn new(tree: &Tree, ignores_case: bool, unrolls: bool) -> Self {
         let Tree { splits_pairs, .. } = *tree;
-        Self { instructions: Instructions::of(tree), groups: tree.names.len(), ignores_case, splits_pairs }
+        Self {
+            instructions: Instructions::of(tree, unrolls),
+            groups: tree.names.len(),
+            ignores_case,
+            splits_pairs,
+        }
     }
 
     pub fn find(
@@ -35,7 +40,7 @@ impl Backtracker {
         is_sticky: bool,
         heap: &Heap,
     ) -> Result<Option<Match>, Stop> {
-        let Instructions { all, registers, memos, starts } = &self.instructions;
+        let Instructions { all, registers, memos, starts, .. } = &self.instructions;
         heap.charge(32 + registers)?;
         let memo_words = memos.saturating_mul(text.len() - start + 1).div_ceil(64);
         let mut search = Search {

@@ -4,6 +4,7 @@
 //! its start and its end; then two for each counted loop, which hold its count and where its round began.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use regex_syntax::hir::ClassUnicode;
 
@@ -64,11 +65,11 @@ pub struct Fork {
 /// A class, with a bit for each ASCII character.
 pub struct Set {
     ascii: u128,
-    class: ClassUnicode,
+    class: Arc<ClassUnicode>,
 }
 
 impl Set {
-    fn of(class: &ClassUnicode) -> Self {
+    fn of(class: &Arc<ClassUnicode>) -> Self {
         let codes = class.iter().flat_map(|range| u32::from(range.start())..=u32::from(range.end()));
         Self {
             ascii: codes.take_while(|&code| code < 128).fold(0, |bits, code| bits | 1 << code),
@@ -93,12 +94,15 @@ pub struct Instructions {
     pub memos: usize,
     /// A bit for each ASCII character at which a match may start.
     pub starts: u128,
+    /// Whether counted repetitions are written out where that gives their forks memos.
+    unrolls: bool,
 }
 
 impl Instructions {
-    pub fn of(tree: &Tree) -> Self {
+    pub fn of(tree: &Tree, unrolls: bool) -> Self {
         let starts = if tree.root.may_be_empty() { u128::MAX } else { starts(&tree.root) };
-        let mut this = Self { all: Vec::new(), registers: 2 * (tree.names.len() + 1), memos: 0, starts };
+        let mut this =
+            Self { all: Vec::new(), registers: 2 * (tree.names.len() + 1), memos: 0, starts, unrolls };
         this.node(&tree.root, Direction::Forward, tree.is_regular);
         this.all.push(Instruction::Accept);
         this
@@ -171,6 +175,20 @@ impl Instructions {
                 let again = repeat.most.is_none().then(|| self.reserve());
                 let fork = self.fork(ways(start, self.all.len()), has_memo);
                 skip.into_iter().chain(again).for_each(|at| self.all[at] = Instruction::Fork(fork));
+            }
+            (least, most, false) if has_memo && self.unrolls => {
+                (1..least).for_each(|_| round(self, has_memo));
+                let start = self.all.len();
+                (0..least.min(1)).for_each(|_| round(self, has_memo));
+                // Each fork, and where its round starts. Without a most, the last required round is repeated.
+                let mut forks = Vec::from_iter(most.is_none().then(|| (self.reserve(), start)));
+                for _ in least..most.unwrap_or(least) {
+                    forks.push((self.reserve(), self.all.len()));
+                    round(self, has_memo);
+                }
+                for (at, start) in forks {
+                    self.all[at] = Instruction::Fork(self.fork(ways(start, self.all.len()), has_memo));
+                }
             }
             _ => {
                 let (counter, least) = (self.registers, repeat.least as usize);

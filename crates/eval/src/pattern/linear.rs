@@ -38,8 +38,8 @@ impl Linear {
     /// The engine for a pattern, unless that has something which it lacks or is too large for it.
     pub fn new(tree: &Tree, heap: &Heap) -> Result<Option<Self>, Stop> {
         let Some(hir) = lower(&tree.root).filter(|_| !tree.splits_pairs) else { return Ok(None) };
-        heap.charge(10_000 + 400 * tree.size)?;
-        heap.hold(32_768 + 256 * tree.size)?;
+        heap.charge(10_000 + 350 * tree.size)?;
+        heap.hold(32_768)?;
         let config = meta::Config::new().nfa_size_limit(Some(SIZE_LIMIT));
         let Ok(regex) = meta::Builder::new().configure(config).build_from_hir(&hir) else {
             return heap.charge(SIZE_LIMIT / 4).map(|()| None);
@@ -145,7 +145,7 @@ impl Meter {
 fn lower(node: &Node) -> Option<Hir> {
     let all = |nodes: &[Node]| nodes.iter().map(lower).collect::<Option<_>>();
     Some(match node {
-        Node::Class(class) => Hir::class(hir::Class::Unicode(class.clone())),
+        Node::Class(class) => Hir::class(hir::Class::Unicode((**class).clone())),
         Node::Assert(Assertion::Start) => Hir::look(Look::Start),
         Node::Assert(Assertion::End) => Hir::look(Look::End),
         Node::Assert(Assertion::Boundary) => Hir::look(Look::WordAscii),

@@ -21,7 +21,7 @@ use jsonglot_value::{Heap, Opaque, Outcome, Stop};
 use backtrack::Backtracker;
 use linear::Linear;
 
-/// The most atoms that counted repetitions may come to for the linear engine, which writes them out.
+/// The most atoms that counted repetitions may come to and still be written out, as linear time requires.
 const MOST_ATOMS: usize = 2048;
 
 /// A compiled regular expression.
@@ -55,11 +55,14 @@ pub fn compile<'a>(source: &str, flags: &str, heap: &'a Heap) -> Outcome<'a> {
         heap.hold(1_024 + 256 * source.len())?;
         heap.with_stack(|| {
             let tree = parse::parse(source, flags, heap)?;
-            let linear =
-                if tree.size <= MOST_ATOMS.max(source.len()) { Linear::new(&tree, heap)? } else { None };
+            let is_small = tree.size <= MOST_ATOMS.max(source.len());
+            if is_small {
+                heap.charge(50 * tree.size).and_then(|()| heap.hold(256 * tree.size))?;
+            }
+            let linear = if is_small { Linear::new(&tree, heap)? } else { None };
             let engine = match linear {
                 Some(linear) => Engine::Linear(Box::new(linear)),
-                None => Engine::Backtracking(Backtracker::new(&tree, flags.contains('i'))),
+                None => Engine::Backtracking(Backtracker::new(&tree, flags.contains('i'), is_small)),
             };
             Ok(Arc::new(Pattern { source: source.into(), flags: flags.into(), engine, names: tree.names })
                 as _)

@@ -54,7 +54,7 @@ enum Atom {
     Class(ClassUnicode),
 }
 
-/// A node, and how many atoms it has with counted repetitions written out.
+/// A node and its size, as [`Tree::size`] counts it.
 type Sized = Result<(Node, usize), Stop>;
 
 impl<'p> Parser<'p> {
@@ -93,8 +93,10 @@ impl<'p> Parser<'p> {
                 return Err(self.error("a quantifier has nothing to repeat"));
             } else if self.eat("|") {
                 alternatives.push(Node::Sequence(std::mem::take(&mut terms)));
+                size = size.saturating_add(1);
             } else if let Some(assertion) = self.assertion() {
                 terms.push(Node::Assert(assertion));
+                size = size.saturating_add(1);
             } else {
                 let (term, atoms) = self.term(depth)?;
                 terms.push(term);
@@ -191,12 +193,12 @@ impl<'p> Parser<'p> {
 
     fn atom(&mut self) -> Result<Node, Stop> {
         Ok(if self.eat(".") {
-            Node::Class(negated_if(
+            Node::class(negated_if(
                 true,
                 class::of(if self.flags.contains('s') { &[] } else { class::LINE_ENDS }),
             ))
         } else if self.eat("[") {
-            Node::Class(self.class()?)
+            Node::class(self.class()?)
         } else if let Some(group) = self.reference()? {
             self.out.is_regular = false;
             Node::Reference(group)
@@ -204,14 +206,14 @@ impl<'p> Parser<'p> {
             match self.character()? {
                 Atom::Unit(unit) => match char::from_u32(unit).and_then(class::halves) {
                     Some(halves) if self.known.splits_pairs => {
-                        Node::Sequence(halves.map(|half| Node::Class(class::of(&[(half, half)]))).into())
+                        Node::Sequence(halves.map(|half| Node::class(class::of(&[(half, half)]))).into())
                     }
                     _ => {
                         let class = class::of(&self.range(unit, unit));
-                        Node::Class(self.folded(class)?)
+                        Node::class(self.folded(class)?)
                     }
                 },
-                Atom::Class(class) => Node::Class(class),
+                Atom::Class(class) => Node::class(class),
             }
         })
     }

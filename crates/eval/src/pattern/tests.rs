@@ -27,6 +27,8 @@ fn the_engines_agree_on_short_and_long_texts() {
         "[ab]*",
         "[^a]{2,3}",
         ".*?",
+        "(?:a|b){2,}",
+        "b{0,2}?",
         "(a|ab)",
         "(b*)",
         "(?:a|é)+",
@@ -77,6 +79,7 @@ fn nested_repetitions_stay_linear_without_lookaround() -> Result<(), Cause> {
     for source in ["^(a+)+$", "^(a|aa|a)*$", "a*a*a*b$"] {
         assert_eq!(search(source, "m", &text, 400_000)?.0, []);
     }
+    assert_eq!(search(r"^(\w+\s?){1,20}$", "m", &text, 5_000_000)?.0, []);
     Ok(())
 }
 

@@ -1,6 +1,7 @@
 //! A pattern as parsed.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use regex_syntax::hir::ClassUnicode;
 
@@ -8,7 +9,7 @@ pub struct Tree {
     pub root: Node,
     /// The name of each group, from the first.
     pub names: Vec<Option<String>>,
-    /// How many atoms it has, with counted repetitions written out.
+    /// How many atoms, assertions and bars it has, with counted repetitions written out.
     pub size: usize,
     /// Whether it has neither lookaround nor a back-reference.
     pub is_regular: bool,
@@ -18,7 +19,7 @@ pub struct Tree {
 
 pub enum Node {
     /// One character of a set, which has every case in it if case is ignored.
-    Class(ClassUnicode),
+    Class(Arc<ClassUnicode>),
     Assert(Assertion),
     Sequence(Vec<Node>),
     Either(Vec<Node>),
@@ -54,6 +55,10 @@ pub enum Assertion {
 }
 
 impl Node {
+    pub fn class(class: ClassUnicode) -> Self {
+        Node::Class(Arc::new(class))
+    }
+
     /// Whether it might match without taking a character.
     pub fn may_be_empty(&self) -> bool {
         match self {
