@@ -3,25 +3,22 @@
 use std::cmp::Ordering;
 
 use jsonglot_eval::ops::{self, text};
+use jsonglot_eval::policy::ecma;
+use jsonglot_ir::facts::{Class, Classes, Operand, Rule};
 use jsonglot_ir::{Lookup, Op, Order, Policy, Step, TextUnit, Truth};
 use jsonglot_value::{Heap, Kind, Member, Object, Outcome, Stop, Style, Value, View};
 
 /// False: null, 0, and an empty string, array or object.
-pub static TRUTH: Truth = Truth::new("nonempty", |value, _| {
-    Ok(match value.view() {
-        View::Absent | View::Null => false,
-        View::Number(number) => number.to_f64() != 0.0,
-        View::Text(text) => !text.is_empty(),
-        View::Array(items) => !items.is_empty(),
-        View::Object(object) => !object.is_empty(),
-        View::Bool(_) | View::Function(_) | View::Verbatim(_) => true,
-    })
-});
+pub static TRUTH: Truth = Truth::new(
+    "nonempty",
+    &[Class::Absent, Class::Null, Class::Zero, Class::EmptyText, Class::EmptyArray, Class::EmptyObject],
+);
 
 /// A path that leads nowhere is a failure.
 pub static REQUIRED: Lookup = Lookup {
     name: "required",
-    spreads: false,
+    spreads: None,
+    facts: |_, _| Rule::Fails,
     otherwise: |value, steps, heap| {
         Err(heap.fail(match (value.as_array(), steps.first()) {
             (Some(items), Some(Step { index: Some(index), .. })) => {
@@ -42,12 +39,23 @@ pub static AS_JSON: Policy = Policy::new("as-json", |op, operands, heap| match (
     }
     (Op::Concat, _) => concat(operands.iter(), heap),
     _ => ops::strictly(op, operands, heap),
-});
+})
+.declaring(as_json);
 
 /// Likewise, and null is left out.
 pub static AS_JSON_LESS_NULL: Policy = Policy::new("as-json-less-null", |_, operands, heap| {
     concat(operands.iter().filter(|part| !part.is_nullish()), heap)
-});
+})
+.declaring(as_json);
+
+fn as_json(op: Op, operands: &[Operand<'_>]) -> Rule {
+    // JSON writes a boolean and a finite number as JavaScript does.
+    let is_plain =
+        operands.iter().all(|it| it.is(Classes::TEXT | Classes::BOOL | Classes::ORDINARY | Class::Huge));
+    let plain =
+        Rule::converting(operands, Classes::TEXT, &ecma::TEXT).filter(|_| is_plain && op == Op::Concat);
+    plain.unwrap_or(Rule::Opaque(Classes::TEXT | Classes::FAILS))
+}
 
 pub fn to_text<'a>(value: Value<'a>, heap: &'a Heap) -> Result<&'a str, Stop> {
     heap.stringify(value, &Style { sorted: true, ..Style::COMPACT })
@@ -62,7 +70,8 @@ fn concat<'a: 'v, 'v>(values: impl Iterator<Item = &'v Value<'a>>, heap: &'a Hea
 }
 
 /// Any two values have an order: by kind, and then by contents.
-pub static ORDER: Order = Order { name: "by-kind", otherwise: |a, b, heap| order(a, b, heap, 0) };
+pub static ORDER: Order =
+    Order { name: "by-kind", texts: TextUnit::CodePoints, otherwise: |a, b, heap| order(a, b, heap, 0) };
 
 fn order(a: Value<'_>, b: Value<'_>, heap: &Heap, depth: usize) -> Result<Ordering, Stop> {
     use Kind::*;

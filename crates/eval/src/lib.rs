@@ -28,7 +28,8 @@
 //! # Ok::<(), Error>(())
 //! ```
 
-mod analyse;
+#[doc(hidden)]
+pub mod analyse;
 pub mod api;
 mod compile;
 mod explain;

@@ -196,6 +196,9 @@ pub enum Each {
     MapValues,
     /// The items for which they are true: an array, or an object if the source is one.
     Filter(&'static Truth),
+    /// The items that they choose. A number or an array of numbers is positions, which count from the end if they are
+    /// negative, and chooses the item once for each that is its own. Any other value chooses it if it is true.
+    Choose(&'static Truth),
     /// The first item for which it is true, or else no value.
     Find(&'static Truth),
     /// Whether one is true. It stops there.

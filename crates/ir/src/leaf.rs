@@ -7,6 +7,8 @@ use std::time::SystemTime;
 
 use jsonglot_value::{Constant, Heap, Outcome, Stop, Value};
 
+use crate::facts::{Classes, Meaning};
+
 /// How far a function looks into its operands. It decides what is read from the input, so too little gives
 /// wrong results.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,6 +52,8 @@ pub struct Leaf {
     reads: Reads,
     /// The positions of the operands whose scalars it only copies.
     copied: (usize, usize),
+    meaning: Meaning,
+    gives: Classes,
     body: Body,
 }
 
@@ -61,14 +65,25 @@ enum Body {
 }
 
 impl Leaf {
+    const fn new(name: Cow<'static, str>, body: Body) -> Self {
+        Self {
+            name,
+            reads: Reads::Whole,
+            copied: (0, 0),
+            meaning: Meaning::Opaque,
+            gives: Classes::UNKNOWN,
+            body,
+        }
+    }
+
     /// A function whose result depends on its operands alone, so that it may be folded.
     pub const fn pure(name: &'static str, body: Pure) -> Self {
-        Self { name: Cow::Borrowed(name), reads: Reads::Whole, copied: (0, 0), body: Body::Pure(body) }
+        Self::new(Cow::Borrowed(name), Body::Pure(body))
     }
 
     /// A function that needs the run.
     pub const fn hosted(name: &'static str, body: Hosted) -> Self {
-        Self { name: Cow::Borrowed(name), reads: Reads::Whole, copied: (0, 0), body: Body::Hosted(body) }
+        Self::new(Cow::Borrowed(name), Body::Hosted(body))
     }
 
     /// A function with state of its own.
@@ -77,12 +92,31 @@ impl Leaf {
         pure: bool,
         call: impl for<'a> Fn(&[Value<'a>], &mut dyn Host<'a>) -> Outcome<'a> + Send + Sync + 'static,
     ) -> Self {
-        Self {
-            name: name.into(),
-            reads: Reads::Whole,
-            copied: (0, 0),
-            body: Body::Closure { pure, call: Arc::new(call) },
-        }
+        Self::new(name.into(), Body::Closure { pure, call: Arc::new(call) })
+    }
+
+    /// The same function with a declaration of what it is.
+    #[must_use]
+    pub const fn declaring(mut self, meaning: Meaning) -> Self {
+        self.meaning = meaning;
+        self
+    }
+
+    /// The same function with a promise to give nothing but this.
+    #[must_use]
+    pub const fn giving(mut self, gives: Classes) -> Self {
+        self.gives = gives;
+        self
+    }
+
+    /// What it is.
+    pub fn meaning(&self) -> Meaning {
+        self.meaning
+    }
+
+    /// What it can give.
+    pub fn gives(&self) -> Classes {
+        self.gives
     }
 
     /// The same function with a promise to look no further than this.

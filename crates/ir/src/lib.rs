@@ -17,6 +17,7 @@ mod build;
 mod diagnose;
 mod error;
 mod expr;
+pub mod facts;
 mod form;
 mod leaf;
 mod op;

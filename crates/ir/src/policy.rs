@@ -1,10 +1,12 @@
-//! Where languages differ. Each policy is a `static` named for its behaviour, and is part of the node.
+//! Where languages differ. Each policy is a `static` named for its behaviour, and is part of the node. Each also
+//! declares what it does: see [`facts`](crate::facts).
 
 use std::cmp::Ordering;
 
 use jsonglot_value::{Heap, Outcome, Stop, Value};
 
-use crate::{Op, Reads, Step};
+use crate::facts::{Class, Classes, Operand, Rule};
+use crate::{Gather, Op, Reads, Step, TextUnit};
 
 /// What an [`Op`] gives outside its core.
 pub struct Policy {
@@ -13,17 +15,25 @@ pub struct Policy {
     /// How far it looks into the operands of `Count`, `Reverse`, `Slice`, `Append` and `Flatten`. The operands of
     /// other operations are always read whole.
     pub reads: Reads,
+    /// What it does with operands of classes that are not wholly in the core.
+    pub facts: fn(Op, &[Operand<'_>]) -> Rule,
     /// The result for operands outside the core.
     pub apply: for<'a> fn(Op, &[Value<'a>], &'a Heap) -> Outcome<'a>,
 }
 
 impl Policy {
-    /// A policy that may look at all of its operands.
+    /// A policy that declares nothing, and may look at all of its operands.
     pub const fn new(
         name: &'static str,
         apply: for<'a> fn(Op, &[Value<'a>], &'a Heap) -> Outcome<'a>,
     ) -> Self {
-        Self { name, reads: Reads::Whole, apply }
+        Self { name, reads: Reads::Whole, facts: |_, _| Rule::UNKNOWN, apply }
+    }
+
+    /// The same policy with a declaration of what it does.
+    #[must_use]
+    pub const fn declaring(self, facts: fn(Op, &[Operand<'_>]) -> Rule) -> Self {
+        Self { facts, ..self }
     }
 
     /// The same policy with a promise to look no further than this.
@@ -33,29 +43,58 @@ impl Policy {
     }
 }
 
-/// Which values count as true. A boolean always counts as itself.
+/// Which values count as true. A boolean always counts as itself. The evaluator follows this table.
 pub struct Truth {
     /// Its name in the printed IR.
     pub name: &'static str,
     /// How far it looks into a value.
     pub reads: Reads,
-    /// The verdict on a value that is not a boolean.
+    /// The classes that are false.
+    pub falsy: Classes,
+    /// The classes that are failures, which `otherwise` raises.
+    pub refused: Classes,
+    /// The classes on which `otherwise` decides.
+    pub opaque: Classes,
+    /// The verdict on a value of those two.
     pub otherwise: fn(Value<'_>, &Heap) -> Result<bool, Stop>,
+    /// The usual verdict, if the test is one that a lowering adds to pick out a rare case.
+    pub usually: Option<bool>,
 }
 
 impl Truth {
-    /// A truth that looks at the surface of a value alone.
-    pub const fn new(name: &'static str, otherwise: fn(Value<'_>, &Heap) -> Result<bool, Stop>) -> Self {
-        Self { name, reads: Reads::Surface, otherwise }
+    /// The truth by which these classes are false, and all others true.
+    pub const fn new(name: &'static str, falsy: &[Class]) -> Self {
+        let (falsy, none) = (Classes::of(falsy).or(Classes::of(&[Class::False])), Classes::NONE);
+        let otherwise = |_: Value<'_>, _: &Heap| Ok(true);
+        Self { name, reads: Reads::Surface, falsy, refused: none, opaque: none, otherwise, usually: None }
     }
 
     /// Whether the value counts as true.
     #[inline(always)]
     pub fn test(&self, value: Value<'_>, heap: &Heap) -> Result<bool, Stop> {
-        match value.as_bool() {
-            Some(truth) => Ok(truth),
-            None => heap.check_scalar(value).and_then(|()| (self.otherwise)(value, heap)),
+        value.as_bool().map_or_else(|| self.test_other(value, heap), Ok)
+    }
+
+    fn test_other(&self, value: Value<'_>, heap: &Heap) -> Result<bool, Stop> {
+        heap.check_scalar(value)?;
+        match Class::of(value) {
+            class if class.is(self.refused.or(self.opaque)) => (self.otherwise)(value, heap),
+            class => Ok(!class.is(self.falsy)),
         }
+    }
+
+    /// What it makes of a value of a class.
+    pub fn rule(&self, class: Class) -> Rule {
+        match class {
+            _ if class.is(self.refused) => Rule::Fails,
+            _ if class.is(self.opaque) => Rule::Opaque(Classes::BOOL | Classes::FAILS),
+            _ => Rule::Gives((!class.is(self.falsy)).into()),
+        }
+    }
+
+    /// The classes that may count as true, or as false.
+    pub fn may_be(&self, verdict: bool) -> Classes {
+        (if verdict { Classes::ANY - self.falsy } else { self.falsy } | self.opaque) - self.refused
     }
 }
 
@@ -63,7 +102,9 @@ impl Truth {
 pub struct Order {
     /// Its name in the printed IR.
     pub name: &'static str,
-    /// The order of any other two values.
+    /// What two strings compare by.
+    pub texts: TextUnit,
+    /// The order of any other two values than numbers.
     pub otherwise: fn(Value<'_>, Value<'_>, &Heap) -> Result<Ordering, Stop>,
 }
 
@@ -71,9 +112,12 @@ pub struct Order {
 pub struct Lookup {
     /// Its name in the printed IR.
     pub name: &'static str,
-    /// Whether a step that meets an array goes on into each item. Then `otherwise` is given the whole path
-    /// from its base, and also has the last word on one that passes through or ends at an array with marks.
-    pub spreads: bool,
+    /// If a key that meets an array goes on into each item, how the results are gathered. Then `otherwise` is given
+    /// the whole path from its base, and also has the last word on one that passes through or ends at an array with
+    /// marks.
+    pub spreads: Option<Gather>,
+    /// What the path gives when the first of the steps left finds nothing in a value of a class.
+    pub facts: fn(Class, &[Step]) -> Rule,
     /// The result, given the value reached and the steps left. It may look along those steps and at the
     /// surface of what it passes.
     pub otherwise: for<'a> fn(Value<'a>, &[Step], &'a Heap) -> Outcome<'a>,
@@ -86,8 +130,8 @@ impl Lookup {
         let (mut value, mut left) = (base, steps);
         while let [step, rest @ ..] = left {
             match step.follow(value, heap) {
-                Some(part) if !part.is_marked() || !self.spreads => (value, left) = (part, rest),
-                _ if self.spreads => return (self.otherwise)(base, steps, heap),
+                Some(part) if !part.is_marked() || self.spreads.is_none() => (value, left) = (part, rest),
+                _ if self.spreads.is_some() => return (self.otherwise)(base, steps, heap),
                 _ => return heap.check_scalar(value).and_then(|()| (self.otherwise)(value, left, heap)),
             }
         }
@@ -101,6 +145,8 @@ pub struct Over {
     pub name: &'static str,
     /// What else it goes through as it is.
     pub reach: Reach,
+    /// What `otherwise` gives for a source of a class.
+    pub facts: fn(Class) -> Rule,
     /// For any other source: an array of scalars to go through in its place, or else the result of the whole
     /// loop. It may look at the source's surface.
     pub otherwise: for<'a> fn(Value<'a>, &'a Heap) -> Outcome<'a>,

@@ -60,6 +60,7 @@ impl Display for Node {
                     Each::FlatMap => ("flat-map", None),
                     Each::MapValues => ("map-values", None),
                     Each::Filter(truth) => ("filter", Some(truth)),
+                    Each::Choose(truth) => ("choose", Some(truth)),
                     Each::Find(truth) => ("find", Some(truth)),
                     Each::Any(truth) => ("any", Some(truth)),
                     Each::All(truth) => ("all", Some(truth)),

@@ -2,7 +2,7 @@
 
 use jsonglot_value::{Constant, Value, with_stack};
 
-use crate::{Expr, Local, Node, SortBy, Walk};
+use crate::{Expr, Local, Node, SortBy, Step, Walk};
 
 /// The body of both `for_each_child` and its mutable twin, which a function cannot be generic over.
 macro_rules! children {
@@ -86,6 +86,15 @@ impl Expr {
     #[inline]
     pub fn is_atom(&self) -> bool {
         matches!(self.node, Node::Const(_) | Node::Local(_))
+    }
+
+    /// The local that it reads and the steps from there, if that is all it does.
+    pub fn as_path(&self) -> Option<(Local, &[Step])> {
+        match &self.node {
+            Node::Local(local) => Some((*local, &[])),
+            Node::Path(base, steps, _) if let Node::Local(local) = base.node => Some((local, steps)),
+            _ => None,
+        }
     }
 
     /// Its value, if it is a constant.

@@ -18,6 +18,7 @@
 //! | `step-functions` | The functions that AWS Step Functions adds. `$hash` needs the cargo feature `hashes`. |
 
 mod emit;
+mod facts;
 mod functions;
 mod leaves;
 mod lower;

@@ -3,38 +3,55 @@
 use jsonglot_eval::ops::{self, text};
 use jsonglot_eval::policy::ecma;
 use jsonglot_eval::policy::sequence::items;
+use jsonglot_ir::facts::{Class, Classes, Rule};
 use jsonglot_ir::{Op, Order, Over, Policy, Reach, Reads, TextUnit, Truth};
 use jsonglot_value::{Heap, Outcome, Stop, Value, View};
 
+use crate::facts;
 use crate::functions::{self, cast};
 
 /// False: no value, null, 0, "", an empty object, a function, and an array with nothing true in it.
-pub static TRUTH: Truth =
-    Truth { name: "jsonata", reads: Reads::Arrays, otherwise: |value, heap| is_true(value, heap, 0) };
+pub static TRUTH: Truth = Truth {
+    name: "jsonata",
+    reads: Reads::Arrays,
+    falsy: ecma::TRUTH.falsy.or(Classes::of(&[Class::EmptyArray, Class::EmptyObject, Class::Function])),
+    refused: Classes::of(&[Class::Infinite]),
+    opaque: Classes::of(&[Class::Array]),
+    otherwise: |value, heap| is_true(value, heap, 0),
+    usually: None,
+};
 
 /// The operators, and the array constructor as `Append`.
-pub static OPERATOR: Policy = Policy::new("operator", operate).reading(Reads::Arrays);
+pub static OPERATOR: Policy =
+    Policy::new("operator", operate).declaring(facts::operator).reading(Reads::Arrays);
 
 /// The built-in function that an operation stands for, with its signature.
 pub static FUNCTION: Policy =
     Policy::new("function", |op, operands, heap| functions::apply_op(op, Value::ABSENT, operands, heap))
+        .declaring(facts::function)
         .reading(Reads::Arrays);
 
 /// Likewise, where the first operand is the context standing in for an argument.
 pub static ON_CONTEXT: Policy = Policy::new("function of the context", |op, operands, heap| match operands {
     [context, rest @ ..] => functions::apply_op(op, *context, rest, heap),
     [] => Ok(Value::ABSENT),
-});
+})
+.declaring(|op, _| Rule::Opaque(facts::result(op)));
 
 /// For `ToText`: a key must be a string already, or have no value.
 pub static KEY: Policy = Policy::new("key", |_, operands, heap| match operands {
     [key] if !key.is_absent() => Err(heap.raise("T1003", format!("a key must be a string, not {key}"))),
     _ => Ok(Value::ABSENT),
+})
+.declaring(|_, operands| match operands {
+    [key] if !key.is(Class::Absent) => Rule::Fails,
+    _ => Rule::Gives(Class::Absent),
 });
 
 /// The keys of `^(...)`.
 pub static ORDER: Order = Order {
     name: "numbers or strings",
+    texts: TextUnit::Utf16,
     otherwise: |a, b, heap| match (a.as_str(), b.as_str(), [a, b].into_iter().find(|&key| !is_ordered(key))) {
         (Some(a), Some(b), _) => text::compare(a, b, TextUnit::Utf16, heap),
         (_, _, None) => Err(heap.raise("T2007", format!("cannot sort {a} and {b} together"))),
@@ -45,6 +62,7 @@ pub static ORDER: Order = Order {
 /// The items of `$sort` without a function.
 pub static DEFAULT_ORDER: Order = Order {
     name: "all numbers or all strings",
+    texts: TextUnit::Utf16,
     otherwise: |a, b, heap| match a.as_str().zip(b.as_str()) {
         Some((a, b)) => text::compare(a, b, TextUnit::Utf16, heap),
         None => Err(heap.raise("D3070", format!("`$sort` needs a function to compare {a} and {b}"))),
@@ -52,20 +70,36 @@ pub static DEFAULT_ORDER: Order = Order {
 };
 
 /// The context of a path's first step, which is evaluated even if there is none.
-pub static CONTEXT: Over =
-    Over { name: "context", reach: Reach::Single, otherwise: |_, _| Ok(Value::array(&[Value::ABSENT])) };
+pub static CONTEXT: Over = Over {
+    name: "context",
+    facts: |_| Rule::Opaque(Classes::ARRAY),
+    reach: Reach::Single,
+    otherwise: |_, _| Ok(Value::array(&[Value::ABSENT])),
+};
 
 /// A function's array: anything else is its only item, and no value gives none.
-pub static ARGUMENT: Over =
-    Over { name: "argument", reach: Reach::Single, otherwise: |_, _| Ok(Value::ABSENT) };
+pub static ARGUMENT: Over = Over {
+    name: "argument",
+    facts: |_| Rule::Gives(Class::Absent),
+    reach: Reach::Single,
+    otherwise: |_, _| Ok(Value::ABSENT),
+};
 
 /// An object or an array. Anything else gives no value.
-pub static MEMBERS: Over =
-    Over { name: "members", reach: Reach::Members, otherwise: |_, _| Ok(Value::ABSENT) };
+pub static MEMBERS: Over = Over {
+    name: "members",
+    facts: |_| Rule::Gives(Class::Absent),
+    reach: Reach::Members,
+    otherwise: |_, _| Ok(Value::ABSENT),
+};
 
 /// Likewise, but no value has no members, and so gives an empty sequence.
-pub static MEMBERS_OR_NONE: Over =
-    Over { name: "members or none", otherwise: |_, _| Ok(Value::array(&[])), ..MEMBERS };
+pub static MEMBERS_OR_NONE: Over = Over {
+    name: "members or none",
+    facts: |_| Rule::Gives(Class::EmptyArray),
+    otherwise: |_, _| Ok(Value::array(&[])),
+    ..MEMBERS
+};
 
 fn is_ordered(value: Value<'_>) -> bool {
     matches!(value.view(), View::Number(_) | View::Text(_))

@@ -4,6 +4,8 @@ use std::cmp::Ordering;
 
 use jsonglot_eval::ops::{self, text};
 use jsonglot_eval::policy::ecma::{self, to_integer, to_number, to_text};
+use jsonglot_eval::policy::sequence::LISTED;
+use jsonglot_ir::facts::{Behaviour, Class, Classes, Rule};
 use jsonglot_ir::{Lookup, Op, Order, Over, Policy, Reach, Reads, TextUnit};
 use jsonglot_value::{Heap, Kind, Object, Outcome, Stop, Value, View};
 
@@ -25,6 +27,18 @@ pub static REAL: Policy = Policy::new("real", |op, operands, heap| {
         (Op::Sum | Op::Mean | Op::Min | Op::Max, &[list]) => aggregate(op, items(list, heap)?, heap),
         _ => ecma::coerce(op, operands, heap),
     }
+})
+.declaring(|op, operands| match (op, operands) {
+    (Op::Divide | Op::Remainder, [_, divisor]) if divisor.is(Class::Zero) => Rule::Fails,
+    // What only converts to 0 is no failure as a divisor.
+    (Op::Divide | Op::Remainder, [_, divisor]) if divisor.is(Classes::NUMBER) => ecma::coercion(op, operands),
+    (Op::Sum | Op::Mean | Op::Min | Op::Max, [list]) => match list.class {
+        Class::EmptyArray => Rule::Gives(Class::Null),
+        Class::Array if op == Op::Sum && list.items.within(Classes::NUMBER) => Rule::Does(Behaviour::Ieee),
+        Class::Array => Rule::Opaque(Classes::NUMBER | Classes::TEXT | list.items),
+        _ => Rule::Fails,
+    },
+    _ => Rule::Opaque(Classes::NUMBER | Classes::FAILS),
 });
 
 fn items<'a>(list: Value<'a>, heap: &Heap) -> Result<&'a [Value<'a>], Stop> {
@@ -51,7 +65,22 @@ fn aggregate<'a>(op: Op, items: &[Value<'a>], heap: &'a Heap) -> Outcome<'a> {
 }
 
 /// Text that is no string gives null, and an object that is none has no members. Positions are converted.
-pub static FORGIVING: Policy = Policy::new("forgiving", forgive).reading(Reads::Surface);
+pub static FORGIVING: Policy = Policy::new("forgiving", forgive)
+    .declaring(|op, operands| {
+        let is = |classes| operands.first().is_some_and(|subject| subject.is(classes));
+        match op {
+            Op::Slice if is(Classes::TEXT) => Rule::Is(Op::Cut(TextUnit::Utf16)),
+            Op::Slice | Op::Flatten | Op::Count | Op::Reverse if !is(Classes::ARRAY) => Rule::Fails,
+            Op::Upper | Op::Lower | Op::Trim | Op::Split | Op::Cut(_) | Op::Substring(_)
+                if !is(Classes::TEXT) =>
+            {
+                Rule::Gives(Class::Null)
+            }
+            Op::Keys | Op::Values | Op::Entries => Rule::Gives(Class::EmptyArray),
+            _ => Rule::Opaque(op.gives(operands) | Classes::FAILS),
+        }
+    })
+    .reading(Reads::Surface);
 
 fn forgive<'a>(op: Op, operands: &[Value<'a>], heap: &'a Heap) -> Outcome<'a> {
     let Some((&subject, rest)) = operands.split_first() else { return ops::strictly(op, operands, heap) };
@@ -107,17 +136,28 @@ pub static CONCAT: Policy =
             )
         }
         _ => Err(heap.fail(ops::mismatch(op, operands))),
+    })
+    .declaring(|_, operands| match operands {
+        [first, rest @ ..] if first.is(Classes::ARRAY) && rest.iter().all(|it| !it.is(Class::Absent)) => {
+            Rule::converting(operands, Classes::ARRAY, &LISTED).unwrap_or(Rule::Core)
+        }
+        _ => Rule::Opaque(Classes::ARRAY | Classes::TEXT | Classes::FAILS),
     });
 
 /// An array or an object is in no list.
 pub static SCALARS: Policy = Policy::new("scalars", |op, operands, heap| match operands {
     [_, list] if list.kind() == Kind::Array => Ok(false.into()),
     _ => Err(heap.fail(ops::mismatch(op, operands))),
+})
+.declaring(|_, operands| match operands {
+    [_, list] if list.is(Classes::ARRAY) => Rule::Gives(Class::False),
+    _ => Rule::Fails,
 });
 
 /// The order of JavaScript's `<`. Values that it cannot order are tied.
 pub static OR_TIED: Order = Order {
     name: "ecma-or-tied",
+    texts: TextUnit::Utf16,
     otherwise: |a, b, heap| match (a.as_str(), b.as_str()) {
         (Some(a), Some(b)) => text::compare(a, b, TextUnit::Utf16, heap),
         _ => Ok(ecma::compare(a, b, heap)?.unwrap_or(Ordering::Equal)),
@@ -127,7 +167,11 @@ pub static OR_TIED: Order = Order {
 /// Steps go into containers alone, where an array also has a `length`. A miss gives no value.
 pub static MEMBER: Lookup = Lookup {
     name: "member",
-    spreads: false,
+    spreads: None,
+    facts: |class, steps| match steps {
+        [_] if class.is(Classes::ARRAY) => (ecma::PROPERTY.facts)(class, steps),
+        _ => Rule::Gives(Class::Absent),
+    },
     otherwise: |value, steps, heap| match (value.view(), steps) {
         (View::Array(_), [_]) => (ecma::PROPERTY.otherwise)(value, steps, heap),
         _ => Ok(Value::ABSENT),
@@ -135,16 +179,29 @@ pub static MEMBER: Lookup = Lookup {
 };
 
 /// Anything but an array makes the result an empty object.
-pub static OR_NO_GROUPS: Over =
-    Over { name: "or-no-groups", reach: Reach::Items, otherwise: |_, _| Ok(Value::object(Object::EMPTY)) };
+pub static OR_NO_GROUPS: Over = Over {
+    name: "or-no-groups",
+    facts: |_| Rule::Gives(Class::EmptyObject),
+    reach: Reach::Items,
+    otherwise: |_, _| Ok(Value::object(Object::EMPTY)),
+};
 
 /// Anything but an array is the only item.
-pub static OR_SINGLE: Over =
-    Over { name: "or-single", reach: Reach::Single, otherwise: |_, _| Ok(Value::NULL) };
+pub static OR_SINGLE: Over = Over {
+    name: "or-single",
+    facts: |_| Rule::Gives(Class::Null),
+    reach: Reach::Single,
+    otherwise: |_, _| Ok(Value::NULL),
+};
 
 /// A string's items are its characters, and null has none.
 pub static ITERABLE: Over = Over {
     name: "iterable",
+    facts: |class| match class {
+        Class::Null | Class::EmptyText => Rule::Gives(Class::EmptyArray),
+        Class::Text => Rule::Opaque(Classes::ARRAY),
+        _ => Rule::Fails,
+    },
     reach: Reach::Items,
     otherwise: |source, heap| match source.view() {
         View::Null => Ok(Value::array(&[])),

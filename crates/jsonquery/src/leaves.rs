@@ -4,6 +4,7 @@ use jsonglot_eval::ops::text;
 use jsonglot_eval::pattern::{Match, Pattern};
 use jsonglot_eval::policy::ecma;
 use jsonglot_ir::Leaf;
+use jsonglot_ir::facts::{Classes, Meaning};
 use jsonglot_value::{Heap, Member, Outcome, Stop, Value, View};
 
 use crate::policy::ENUMERABLE;
@@ -31,6 +32,8 @@ pub static ENUMERATED: Leaf = Leaf::pure("enumerated", |operands, heap| {
     }
     heap.distinct_object(members.finish())
 })
+.declaring(Meaning::Same(Classes::NONE))
+.giving(Classes::OBJECT.or(Classes::FAILS))
 .copying_all();
 
 fn position(key: &str) -> Option<u32> {
@@ -50,7 +53,9 @@ pub static WORDS: Leaf = Leaf::pure("words", |operands, heap| {
 /// `value, pattern`: whether the pattern matches the value as text.
 pub static TEST: Leaf = Leaf::pure("regex", |operands, heap| {
     pattern(operands, heap)?.is_match(ecma::to_text(first(operands), heap)?, heap).map(Value::bool)
-});
+})
+.declaring(Meaning::Matches)
+.giving(Classes::BOOL.or(Classes::FAILS));
 
 /// `text, pattern`: the first match, or null.
 pub static MATCH: Leaf = Leaf::pure("match", |operands, heap| {

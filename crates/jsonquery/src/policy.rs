@@ -3,17 +3,18 @@
 use std::cmp::Ordering;
 
 use jsonglot_eval::ops::{self, text};
-use jsonglot_eval::policy::ecma;
+use jsonglot_eval::policy::{ecma, structural};
+use jsonglot_ir::facts::{Behaviour, Class, Classes, Cover, Operand, Rule};
 use jsonglot_ir::{Lookup, Op, Order, Over, Policy, Reach, Reads, Step, TextUnit, Tie, Truth};
 use jsonglot_value::{Heap, Kind, Number, Object, Outcome, Stop, Value, View};
 
 /// The truth of `filter` and `if`: only false, 0 and null are false.
-pub static TRUTH: Truth =
-    Truth::new("nonzero", |value, _| Ok(value.kind() != Kind::Null && value.as_f64() != Some(0.0)));
+pub static TRUTH: Truth = Truth::new("nonzero", &[Class::Null, Class::Zero]);
 
 /// Booleans, numbers, strings, and then everything else as if it were equal.
 pub static ORDER: Order = Order {
     name: "scalars-first",
+    texts: TextUnit::Utf16,
     otherwise: |a, b, heap| {
         let rank = |value: Value<'_>| match value.kind() {
             kind @ (Kind::Bool | Kind::Number | Kind::Text) => kind,
@@ -26,14 +27,16 @@ pub static ORDER: Order = Order {
 /// A miss gives null, but asking for what only JavaScript calls a property is a failure.
 pub static MEMBER: Lookup = Lookup {
     name: "member-or-null",
-    spreads: false,
+    spreads: None,
+    facts: |class, steps| unless_built_in(class, steps, Class::Null),
     otherwise: |value, steps, heap| refuse_built_in(value, steps, heap).map(|()| Value::NULL),
 };
 
 /// A miss gives no value. The last step may also find what only JavaScript calls a property.
 pub static OWN: Lookup = Lookup {
     name: "own-property",
-    spreads: false,
+    spreads: None,
+    facts: |class, steps| unless_built_in(class, steps, Class::Absent),
     otherwise: |value, steps, heap| match steps {
         [last] if ecma::is_truthy(value) && is_built_in(value, last, heap)? => Ok(Value::NULL),
         [_] => Ok(Value::ABSENT),
@@ -44,12 +47,20 @@ pub static OWN: Lookup = Lookup {
 /// A miss gives no value, except that null has nothing to look in.
 pub static FIELD: Lookup = Lookup {
     name: "field",
-    spreads: false,
+    spreads: None,
+    facts: |class, _| if class.is(Classes::NULLISH) { Rule::Fails } else { Rule::Gives(Class::Absent) },
     otherwise: |value, _, heap| match value.is_nullish() {
         true => Err(heap.fail(format!("expected an object with `key` and `value`, found {value}"))),
         false => Ok(Value::ABSENT),
     },
 };
+
+fn unless_built_in(class: Class, steps: &[Step], miss: Class) -> Rule {
+    match steps.first().is_some_and(|step| ecma::may_be_built_in(class, step)) {
+        true => Rule::Opaque(Classes::FAILS | Class::Null | miss),
+        false => Rule::Gives(miss),
+    }
+}
 
 /// Whether a step asks for the `length` of an array or a string, or for one of a string's units.
 fn is_built_in(value: Value<'_>, step: &Step, heap: &Heap) -> Result<bool, Stop> {
@@ -85,6 +96,7 @@ fn refuse_built_in(value: Value<'_>, steps: &[Step], heap: &Heap) -> Result<(), 
 /// An array, or the characters of a string.
 pub static ITERABLE: Over = Over {
     name: "iterable",
+    facts: |class| if class.is(Classes::TEXT) { Rule::Opaque(Classes::ARRAY) } else { Rule::Fails },
     reach: Reach::Items,
     otherwise: |source, heap| match source.as_str() {
         Some(whole) => text::units(whole, TextUnit::CodePoints, heap),
@@ -95,6 +107,11 @@ pub static ITERABLE: Over = Over {
 /// An object, an array, or the units of a string. A number or a boolean has no members.
 pub static ENUMERABLE: Over = Over {
     name: "enumerable",
+    facts: |class| match class {
+        Class::Text => Rule::Opaque(Classes::ARRAY | Classes::FAILS),
+        Class::Null | Class::Absent => Rule::Fails,
+        _ => Rule::Gives(Class::EmptyArray),
+    },
     reach: Reach::Members,
     otherwise: |source, heap| match source.view() {
         View::Text(whole) => text::units(whole, TextUnit::Utf16, heap),
@@ -116,7 +133,34 @@ pub static SAME_KIND: Policy = Policy::new("same-kind", |op, operands, heap| mat
         Ok((ops::holds(op, order(a, b, heap)?) || equal(a, b, heap, 0)?).into())
     }
     _ => ops::strictly(op, operands, heap),
-});
+})
+.declaring(same_kind);
+
+fn same_kind(op: Op, operands: &[Operand<'_>]) -> Rule {
+    let [a, b] = operands else { return Rule::UNKNOWN };
+    let both = |classes| a.is(classes) && b.is(classes);
+    let is_flat =
+        |operand: &Operand<'_>| operand.is(Classes::ARRAY) && !operand.items.meets(Classes::CONTAINER);
+    let is_equality = matches!(op, Op::Equal | Op::NotEqual);
+    match op {
+        Op::In if !(a.is(Classes::CONTAINER) && b.items.meets(Classes::CONTAINER)) => {
+            structural(op, operands)
+        }
+        _ if is_equality
+            && (!both(Classes::CONTAINER) || (both(Classes::ARRAY) && (is_flat(a) || is_flat(b)))) =>
+        {
+            structural(op, operands)
+        }
+        _ if op == Op::In || both(Classes::CONTAINER) || both(Class::Function.into()) => {
+            Rule::Opaque(Classes::BOOL)
+        }
+        _ if both(Classes::TEXT) => Rule::Does(Behaviour::TextOrder(TextUnit::Utf16)),
+        _ => {
+            let is_ordered = both(Classes::BOOL) || a.class == b.class;
+            Rule::Gives(ops::holds(op, is_ordered.then(|| a.class.cmp(&b.class))).into())
+        }
+    }
+}
 
 fn order(a: Value<'_>, b: Value<'_>, heap: &Heap) -> Result<Option<Ordering>, Stop> {
     Ok(match (a.view(), b.view()) {
@@ -154,7 +198,36 @@ fn equal(a: Value<'_>, b: Value<'_>, heap: &Heap, depth: usize) -> Result<bool, 
 }
 
 /// Strings and arrays stand in for one another, and numbers are converted as JavaScript does.
-pub static METHODS: Policy = Policy::new("ecma-methods", methods).reading(Reads::Surface);
+pub static METHODS: Policy =
+    Policy::new("ecma-methods", methods).declaring(method_facts).reading(Reads::Surface);
+
+fn method_facts(op: Op, operands: &[Operand<'_>]) -> Rule {
+    let Some(subject) = operands.first() else { return Rule::UNKNOWN };
+    let is_list = subject.is(Classes::ARRAY);
+    match op {
+        Op::Count if subject.is(Classes::TEXT) => Rule::Is(Op::Length(TextUnit::Utf16)),
+        Op::Count if subject.is(Classes::BOOL | Classes::NUMBER | Classes::OBJECT) => {
+            Rule::Gives(Class::Absent)
+        }
+        Op::Slice if subject.is(Classes::TEXT) => Rule::Is(Op::Cut(TextUnit::Utf16)),
+        Op::Cut(_) if is_list => Rule::Is(Op::Slice),
+        Op::Slice | Op::Cut(_) | Op::Split if subject.is(Classes::TEXT) || (is_list && op == Op::Slice) => {
+            Rule::Opaque(op.gives(operands) | Classes::FAILS)
+        }
+        Op::Mean | Op::Product | Op::Min | Op::Max if subject.is(Class::EmptyArray) => {
+            Rule::Gives(Class::Null)
+        }
+        Op::Sum if is_list && subject.items.within(Classes::NUMBER) => Rule::Does(Behaviour::Ieee),
+        Op::Sum | Op::Mean | Op::Product | Op::Min | Op::Max if is_list => Rule::Opaque(
+            Classes::NUMBER | Class::Text | if op == Op::Sum { Classes::TEXT } else { subject.items },
+        ),
+        Op::ToNumber => Rule::Opaque(Classes::NUMBER | Class::Null),
+        Op::Round(_) => Rule::Opaque(Classes::NUMBER),
+        Op::FromEntries if is_list => Rule::Opaque(Classes::OBJECT | Classes::FAILS),
+        _ if op.covers(operands) == Cover::None => Rule::Fails,
+        _ => Rule::UNKNOWN,
+    }
+}
 
 fn methods<'a>(op: Op, operands: &[Value<'a>], heap: &'a Heap) -> Outcome<'a> {
     let Some((&subject, rest)) = operands.split_first() else { return ops::strictly(op, operands, heap) };

@@ -81,7 +81,7 @@ impl Analysis {
             Node::Once(_, value) => self.visit(value, need),
             Node::Path(base, steps, lookup) => {
                 let need = steps.iter().rev().fold(need, |need, step| self.step(step, lookup, need));
-                self.visit(base, if lookup.spreads { need.spread() } else { need });
+                self.visit(base, if lookup.spreads.is_some() { need.spread() } else { need });
             }
             Node::If(truth, arms, otherwise) => {
                 self.visit_all(arms.iter().map(|[test, _]| test), &of_test(truth));
@@ -138,7 +138,7 @@ impl Analysis {
 
     /// What is needed of a value, given what is needed of the part that a step leads to.
     fn step(&mut self, step: &Step, lookup: &Lookup, need: Demand) -> Demand {
-        let need = self.bounded(if lookup.spreads { need.spread() } else { need });
+        let need = self.bounded(if lookup.spreads.is_some() { need.spread() } else { need });
         let item = step.index.map(|index| match usize::try_from(index) {
             Ok(position) => Demand::item_at(position, need.clone()),
             Err(_) => Demand::each_item(need.clone().perhaps()),
@@ -156,7 +156,7 @@ impl Analysis {
             Each::Filter(truth) if each.walk.over.reach == Reach::Members => {
                 (of_test(truth), result().and(need.of_member(None)).perhaps())
             }
-            Each::Filter(truth) => (of_test(truth), result().perhaps()),
+            Each::Filter(truth) | Each::Choose(truth) => (of_test(truth), result().perhaps()),
             Each::Find(truth) => (of_test(truth), need.clone().perhaps()),
             Each::Any(truth) | Each::All(truth) => (of_test(truth), Demand::SURFACE),
             Each::GroupBy => (Demand::whole(), need.of_member(None).of_item().perhaps()),

@@ -138,9 +138,9 @@ impl<'s> Checker<'s> {
             }
             Node::Path(base, steps, lookup) => (0..steps.len()).try_fold(self.visit(base)?, |known, at| {
                 self.step(
-                    if lookup.spreads { known.spread() } else { known },
+                    if lookup.spreads.is_some() { known.spread() } else { known },
                     &steps[at..],
-                    lookup.spreads,
+                    lookup.spreads.is_some(),
                     expr.span,
                 )
             }),
@@ -203,7 +203,7 @@ impl<'s> Checker<'s> {
             Each::Map => body?.within(Layer::List),
             Each::FlatMap => body?.spread().within(Layer::List),
             Each::MapValues => body?.within(Layer::Keyed),
-            Each::Filter(_) | Each::Unique => source,
+            Each::Filter(_) | Each::Choose(_) | Each::Unique => source,
             Each::Find(_) => item,
             Each::GroupBy => item?.within(Layer::List)?.within(Layer::Keyed),
             Each::Any(_) | Each::All(_) => None,

@@ -8,7 +8,7 @@ use jsonglot_value::{List, Member, Outcome, Stop, Value, View};
 
 use super::{Compiled, Compiler, node};
 use crate::ops;
-use crate::policy::sequence::{Splicer, gathered};
+use crate::policy::sequence::{Splicer, gathered, positions};
 use crate::run::Run;
 
 /// A compiled [`Walk`].
@@ -178,6 +178,19 @@ impl Looper {
         Ok(gathered(kept.finish(), self.gather))
     }
 
+    fn choose<'a>(&'a self, run: &mut Run<'a>, items: Items<'a>, truth: &Truth) -> Outcome<'a> {
+        let (heap, count) = (run.heap, items.values.len());
+        let mut kept = heap.list(count.min(8))?;
+        self.all(run, items, |position, item, verdict| {
+            let times = match positions(&verdict, count, truth, heap)? {
+                Some(positions) => positions.filter(|&chosen| chosen == position).count(),
+                None => usize::from(truth.test(verdict, heap)?),
+            };
+            kept.resize(kept.len() + times, item)
+        })?;
+        Ok(gathered(kept.finish(), self.gather))
+    }
+
     /// The first item whose value's truth is `wanted`.
     fn find<'a>(
         &'a self,
@@ -257,6 +270,9 @@ impl Compiler {
             }
             Each::Filter(truth) => {
                 looping(span, looper, |looper, run, items| looper.filter(run, items, truth))
+            }
+            Each::Choose(truth) => {
+                looping(span, looper, |looper, run, items| looper.choose(run, items, truth))
             }
             Each::Find(truth) => looping(span, looper, |looper, run, items| {
                 Ok(looper.find(run, items, truth, true)?.unwrap_or(Value::ABSENT))

@@ -222,7 +222,7 @@ fn calls_last(expr: &Expr) -> bool {
 fn leads_nowhere<'a>(base: Value<'a>, steps: &[Step], lookup: &Lookup, heap: &'a Heap) -> bool {
     let is_plain = steps.iter().try_fold(base, |value, step| step.follow(value, heap)).is_some();
     !is_plain
-        && lookup
-            .follow(base, steps, heap)
-            .map_or(true, |value| if lookup.spreads { value.is_absent() } else { value.is_nullish() })
+        && lookup.follow(base, steps, heap).map_or(true, |value| {
+            if lookup.spreads.is_some() { value.is_absent() } else { value.is_nullish() }
+        })
 }

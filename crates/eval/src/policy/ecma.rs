@@ -2,27 +2,90 @@
 
 use std::cmp::Ordering;
 
+use jsonglot_ir::facts::{Behaviour, Class, Classes, Conversion, Operand, Rule};
 use jsonglot_ir::{Lookup, Op, Policy, Step, TextUnit, Truth};
 use jsonglot_value::{Heap, Outcome, Stop, Value, View};
 
 use crate::ops::{self, text};
 
 /// False: no value, null, 0, NaN and "".
-pub static TRUTH: Truth = Truth::new("ecma", |value, _| Ok(is_truthy(value)));
+pub static TRUTH: Truth =
+    Truth::new("ecma", &[Class::Absent, Class::Null, Class::Zero, Class::NaN, Class::EmptyText]);
 
 /// JavaScript's operators and `Math` functions: `==` is loose, `+` joins strings, NaN and infinity are values.
 /// The text operations convert their operands with `String`.
-pub static COERCE: Policy = Policy::new("ecma", coerce);
+pub static COERCE: Policy = Policy::new("ecma", coerce).declaring(coercion);
+
+/// `Number(value)`.
+pub static NUMBER: Conversion = Conversion {
+    name: "Number",
+    gives: |class| if class == Class::Huge { class.into() } else { Classes::NUMBER },
+    apply: |value, heap| to_number(value, heap).map(Value::float),
+};
+
+/// `String(value)`.
+pub static TEXT: Conversion = Conversion {
+    name: "String",
+    gives: |class| if class.is(Classes::ARRAY | Classes::TEXT) { Classes::TEXT } else { Class::Text.into() },
+    apply: |value, heap| to_text(value, heap).map(Value::text),
+};
 
 /// A step may also take a string's unit, or the `length` of a string or an array. A miss gives no value.
-pub static PROPERTY: Lookup = Lookup { name: "property", spreads: false, otherwise: properties };
+pub static PROPERTY: Lookup = Lookup {
+    name: "property",
+    spreads: None,
+    facts: |class, steps| property(class, steps, Class::Absent),
+    otherwise: properties,
+};
 
 /// Likewise, and a miss gives null.
 pub static PROPERTY_OR_NULL: Lookup = Lookup {
     name: "property-or-null",
-    spreads: false,
+    spreads: None,
+    facts: |class, steps| property(class, steps, Class::Null),
     otherwise: |value, steps, heap| Ok(properties(value, steps, heap)?.or(Value::NULL)),
 };
+
+/// Whether a step asks for what only JavaScript calls a property: the `length` of an array or a string, or one of a
+/// string's units.
+pub fn may_be_built_in(class: Class, step: &Step) -> bool {
+    let is_length = step.name.as_ref().is_some_and(|name| name.as_str() == "length");
+    (is_length && class.is(Classes::ARRAY | Classes::TEXT)) || (class == Class::Text && step.index.is_some())
+}
+
+fn property(class: Class, steps: &[Step], miss: Class) -> Rule {
+    match steps {
+        [step] if step.index.is_none() && may_be_built_in(class, step) => Rule::Opaque(Classes::WHOLE),
+        [step, ..] if may_be_built_in(class, step) => Rule::Opaque(Classes::SCALAR | miss | Classes::FAILS),
+        _ => Rule::Gives(miss),
+    }
+}
+
+/// What [`COERCE`] does.
+pub fn coercion(op: Op, operands: &[Operand<'_>]) -> Rule {
+    use Op::*;
+    const PRIMITIVE: Classes = Classes::SCALAR.or(Classes::NULLISH);
+    let count = |classes| operands.iter().filter(|operand| operand.is(classes)).count();
+    let (nullish, texts) = (count(Classes::NULLISH), count(Classes::TEXT));
+    let as_texts = |kept| Rule::converting(operands, kept, &TEXT);
+    let as_numbers = |kept| Rule::converting(operands, kept, &NUMBER);
+    let rule = match op {
+        Equal | NotEqual if nullish > 0 => Some(Rule::equality(op, nullish == 2)),
+        Equal | NotEqual if count(PRIMITIVE) == 0 => Some(Rule::Opaque(Classes::BOOL)),
+        _ if op.is_comparison() && texts == 2 => Some(Rule::Does(Behaviour::TextOrder(TextUnit::Utf16))),
+        _ if op.is_comparison() => as_texts(PRIMITIVE).or_else(|| as_numbers(Classes::NUMBER - Class::Huge)),
+        Add if texts > 0 => as_texts(Classes::TEXT).or(Some(Rule::Is(Concat))),
+        Add if count(PRIMITIVE) < 2 => as_texts(PRIMITIVE),
+        _ if op.is_arithmetic() => as_numbers(Classes::NUMBER).or(Some(Rule::ieee(op, operands))),
+        ToNumber => as_numbers(Classes::NUMBER),
+        Join if operands.first().is_some_and(|list| list.is(Classes::ARRAY)) => {
+            Some(Rule::Opaque(Classes::TEXT))
+        }
+        ToText | Concat | Upper | Lower | Trim | Contains | StartsWith | EndsWith => as_texts(Classes::TEXT),
+        _ => None,
+    };
+    rule.unwrap_or_else(|| Rule::strict(op, operands))
+}
 
 fn properties<'a>(value: Value<'a>, steps: &[Step], heap: &'a Heap) -> Outcome<'a> {
     steps.iter().try_fold(value, |value, step| {

@@ -1,40 +1,88 @@
 //! Sequences: results that flatten into one another, where one item is the same as a sequence of one.
 
-use jsonglot_ir::{Gather, Lookup, Over, Reach, Step};
+use jsonglot_ir::facts::{Class, Classes, Conversion, Rule};
+use jsonglot_ir::{Gather, Lookup, Over, Reach, Step, Truth};
 use jsonglot_value::{Heap, List, Marks, Outcome, Stop, Value};
 
+use super::OR_EMPTY;
+
 /// Any value is a sequence: an array of its items, no value of none, and anything else of itself.
-pub static OVER: Over =
-    Over { name: "sequence", reach: Reach::Single, otherwise: |_, _| Ok(Value::array(&[])) };
+pub static OVER: Over = Over { name: "sequence", reach: Reach::Single, ..OR_EMPTY };
+
+/// No value becomes an array of nothing, and anything else an array of itself.
+pub static LISTED: Conversion = Conversion {
+    name: "listed",
+    gives: |class| if class == Class::Absent { Class::EmptyArray.into() } else { Class::Array.into() },
+    apply: |value, heap| heap.array(&[value][..usize::from(!value.is_absent())]),
+};
+
+/// The same, where an operand is written as one item, and so is seldom an array.
+pub static ITEM: Conversion = Conversion { name: "item", ..LISTED };
 
 /// Each key is taken from every item of a sequence, and the results are gathered as [`Gather::Open`]. A position
 /// is taken from each value of the key before it, or else from the base, and anything is its own only item.
 pub static OPEN: Lookup = Lookup {
     name: "spread, open",
-    spreads: true,
+    spreads: Some(Gather::Open),
+    facts: |class, steps| match steps.first().map(|step| step.index) {
+        Some(None) if class.is(Classes::ARRAY) => Rule::Opaque(Classes::ANY),
+        Some(Some(0 | -1)) if class == Class::Null && steps.len() == 1 => Rule::Gives(class),
+        Some(Some(0 | -1)) if class == Class::Null && starts_with_key(&steps[1..]) => {
+            Rule::Gives(Class::Absent)
+        }
+        Some(Some(0 | -1)) if !class.is(Classes::ARRAY | Class::Absent) => Rule::Opaque(Classes::ANY),
+        _ => Rule::Gives(Class::Absent),
+    },
     otherwise: |base, steps, heap| spread(base, steps, Gather::Open, heap),
 };
 
 /// Likewise, gathered as [`Gather::Closed`].
 pub static CLOSED: Lookup = Lookup {
     name: "spread",
-    spreads: true,
+    spreads: Some(Gather::Closed),
     otherwise: |base, steps, heap| spread(base, steps, Gather::Closed, heap),
+    ..OPEN
 };
 
 /// Like [`OPEN`], except that a base that is an array is one item, not a sequence.
 pub static ONE_OPEN: Lookup = Lookup {
     name: "spread from one, open",
-    spreads: true,
     otherwise: |base, steps, heap| spread_one(base, steps, Gather::Open, heap),
+    ..OPEN
 };
 
 /// Likewise, gathered as [`Gather::Closed`].
 pub static ONE_CLOSED: Lookup = Lookup {
     name: "spread from one",
-    spreads: true,
     otherwise: |base, steps, heap| spread_one(base, steps, Gather::Closed, heap),
+    ..CLOSED
 };
+
+/// The positions among `count` that a verdict names, if it is a number or an array of them. NaN is no number, and
+/// infinity is a failure if the truth refuses it.
+pub fn positions<'v>(
+    verdict: &'v Value<'_>,
+    count: usize,
+    truth: &Truth,
+    heap: &Heap,
+) -> Result<Option<impl Iterator<Item = usize> + 'v>, Stop> {
+    let numbers = items(verdict);
+    for &number in numbers {
+        heap.charge(2)?;
+        match number.as_f64() {
+            Some(size) if size.is_finite() => {}
+            Some(size) if size.is_infinite() => drop(truth.test(number, heap)?),
+            _ => return Ok(None),
+        }
+    }
+    Ok(Some(numbers.iter().filter_map(move |number| position_of(number.as_f64()?, count))))
+}
+
+/// The position among `count` that a number names. A negative one counts from the end.
+pub fn position_of(number: f64, count: usize) -> Option<usize> {
+    let position = if number < 0.0 { number.floor() + count as f64 } else { number.floor() };
+    (0.0..count as f64).contains(&position).then_some(position as usize)
+}
 
 /// The items of a value that is taken as a sequence.
 #[inline]

@@ -2,6 +2,7 @@
 
 use jsonglot_eval::ops::{self, ValueSet};
 use jsonglot_eval::policy::sequence::{gathered, items, members};
+use jsonglot_ir::facts::Meaning;
 use jsonglot_ir::{Gather, Op, Reads, Step};
 use jsonglot_value::{Heap, Marks, Member, Outcome, Stop, Value, View};
 
@@ -24,7 +25,7 @@ pub(super) const FUNCTIONS: &[Definition] = &[
         Ok(Value::array(items))
     })
     .reading(Reads::Arrays),
-    pure("$distinct", "<x>", 1, distinct).giving_sequence(),
+    pure("$distinct", "<x>", 1, distinct).declaring(Meaning::Unique).giving_sequence(),
     pure("$zip", "<a+:a>", 0, |it| {
         let len = it.values.iter().map(|array| items(array).len()).min().unwrap_or(0);
         let row = |position| it.heap.collect(it.values.iter().map(|array| Ok(items(array)[position])));
@@ -32,7 +33,11 @@ pub(super) const FUNCTIONS: &[Definition] = &[
     })
     .taking_absent()
     .reading(Reads::Arrays),
-    pure("$keys", "<x->", 1, keys).copying().taking_absent().giving_sequence(),
+    pure("$keys", "<x->", 1, keys)
+        .declaring(Meaning::SequenceOf(Op::Keys))
+        .copying()
+        .taking_absent()
+        .giving_sequence(),
     pure("$lookup", "<x-s>", 2, |it| match (it.get(0).view(), it.text(1)) {
         (View::Object(object), Some(key)) => {
             it.heap.charge_scan(key).map(|()| object.get(key).unwrap_or(Value::ABSENT))
@@ -43,6 +48,7 @@ pub(super) const FUNCTIONS: &[Definition] = &[
         }
         _ => Ok(Value::ABSENT),
     })
+    .declaring(Meaning::Member)
     .copying()
     .giving_sequence(),
     pure("$spread", "<x->", 1, spread).copying().giving_sequence(),

@@ -8,6 +8,7 @@ use jsonglot_eval::ops::{self, text};
 use jsonglot_eval::pattern::Pattern;
 use jsonglot_eval::policy::ecma;
 use jsonglot_eval::policy::sequence::{gathered, items};
+use jsonglot_ir::facts::{Classes, Meaning};
 use jsonglot_ir::{
     Gather, Host, Leaf, Op,
     TextUnit::{CodePoints, Utf16},
@@ -22,10 +23,12 @@ use crate::settings::Edition;
 pub type Run<'h, 'a> = Option<&'h mut (dyn Host<'a> + 'h)>;
 
 pub(super) const FUNCTIONS: &[Definition] = &[
-    Definition::new("$contains", "<s-(sf):b>", 2, Body::Matching(contains)).as_op(Op::Contains, 2),
+    Definition::new("$contains", "<s-(sf):b>", 2, Body::Matching(contains))
+        .declaring(Meaning::Matches)
+        .as_op(Op::Contains, 2),
     Definition::new("$split", "<s-(sf)n?:a>", 3, Body::Matching(split)).as_op(Op::Split, 2),
     Definition::new("$match", "<s-fn?>", 3, Body::Matching(matches)).giving_sequence(),
-    Definition::new("$replace", "<s-(sf)(sf)n?:s>", 4, Body::Matching(replace)),
+    Definition::new("$replace", "<s-(sf)(sf)n?:s>", 4, Body::Matching(replace)).declaring(Meaning::Replace),
 ];
 
 /// `result`: the same without the `next` function of any match in it, which JSON cannot hold.
@@ -33,6 +36,7 @@ pub static WITHOUT_NEXT: Leaf = Leaf::pure("without-next", |operands, heap| {
     let keep = |part| Ok(if Value::as_opaque::<Next>(part).is_some() { Value::ABSENT } else { part });
     transform::rebuild(first::<1>(operands)[0], &keep, heap, 0)
 })
+.declaring(Meaning::Same(Classes::SCALAR.or(Classes::NULLISH)))
 .copying_all();
 
 /// The function that gives the next match. It closes over the pattern, the text, and the byte and the unit to go on from.

@@ -12,6 +12,7 @@ mod strings;
 use std::sync::{LazyLock, OnceLock};
 
 use foldhash::HashMap;
+use jsonglot_ir::facts::{Class, Classes, Meaning};
 use jsonglot_ir::{Host, Leaf, Op, Reads};
 use jsonglot_value::{Heap, Outcome, Value};
 
@@ -50,6 +51,8 @@ pub struct Function<S = Signature> {
     reads: Reads,
     /// Whether it only copies the scalars in its first argument.
     copies: bool,
+    /// What its leaf is, unless that is its operation.
+    pub meaning: Meaning,
     edition: Edition,
 }
 
@@ -115,6 +118,7 @@ impl Definition {
             takes_absent: false,
             reads: Reads::Whole,
             copies: false,
+            meaning: Meaning::Opaque,
             edition: Edition::V2_2,
         }
     }
@@ -132,6 +136,7 @@ impl Definition {
             takes_absent,
             reads,
             copies,
+            meaning: self.meaning,
             edition,
         })
     }
@@ -146,6 +151,10 @@ impl Definition {
 
     const fn taking_absent(self) -> Self {
         Self { takes_absent: true, ..self }
+    }
+
+    const fn declaring(self, meaning: Meaning) -> Self {
+        Self { meaning, ..self }
     }
 
     const fn copying(self) -> Self {
@@ -242,6 +251,12 @@ impl Function {
         }
     }
 
+    /// What it can give, by its signature.
+    pub fn gives(&self) -> Classes {
+        let stated = Classes::ANY.iter().filter(|class| self.signature.result.has(class.kind()));
+        stated.collect::<Classes>() | Class::Absent | Classes::FAILS
+    }
+
     /// A leaf of its arguments, and then of a context if asked.
     pub fn leaf(&'static self, takes_context: bool) -> Leaf {
         let leaf = Leaf::closure(self.name, !matches!(self.body, Body::Hosted(_)), move |operands, host| {
@@ -249,7 +264,7 @@ impl Function {
                 operands.split_last().filter(|_| takes_context).unwrap_or((&Value::ABSENT, operands));
             self.apply(*context, arguments, host.heap(), Some(host))
         });
-        leaf.reading(self.reads).copying(0..usize::from(self.copies))
+        leaf.giving(self.gives()).reading(self.reads).copying(0..usize::from(self.copies))
     }
 
     /// A leaf of an array of a context and arguments.

@@ -1,6 +1,7 @@
 //! Strings.
 
 use jsonglot_eval::ops::{self, text};
+use jsonglot_ir::facts::Meaning;
 use jsonglot_ir::{Op, TextUnit::CodePoints};
 use jsonglot_value::{Outcome, Value};
 
@@ -20,7 +21,8 @@ pub(super) const FUNCTIONS: &[Definition] = &[
         let words = it.subject()?.split([' ', '\t', '\n', '\r']).filter(|word| !word.is_empty());
         it.heap.charge(it.subject()?.len())?;
         it.heap.concat(words.flat_map(|word| [" ", word]).skip(1))
-    }),
+    })
+    .declaring(Meaning::Like(Op::Trim)),
     pure("$pad", "<s-ns?:s>", 3, pad),
     pure("$join", "<a<s>s?:s>", 2, |it| {
         ops::strictly(Op::Join, &[it.get(0), it.get(1).or("".into())], it.heap)

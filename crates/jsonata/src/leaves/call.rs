@@ -4,6 +4,7 @@
 
 use jsonglot_eval::arity;
 use jsonglot_eval::policy::sequence::items;
+use jsonglot_ir::facts::{Class, Classes, Meaning};
 use jsonglot_ir::{Host, Leaf};
 use jsonglot_value::{Kind, Object, Outcome, Value};
 
@@ -35,13 +36,15 @@ pub static ARITY: Leaf = Leaf::pure("arity", |operands, _| {
 pub static OBJECT: Leaf = arranging("object", |operands, heap| match first(operands) {
     [value] if matches!(value.kind(), Kind::Object | Kind::Absent) => Ok(value),
     [value] => Err(heap.raise("T0410", format!("the first argument must be an object, not {value}"))),
-});
+})
+.declaring(Meaning::Same(Classes::OBJECT.or(Classes::of(&[Class::Absent]))));
 
 /// `object`: the same, unless it is empty.
 pub static UNLESS_EMPTY: Leaf = arranging("unless-empty", |operands, _| match first(operands) {
     [value] if value.as_object().is_some_and(Object::is_empty) => Ok(Value::ABSENT),
     [value] => Ok(value),
-});
+})
+.declaring(Meaning::Same(Classes::ANY.without(Classes::of(&[Class::EmptyObject]))));
 
 /// `matches`: the only one.
 pub static SINGLE: Leaf = arranging("single", |operands, heap| match first::<1>(operands)[0].as_array() {

@@ -1,11 +1,12 @@
 //! Making, marking and choosing from sequences.
 
-use jsonglot_eval::policy::sequence::{gathered, items};
+use jsonglot_eval::policy::sequence::{gathered, items, position_of, positions};
+use jsonglot_ir::facts::{Class, Classes, Meaning};
 use jsonglot_ir::{Gather, Leaf, Reads};
 use jsonglot_value::{Heap, List, Marks, Outcome, Stop, Value, View};
 
 use super::first;
-use crate::policy::{TRUTH, numeric};
+use crate::policy::TRUTH;
 
 pub const LONGEST_RANGE: f64 = 1e7;
 
@@ -15,37 +16,46 @@ pub const fn arranging(name: &'static str, body: for<'a> fn(&[Value<'a>], &'a He
 }
 
 /// `value`: a sequence finished, and anything else as it is.
-pub static CLOSE: Leaf = arranging("close", |operands, _| Ok(regathered(first(operands), Gather::Closed)));
+pub static CLOSE: Leaf = arranging("close", |operands, _| Ok(regathered(first(operands), Gather::Closed)))
+    .declaring(Meaning::Regather(Gather::Closed));
 
 /// `value`: likewise, except that one item stays in an array.
-pub static KEEP: Leaf = arranging("keep", |operands, _| Ok(regathered(first(operands), Gather::Kept)));
+pub static KEEP: Leaf = arranging("keep", |operands, _| Ok(regathered(first(operands), Gather::Kept)))
+    .declaring(Meaning::Regather(Gather::Kept));
 
 /// `items`: as [`KEEP`], and an item that stands alone is put in an array.
 pub static KEEP_ITEMS: Leaf = arranging("keep-items", |operands, heap| match first(operands) {
     [value] if value.as_array().is_some() => Ok(regathered([value], Gather::Kept)),
     [value] => Ok(gathered(heap.copy(items(&value))?, Gather::Kept)),
-});
+})
+.declaring(Meaning::Gather(Gather::Kept));
 
 /// `array`: its items as a sequence.
-pub static SEQUENCE: Leaf = arranging("sequence", |operands, _| Ok(marked(first(operands), Marks::Sequence)));
+pub static SEQUENCE: Leaf = arranging("sequence", |operands, _| Ok(marked(first(operands), Marks::Sequence)))
+    .declaring(Meaning::Sequence);
 
 /// `array`: the same, not to be flattened into a sequence.
-pub static SEAL: Leaf = arranging("seal", |operands, _| Ok(marked(first(operands), Marks::Sealed)));
+pub static SEAL: Leaf =
+    arranging("seal", |operands, _| Ok(marked(first(operands), Marks::Sealed))).declaring(Meaning::Sealed);
 
 /// `value`: what a step that gives it hands on, in which a sealed array is one item.
 pub static HAND_ON: Leaf = arranging("hand-on", |operands, heap| match first(operands) {
     [value] if value.marks() == Marks::Sealed => heap.array(&[value]),
     [value] => Ok(value),
-});
+})
+.declaring(Meaning::Same(Classes::ANY.without(Classes::ARRAY)));
 
 /// `value`: an array with it as the only item, even if it is no value.
-pub static ALONE: Leaf = arranging("alone", |operands, heap| heap.array(&first::<1>(operands)));
+pub static ALONE: Leaf = arranging("alone", |operands, heap| heap.array(&first::<1>(operands)))
+    .declaring(Meaning::Alone)
+    .giving(Classes::of(&[Class::Array]));
 
 /// `items`: the same or, if there are none, one item without a value.
 pub static AT_LEAST_ONE: Leaf = arranging("at-least-one", |operands, _| match first(operands) {
     [value] if items(&value).is_empty() => Ok(Value::array(&[Value::ABSENT])),
     [value] => Ok(value),
-});
+})
+.declaring(Meaning::Same(Classes::ANY.without(Classes::of(&[Class::Absent, Class::EmptyArray]))));
 
 /// `items`: the context of a group of them, which is the one item or else all of them appended.
 pub static TOGETHER: Leaf = arranging("together", |operands, heap| {
@@ -58,7 +68,8 @@ pub static TOGETHER: Leaf = arranging("together", |operands, heap| {
             false => Ok(marked([group], Marks::None)),
         },
     }
-});
+})
+.declaring(Meaning::Gather(Gather::Closed));
 
 /// `key, origins`: which pair of a grouping gave a key. All of its items must agree.
 pub static ORIGIN: Leaf = Leaf::pure("origin", |operands, heap| {
@@ -113,19 +124,6 @@ pub static RANGE: Leaf = Leaf::pure("range", |operands, heap| {
     Ok(Value::array(numbers))
 });
 
-/// `verdict, position, count`: how many times a filter chooses the item at a position.
-pub static CHOICES: Leaf = arranging("choices", |operands, heap| {
-    let [verdict, position, count] = first(operands);
-    let [position, count] = [position, count].map(|number| number.as_f64().unwrap_or(0.0) as usize);
-    choices(verdict, position, count, heap).map(Value::count)
-});
-
-/// `item, times`: a sequence of it that many times.
-pub static REPEAT: Leaf = arranging("repeat", |operands, heap| {
-    let [item, times] = first(operands);
-    Ok(gathered(heap.filled(times.as_f64().unwrap_or(0.0) as usize, item)?, Gather::Open))
-});
-
 /// `items, verdict`: the sequence that a filter chooses if its verdict is the same for all.
 pub static CHOOSE: Leaf = arranging("choose", |operands, heap| choose(first(operands), heap));
 
@@ -162,7 +160,7 @@ fn only_array(sequence: Value<'_>) -> Value<'_> {
 }
 
 fn choices(verdict: Value<'_>, position: usize, count: usize, heap: &Heap) -> Result<usize, Stop> {
-    Ok(match positions(&verdict, count, heap)? {
+    Ok(match positions(&verdict, count, &TRUTH, heap)? {
         Some(positions) => positions.filter(|&chosen| chosen == position).count(),
         None => usize::from(TRUTH.test(verdict, heap)?),
     })
@@ -170,7 +168,7 @@ fn choices(verdict: Value<'_>, position: usize, count: usize, heap: &Heap) -> Re
 
 fn choose<'a>([source, verdict]: [Value<'a>; 2], heap: &'a Heap) -> Outcome<'a> {
     let all = items(&source);
-    let chosen = match positions(&verdict, all.len(), heap)? {
+    let chosen = match positions(&verdict, all.len(), &TRUTH, heap)? {
         Some(positions) => {
             let mut positions: Vec<_> = positions.collect();
             positions.sort_unstable();
@@ -181,26 +179,6 @@ fn choose<'a>([source, verdict]: [Value<'a>; 2], heap: &'a Heap) -> Outcome<'a> 
         None => heap.array(all)?,
     };
     Ok(marked([chosen], Marks::Sequence))
-}
-
-/// The positions among `count` that a verdict names, if it is a number or an array of them.
-fn positions<'v>(
-    verdict: &'v Value<'_>,
-    count: usize,
-    heap: &Heap,
-) -> Result<Option<impl Iterator<Item = usize> + 'v>, Stop> {
-    let numbers = items(verdict);
-    for &number in numbers {
-        if heap.charge(2).and_then(|()| numeric(number, heap))?.is_none() {
-            return Ok(None);
-        }
-    }
-    Ok(Some(numbers.iter().filter_map(move |number| position_of(number.as_f64()?, count))))
-}
-
-fn position_of(number: f64, count: usize) -> Option<usize> {
-    let position = if number < 0.0 { number.floor() + count as f64 } else { number.floor() };
-    (0.0..count as f64).contains(&position).then_some(position as usize)
 }
 
 fn marked([value]: [Value<'_>; 1], marks: Marks) -> Value<'_> {

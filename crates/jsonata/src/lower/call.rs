@@ -1,6 +1,7 @@
 //! Calls. What a name means is settled here, unless the program binds it.
 
-use jsonglot_eval::policy::{HOLLOW, OR_ABSENT};
+use jsonglot_eval::policy::{HOLLOW, OR_ABSENT, RARELY};
+use jsonglot_ir::facts::Meaning;
 use jsonglot_ir::{self as ir, ErrorKind, Expr, Leaf, Local, Missing, Op, Step};
 use jsonglot_value::Kind;
 
@@ -207,7 +208,9 @@ impl<'t> Lowerer<'t> {
                     if !kinds(&value).has(Kind::Absent) {
                         return test(value);
                     }
-                    b.bind(value, |it| b.when(&TRUTH, self.is(Kind::Absent, it), b.absent(), test(b.get(it))))
+                    b.bind(value, |it| {
+                        b.when(&RARELY, self.is(Kind::Absent, it), b.absent(), test(b.get(it)))
+                    })
                 }
                 (_, arguments) => self.leaf_call(
                     function,
@@ -235,7 +238,20 @@ impl<'t> Lowerer<'t> {
             Standing::Perhaps if is_scalar => Some(b.leaf(&HOLLOW, [context])),
             _ => Some(context),
         };
-        let call = b.leaf(&function.leaf(context.is_some()), arguments.into_iter().chain(context));
+        let has_pattern =
+            arguments.get(1).and_then(Expr::constant).is_some_and(|it| it.kind() == Kind::Function);
+        let meaning = match (function.meaning, function.op) {
+            // The context comes last among the leaf's operands, and so is not where a meaning would have it.
+            _ if standing == Standing::Always => Meaning::Opaque,
+            (Meaning::Matches, _) if has_pattern => Meaning::Matches,
+            (Meaning::Replace, _) if !has_pattern || arguments.len() != 3 => Meaning::Opaque,
+            (_, Some((op, most))) if arguments.len() <= most && !has_pattern => {
+                Meaning::Op(op, arguments.len())
+            }
+            (meaning, _) => meaning,
+        };
+        let call = b
+            .leaf(&function.leaf(context.is_some()).declaring(meaning), arguments.into_iter().chain(context));
         if want == Want::Closed && function.gives_sequence { b.leaf(&CLOSE, [call]) } else { call }
     }
 

@@ -1,7 +1,6 @@
 //! Filters in brackets, which choose by truth or by position according to what they give.
 
 use jsonglot_eval::cells;
-use jsonglot_eval::policy::HOLLOW;
 use jsonglot_eval::policy::sequence::{CLOSED, OPEN, OVER};
 use jsonglot_ir::{self as ir, Each, Expr, Gather, Local, Op, Walk};
 use jsonglot_value::Kind;
@@ -9,7 +8,7 @@ use jsonglot_value::Kind;
 use super::Lowerer;
 use super::kinds::kinds;
 use super::tuples::Shape;
-use crate::leaves::sequence::{ALONE, CHOICES, CHOOSE, CLOSE, INDEX, INDEX_EACH, REPEAT, SEQUENCE};
+use crate::leaves::sequence::{ALONE, CHOOSE, CLOSE, INDEX, INDEX_EACH, SEQUENCE};
 use crate::parse::tree::{Form, Node, Step};
 use crate::policy::{OPERATOR, TRUTH};
 use crate::settings::Edition;
@@ -105,7 +104,7 @@ impl<'t> Lowerer<'t> {
 
     fn choose(&self, items: Expr, filter: Filter, gather: Gather) -> Expr {
         let b = self.b;
-        let walk = |source, item, index| Walk { source, over: &OVER, item, index, key: None };
+        let walk = |source, item| Walk { source, over: &OVER, item, index: None, key: None };
         let count = |items| b.prim(Op::Count, &OPERATOR, [b.get(items)]);
         let sequence = match filter {
             Filter::Position(position) => {
@@ -113,16 +112,10 @@ impl<'t> Lowerer<'t> {
                 return b.path(items, [ir::Step::index(position)], lookup);
             }
             Filter::Test(item, verdict) => {
-                return b.gather(Each::Filter(&TRUTH), gather, walk(items, item, None), |_| verdict);
+                return b.gather(Each::Filter(&TRUTH), gather, walk(items, item), |_| verdict);
             }
             Filter::Varying(item, verdict) => {
-                return b.bind(items, |items| {
-                    let index = b.local();
-                    let times = b.leaf(&CHOICES, [verdict, b.get(index), count(items)]);
-                    // Hollowing it keeps what is needed of the items from being asked of the verdict too.
-                    let chosen = b.leaf(&REPEAT, [b.get(item), b.leaf(&HOLLOW, [times])]);
-                    b.gather(Each::FlatMap, gather, walk(b.get(items), item, Some(index)), |_| chosen)
-                });
+                return b.gather(Each::Choose(&TRUTH), gather, walk(items, item), |_| verdict);
             }
             Filter::Slice(start, end) => {
                 b.leaf(&SEQUENCE, [b.prim(Op::Slice, &OPERATOR, [items, b.constant(start), b.constant(end)])])

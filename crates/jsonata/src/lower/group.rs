@@ -2,7 +2,7 @@
 
 use foldhash::HashSet;
 use jsonglot_eval::policy::sequence::OVER;
-use jsonglot_eval::policy::{OR_ABSENT, OR_EMPTY};
+use jsonglot_eval::policy::{OR_ABSENT, OR_EMPTY, RARELY};
 use jsonglot_ir::{self as ir, Each, Expr, Local, Op, Step, Walk};
 use jsonglot_value::Kind;
 
@@ -40,7 +40,7 @@ impl<'t> Lowerer<'t> {
                         false => self.together(context, &Shape::default(), |this, cx| this.value(value, cx)),
                     };
                     let object = b.node(ir::Node::Object(vec![[b.get(key), value]]));
-                    b.when(&TRUTH, self.is(Kind::Absent, key), b.object([]), object)
+                    b.when(&RARELY, self.is(Kind::Absent, key), b.object([]), object)
                 })
             }
             _ if cx.is_one => self.group(b.leaf(&ALONE, [context]), &Shape::default(), pairs),

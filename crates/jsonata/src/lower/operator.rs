@@ -1,5 +1,6 @@
 //! The operators between two operands.
 
+use jsonglot_eval::policy::RARELY;
 use jsonglot_ir::{self as ir, ErrorKind, Expr, Junction, Logic, Missing, Op};
 use jsonglot_value::Kind;
 
@@ -81,7 +82,7 @@ impl<'t> Lowerer<'t> {
                 let inner =
                     this.invoke(super::call::Callee::Value(left), vec![b.get(parameter)], None, Want::Closed);
                 let body = this.invoke(callee, vec![inner], None, Want::Tail);
-                b.when(&TRUTH, this.is(Kind::Function, left), this.function(vec![parameter], body), applied)
+                b.when(&RARELY, this.is(Kind::Function, left), this.function(vec![parameter], body), applied)
             })
         })
     }

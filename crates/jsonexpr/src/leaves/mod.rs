@@ -6,6 +6,7 @@ pub mod text;
 
 use jsonglot_eval::ops::{self, first};
 use jsonglot_eval::policy::ecma;
+use jsonglot_ir::facts::{Class, Classes, Meaning};
 use jsonglot_ir::{Leaf, Op, Reads, TextUnit};
 use jsonglot_value::{Value, View};
 
@@ -21,6 +22,12 @@ pub static IS_EMPTY: Leaf = Leaf::pure("is-empty", |operands, _| {
         _ => value.is_nullish(),
     }))
 })
+.declaring(Meaning::Test(Classes::NULLISH.or(Classes::of(&[
+    Class::EmptyText,
+    Class::EmptyArray,
+    Class::EmptyObject,
+]))))
+.giving(Classes::BOOL)
 .reading(Reads::Surface);
 
 /// `a, b`: the remainder that has the sign of `b`.
@@ -31,13 +38,17 @@ pub static MODULO: Leaf = Leaf::pure("modulo", |operands, heap| {
         return ops::apply(Op::Add, &REAL, &[remainder, b], heap);
     }
     Ok(remainder)
-});
+})
+.declaring(Meaning::Like(Op::Remainder))
+.giving(Classes::NUMBER.or(Classes::TEXT).or(Classes::FAILS));
 
 /// `value`: the text of a value that is true.
 pub static GROUP_KEY: Leaf = Leaf::pure("group-key", |operands, heap| match first(operands) {
     [key] if ecma::is_truthy(key) => ecma::to_text(key, heap).map(Value::text),
     [key] => Err(heap.fail(format!("{key} cannot be the key of a group"))),
-});
+})
+.declaring(Meaning::Same(Classes::of(&[Class::Text])))
+.giving(Classes::TEXT.or(Classes::FAILS));
 
 /// `subject, parts`: the subject and each part of an array, or each character of a string, one after another.
 pub static CONCAT_ALL: Leaf = Leaf::pure("concat-all", |operands, heap| {

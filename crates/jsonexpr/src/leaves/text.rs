@@ -3,6 +3,7 @@
 use jsonglot_eval::ops;
 use jsonglot_eval::pattern::{self, Match, Pattern};
 use jsonglot_eval::policy::ecma::{self, to_text};
+use jsonglot_ir::facts::{Classes, Meaning};
 use jsonglot_ir::{Leaf, Op, TextUnit};
 use jsonglot_value::{Heap, Outcome, Stop, Value};
 
@@ -51,7 +52,9 @@ pub static MATCHES: Leaf = Leaf::pure("matches-regex", |operands, heap| {
     let [text, pattern] = first(operands);
     let Some(text) = text.as_str() else { return Ok(false.into()) };
     compiled(pattern, flagged, heap)?.is_match(text, heap).map(Value::bool)
-});
+})
+.declaring(Meaning::Matches)
+.giving(Classes::BOOL.or(Classes::FAILS));
 
 /// `text, pattern, replacement`: the text with every match replaced.
 pub static REPLACE: Leaf = Leaf::pure("replace", |operands, heap| {
@@ -81,7 +84,8 @@ pub static REPLACE: Leaf = Leaf::pure("replace", |operands, heap| {
     }
     pieces.push(text.get(copied..).unwrap_or_default())?;
     heap.concat(pieces.iter().copied())
-});
+})
+.declaring(Meaning::Replace);
 
 /// What the reference that follows a `$` in a replacement stands for, and how long it is.
 fn reference<'t>(after: &str, text: &'t str, found: &Match, pattern: &Pattern) -> Option<(&'t str, usize)> {

@@ -1,7 +1,7 @@
 //! Reading the input, variables and literals.
 
-use jsonglot_eval::policy::OR_ABSENT;
 use jsonglot_eval::policy::ecma::{self, PROPERTY_OR_NULL};
+use jsonglot_eval::policy::{OR_ABSENT, RARELY};
 use jsonglot_ir::{Each, Expr, Missing, Step, Syntax};
 use jsonglot_value::Kind;
 
@@ -31,7 +31,7 @@ impl<'s> Call<'_, 's> {
             let items = b.each(each, b.walk(b.get(reached), &OR_SINGLE), |item| {
                 b.nest(b.span(), || self.follow(b.get(item), after))
             });
-            self.when(self.is(Kind::Null, b.get(reached)), b.null(), items)
+            b.when(&RARELY, self.is(Kind::Null, b.get(reached)), b.null(), items)
         })
     }
 

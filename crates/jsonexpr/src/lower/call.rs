@@ -1,6 +1,6 @@
 //! One use of an operator, and the ways in which operators choose between their operand and their input.
 
-use jsonglot_eval::policy::{ARRAY, HOLLOW, OR_NULL, STRICT, ecma};
+use jsonglot_eval::policy::{ARRAY, HOLLOW, MOSTLY, OR_NULL, RARELY, STRICT, ecma};
 use jsonglot_ir::{Each, ErrorKind, Expr, IrBuilder, Junction, Local, Node, Op, Policy, Span, Step, Syntax};
 use jsonglot_value::Kind;
 
@@ -131,7 +131,7 @@ impl<'s> Call<'_, 's> {
             Sight::Scalars => b.leaf(&HOLLOW, [self.input()]),
             Sight::Items => {
                 let items = b.each(Each::Map, b.walk(self.input(), &ARRAY), |item| b.get(item));
-                self.when(self.is(Kind::Array, self.input()), items, self.input_within(Sight::Scalars))
+                b.when(&RARELY, self.is(Kind::Array, self.input()), items, self.input_within(Sight::Scalars))
             }
         }
     }
@@ -144,7 +144,7 @@ impl<'s> Call<'_, 's> {
             Some(false) if operand.is_atom() => self.input(),
             Some(false) => self.b.after(vec![operand], self.input()),
             None => self.share(operand, |operand| {
-                self.when(self.is(kind, operand.clone()), operand, self.input_within(sight))
+                self.b.when(&MOSTLY, self.is(kind, operand.clone()), operand, self.input_within(sight))
             }),
         }
     }
@@ -183,7 +183,7 @@ impl<'s> Call<'_, 's> {
                 Some(_) => spread,
                 None => {
                     let single = single([self.input_within(sight), b.get(operand)]);
-                    self.when(self.is(Kind::Array, b.get(operand)), spread, single)
+                    b.when(&RARELY, self.is(Kind::Array, b.get(operand)), spread, single)
                 }
             }
         })

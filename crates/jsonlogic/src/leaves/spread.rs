@@ -19,7 +19,8 @@ pub static POLICY: Policy = Policy::new("spread", |op, operands, heap| {
         }
         _ => or_invalid(op, &[heap.array(items)?], heap),
     }
-});
+})
+.declaring(crate::policy::facts::spread);
 
 /// For `/` and `%`.
 pub fn leaf(op: Op) -> Leaf {

@@ -43,7 +43,9 @@ pub(super) const OPERATORS: &[Operator] = &[
     Operator("min", ANY, |call| extreme(call, Op::Min)),
     Operator("max", ANY, |call| extreme(call, Op::Max)),
     Operator("cat", ANY, |call| call.b.prim(Op::Concat, &OWN, call.all())),
-    Operator("substr", ANY, |call| prim(call, Op::Substring(TextUnit::Utf16), &OWN, 3)),
+    Operator("substr", ANY, |call| {
+        prim(call, Op::Substring(TextUnit::Utf16), &OWN, call.operands.len().clamp(2, 3))
+    }),
     Operator("in", ANY, |call| prim(call, Op::In, &OWN, 2)),
     Operator("map", ANY, |call| each(call, Each::Map, &OR_EMPTY)),
     Operator("filter", ANY, |call| each(call, Each::Filter(&TRUTH), &OR_EMPTY)),

@@ -1,7 +1,7 @@
 //! Reading the data.
 
-use jsonglot_eval::policy::{OR_ABSENT, OR_NULL, STRICT, ecma};
-use jsonglot_ir::{Arity, Expr, Junction, Lookup, Missing, Op, Shape, Step, Syntax};
+use jsonglot_eval::policy::{OR_ABSENT, OR_NULL, STRICT, STRUCTURAL, ecma};
+use jsonglot_ir::{Arity, Expr, Lookup, Missing, Op, Shape, Step, Syntax};
 use jsonglot_value::Kind;
 
 use super::Operands::Loose;
@@ -18,7 +18,7 @@ pub(super) const OPERATORS: &[Operator] = &[
     Operator("missing", ANY, |call| missing(call, call.written)),
     Operator("missing_some", ANY, |call| call.ignoring_after(2, || missing_some(call))),
     Operator("preserve", ANY, |call| call.b.literal(call.written)),
-    Operator("$var", Loose(Arity::exactly(1)), variable),
+    Operator("$var", Loose(Arity::at_least(1)), variable),
 ];
 
 fn or_null(call: &Call<'_, '_>, value: Expr) -> Expr {
@@ -143,10 +143,11 @@ fn missing<'s>(call: &Call<'_, 's>, paths: Syntax<'s>) -> Expr {
     }
     b.array(written.iter().map(|&path| {
         let lacks = match b.at(path.span, || found(call, path)) {
-            value if classic => b.bind(b.coalesce(Missing::Nullish, [value, b.constant("")]), |value| {
-                let is_blank = b.not(&TRUTH, b.get(value));
-                b.logic(Junction::All, &TRUTH, [is(call, Kind::Text, b.get(value)), is_blank])
-            }),
+            value if classic => b.prim(
+                Op::Equal,
+                &STRUCTURAL,
+                [b.coalesce(Missing::Nullish, [value, b.constant("")]), b.constant("")],
+            ),
             value => is(call, Kind::Absent, value),
         };
         b.when(&TRUTH, lacks, b.literal(path), b.absent())
@@ -159,8 +160,15 @@ fn missing_some(call: &Call<'_, '_>) -> Expr {
         return call.invalid("takes a count and a list of paths");
     };
     let enough = |needed, paths, missing| b.leaf(&paths::UNLESS_ENOUGH, [needed, paths, missing]);
-    if paths.as_list().is_some_and(|paths| paths.iter().all(|&path| is_scalar(path))) {
-        return enough(call.lower(needed), b.literal(paths), missing(call, paths));
+    if let Some(written) = paths.as_list().filter(|paths| paths.iter().all(|&path| is_scalar(path))) {
+        let Some(needed) = needed.as_f64() else {
+            return enough(call.lower(needed), b.literal(paths), missing(call, paths));
+        };
+        return b.bind(missing(call, paths), |missing| {
+            let spare = b.constant(written.len() as f64 - needed);
+            let too_few = b.prim(Op::Greater, &STRICT, [b.prim(Op::Count, &STRICT, [b.get(missing)]), spare]);
+            b.when(&TRUTH, too_few, b.get(missing), b.array([]))
+        });
     }
     let leaf = if call.lowerer.classic { &paths::CLASSIC_MISSING } else { &paths::MISSING };
     b.bind(call.lower(needed), |needed| {
@@ -172,8 +180,9 @@ fn missing_some(call: &Call<'_, '_>) -> Expr {
 
 fn variable(call: &Call<'_, '_>) -> Expr {
     let b = call.b;
-    let Some(name) = call.operands.first().and_then(|name| name.as_str()) else {
-        return call.invalid("takes a variable's name");
+    let written = call.operands.iter().map(|name| name.as_str()).collect::<Option<Vec<_>>>();
+    let Some([name, keys @ ..]) = written.as_deref() else {
+        return call.invalid("takes a variable's name, and any keys to follow from it");
     };
-    or_null(call, b.declared(name))
+    b.path(or_null(call, b.declared(name)), keys.iter().copied().map(Step::segment), &OR_NULL)
 }

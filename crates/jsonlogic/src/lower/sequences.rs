@@ -1,12 +1,12 @@
 //! Strings, arrays and objects, other than by iterating.
 
-use jsonglot_eval::policy::{ARRAY, OR_NULL};
+use jsonglot_eval::policy::{ARRAY, OR_NULL, WRAPPING};
 use jsonglot_ir::{Arity, Each, Expr, Op, Step, TextUnit};
 
 use super::Operands::Loose;
 use super::{ANY, Call, Operands, Operator};
 use crate::leaves::{self, spread};
-use crate::policy::{MEMBERSHIP, SEQUENTIAL, TEXTUAL, WRAPPING};
+use crate::policy::{MEMBERSHIP, SEQUENTIAL, TEXTUAL};
 
 const ONE: Operands = Loose(Arity::at_least(1));
 const TWO: Operands = Loose(Arity::at_least(2));
@@ -42,7 +42,11 @@ fn cat(call: &Call<'_, '_>) -> Expr {
 
 fn slice(call: &Call<'_, '_>) -> Expr {
     if call.operands.len() < 4 {
-        call.prim(Op::Slice, &SEQUENTIAL, 3)
+        // A bound that is left out or null is the start or the end.
+        let bound =
+            |at: usize| call.operands.get(at).filter(|bound| !bound.is_null()).map(|&it| call.lower(it));
+        let operands = [call.operand(0), bound(1).unwrap_or_else(|| call.b.constant(0.0))];
+        call.b.prim(Op::Slice, &SEQUENTIAL, operands.into_iter().chain(bound(2)))
     } else {
         call.b.leaf(&leaves::STRIDE, call.first(4))
     }

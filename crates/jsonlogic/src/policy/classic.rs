@@ -2,6 +2,7 @@
 
 use jsonglot_eval::ops;
 use jsonglot_eval::policy::ecma;
+use jsonglot_ir::facts::{Class, Classes, Conversion, Operand, Rule};
 use jsonglot_ir::{Op, Policy};
 use jsonglot_value::{Heap, Stop, Value, View};
 
@@ -43,7 +44,8 @@ pub static OPERATORS: Policy = Policy::new("classic", |op, operands, heap| match
             f64::NAN
         })))
     }
-    (Op::Substring(unit), &[subject, start, length]) => {
+    (Op::Substring(unit), _) => {
+        let [subject, start, length] = ops::first(operands);
         let (subject, start) = (ecma::to_text(subject, heap)?.into(), ecma::to_integer(start, heap)?);
         let number = ecma::to_number(length, heap)?;
         if number >= 0.0 || number.is_nan() {
@@ -55,4 +57,33 @@ pub static OPERATORS: Policy = Policy::new("classic", |op, operands, heap| match
         substring(rest, 0, Some(ecma::to_integer(kept, heap)?.max(0)), unit, heap)
     }
     _ => ecma::coerce(op, operands, heap),
-});
+})
+.declaring(facts);
+
+static PARSE_FLOAT: Conversion = Conversion {
+    name: "parseFloat",
+    gives: |_| Classes::NUMBER,
+    apply: |value, heap| parse_float(value, heap).map(Value::float),
+};
+
+fn facts(op: Op, operands: &[Operand<'_>]) -> Rule {
+    match (op, operands) {
+        (Op::Add | Op::Multiply, [_, _]) => {
+            Rule::converting(operands, Classes::NUMBER, &PARSE_FLOAT).unwrap_or(Rule::ieee(op, operands))
+        }
+        (Op::Equal | Op::NotEqual, [a, b]) if a.class != b.class => Rule::equality(op, false),
+        (Op::Equal | Op::NotEqual, [a, _]) if a.class.only().is_some() => {
+            Rule::equality(op, a.is(Class::Absent))
+        }
+        (Op::Concat, _) if operands.iter().any(|it| it.is(Classes::NULLISH)) => Rule::Opaque(Classes::TEXT),
+        (Op::In, [needle, text]) if text.is(Class::Text) => match needle.is(Classes::TEXT) {
+            true => Rule::Swapped(Op::Contains),
+            false => Rule::Converts([Some(&ecma::TEXT), None]),
+        },
+        (Op::In, [needle, list]) if !list.items.meets(needle.class) => Rule::Gives(Class::False),
+        (Op::Equal | Op::NotEqual | Op::In, _) => Rule::Opaque(Classes::BOOL),
+        (Op::Min | Op::Max, _) => Rule::Opaque(Classes::NUMBER),
+        (Op::Substring(_), _) => Rule::Opaque(Classes::TEXT | Classes::FAILS),
+        _ => ecma::coercion(op, operands),
+    }
+}

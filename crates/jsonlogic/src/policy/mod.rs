@@ -1,12 +1,15 @@
 //! What JsonLogic does where languages differ.
 
 pub mod classic;
+pub mod facts;
 mod integer;
 
 use std::cmp::Ordering;
 
 use jsonglot_eval::ops::{self, text};
 use jsonglot_eval::policy::ecma;
+use jsonglot_eval::policy::sequence::LISTED;
+use jsonglot_ir::facts::{Class, Classes, Rule};
 use jsonglot_ir::{Op, Order, Over, Policy, Reach, Reads, TextUnit, Truth};
 use jsonglot_value::{Heap, Kind, Number, Outcome, Stop, Style, Value, View};
 
@@ -16,16 +19,19 @@ pub const INVALID: &str = "Invalid Arguments";
 pub const NAN: &str = "NaN";
 pub const UNKNOWN: &str = "Unknown Operator";
 
-pub static TRUTH: Truth = Truth::new("ecma-or-empty-array", |value, _| {
-    Ok(value.as_array().map_or_else(|| ecma::is_truthy(value), |items| !items.is_empty()))
-});
+pub static TRUTH: Truth = Truth {
+    name: "ecma-or-empty-array",
+    falsy: ecma::TRUTH.falsy.or(Classes::of(&[Class::EmptyArray])),
+    ..ecma::TRUTH
+};
 
 /// The core of an operation, and otherwise `Invalid Arguments`.
 pub fn or_invalid<'a>(op: Op, operands: &[Value<'a>], heap: &'a Heap) -> Outcome<'a> {
     ops::core(op, operands, heap)?.ok_or_else(|| heap.raise(INVALID, ops::mismatch(op, operands)))
 }
 
-pub static CHECKED: Policy = Policy::new("checked", or_invalid).reading(Reads::Surface);
+pub static CHECKED: Policy =
+    Policy::new("checked", or_invalid).declaring(Rule::strict).reading(Reads::Surface);
 
 /// Null, a boolean, the empty string or numeric text, as a number. An integer of 64 bits is exact.
 pub fn number(value: Value<'_>, heap: &Heap) -> Result<Option<Number>, Stop> {
@@ -52,7 +58,7 @@ pub fn to_number<'a>(value: Value<'a>, heap: &Heap) -> Outcome<'a> {
 }
 
 /// Arithmetic on whatever counts as a number, and on dates and durations.
-pub static NUMERIC: Policy = Policy::new("numeric", arithmetic);
+pub static NUMERIC: Policy = Policy::new("numeric", arithmetic).declaring(facts::numeric);
 
 pub fn arithmetic<'a>(op: Op, operands: &[Value<'a>], heap: &'a Heap) -> Outcome<'a> {
     if let &[a, b] = operands
@@ -78,7 +84,8 @@ pub static NUMERIC_TEXT: Policy = Policy::new("numeric-text", |op, operands, hea
         or_invalid(op, &[number(text, heap)?.map_or(text, Value::number)], heap)
     }
     _ => or_invalid(op, operands, heap),
-});
+})
+.declaring(facts::numeric_text);
 
 /// `==`, `<` and their kin: values of different kinds compare as numbers, and what is no number is an error.
 pub static LOOSE: Policy = Policy::new("loose", |op, operands, heap| {
@@ -103,7 +110,8 @@ pub static LOOSE: Policy = Policy::new("loose", |op, operands, heap| {
         _ => to_number(a, heap)?.as_number().partial_cmp(&to_number(b, heap)?.as_number()),
     };
     Ok(ops::holds(op, order).into())
-});
+})
+.declaring(facts::loose);
 
 /// A string as it is, null as nothing, and anything else as JSON.
 pub fn to_text<'a>(value: Value<'a>, heap: &'a Heap) -> Outcome<'a> {
@@ -127,7 +135,8 @@ pub static TEXTUAL: Policy = Policy::new("textual", |op, operands, heap| match (
         },
         (_, texts) => or_invalid(op, texts, heap),
     },
-});
+})
+.declaring(facts::textual);
 
 /// `substr`, in which a negative length says how much to leave off the end.
 pub fn substring<'a>(
@@ -152,13 +161,8 @@ pub static MEMBERSHIP: Policy = Policy::new("item-or-substring", |_, operands, h
     }
     [needle, haystack] => Ok(ops::core(Op::Contains, &[haystack, needle], heap)?.unwrap_or(false.into())),
     _ => Ok(false.into()),
-});
-
-/// `merge` takes what is not an array as an array of one.
-pub static WRAPPING: Policy = Policy::new("wrapping", |_, operands, heap| {
-    heap.append(operands.iter().map(|operand| operand.as_array().unwrap_or(std::slice::from_ref(operand))))
 })
-.reading(Reads::Arrays);
+.declaring(facts::membership);
 
 /// `length` and `slice` take strings too, and the object operators take null.
 pub static SEQUENTIAL: Policy = Policy::new("array-or-text", |op, operands, heap| {
@@ -167,7 +171,8 @@ pub static SEQUENTIAL: Policy = Policy::new("array-or-text", |op, operands, heap
         (Op::Count, Some(View::Text(_)), _) => or_invalid(Op::Length(unit), operands, heap),
         (Op::Keys | Op::Values | Op::Entries, Some(View::Null), _) => Ok(Value::array(&[])),
         (Op::Slice, Some(View::Null), _) => Ok(Value::NULL),
-        (Op::Slice, Some(view @ (View::Text(_) | View::Array(_))), &[subject, start, end]) => {
+        (Op::Slice, Some(view @ (View::Text(_) | View::Array(_))), &[subject, start, ..]) => {
+            let [_, _, end] = ops::first(operands);
             let (start, end) = (bound(start, heap)?.unwrap_or(0), bound(end, heap)?.unwrap_or(i64::MAX));
             let op = if let View::Text(_) = view { Op::Cut(unit) } else { op };
             or_invalid(op, &[subject, Value::float(start as f64), Value::float(end as f64)], heap)
@@ -175,6 +180,7 @@ pub static SEQUENTIAL: Policy = Policy::new("array-or-text", |op, operands, heap
         _ => or_invalid(op, operands, heap),
     }
 })
+.declaring(facts::sequential)
 .reading(Reads::Surface);
 
 /// A bound of `slice`, which null leaves out.
@@ -188,6 +194,7 @@ pub fn bound(value: Value<'_>, heap: &Heap) -> Result<Option<i64>, Stop> {
 /// Null, false, true, numbers, strings, arrays, objects.
 pub static ORDER: Order = Order {
     name: "by-kind",
+    texts: TextUnit::CodePoints,
     otherwise: |a, b, heap| match (a.view(), b.view()) {
         (View::Text(a), View::Text(b)) => text::compare(a, b, TextUnit::CodePoints, heap),
         _ => Ok((a.kind(), a.as_bool()).cmp(&(b.kind(), b.as_bool()))),
@@ -200,23 +207,36 @@ fn not_a_list<'a>(source: Value<'a>, heap: &Heap) -> Outcome<'a> {
 
 pub static MAPPED: Over = Over {
     name: "members-or-scalar",
+    facts: |class| {
+        if class.is(Classes::NULLISH) {
+            Rule::Gives(Class::EmptyArray)
+        } else {
+            Rule::Converts([Some(&LISTED), None])
+        }
+    },
     reach: Reach::Members,
     otherwise: |source, heap| if source.is_nullish() { Ok(Value::array(&[])) } else { heap.array(&[source]) },
 };
 
 pub static FILTERED: Over = Over {
     name: "members-or-null",
+    facts: |class| if class.is(Classes::NULLISH) { Rule::Gives(Class::EmptyArray) } else { Rule::Fails },
     reach: Reach::Members,
     otherwise: |source, heap| {
         if source.is_nullish() { Ok(Value::array(&[])) } else { not_a_list(source, heap) }
     },
 };
 
-pub static FOLDED: Over =
-    Over { name: "members-or-empty", reach: Reach::Members, otherwise: |_, _| Ok(Value::array(&[])) };
+pub static FOLDED: Over = Over {
+    name: "members-or-empty",
+    facts: |_| Rule::Gives(Class::EmptyArray),
+    reach: Reach::Members,
+    otherwise: |_, _| Ok(Value::array(&[])),
+};
 
 pub static TESTED: Over = Over {
     name: "members-not-null",
+    facts: |class| if class.is(Classes::NULLISH) { Rule::Fails } else { Rule::Gives(Class::EmptyArray) },
     reach: Reach::Members,
     otherwise: |source, heap| {
         if source.is_nullish() { not_a_list(source, heap) } else { Ok(Value::array(&[])) }
@@ -225,6 +245,7 @@ pub static TESTED: Over = Over {
 
 pub static SORTED: Over = Over {
     name: "null-passes",
+    facts: |class| if class == Class::Null { Rule::Gives(class) } else { Rule::Fails },
     reach: Reach::Items,
     otherwise: |source, heap| if source.kind() == Kind::Null { Ok(source) } else { not_a_list(source, heap) },
 };

@@ -88,7 +88,7 @@ impl Reader<'_> {
             Each::FlatMap if each.walk.over.reach != Reach::Single || gives_lists => Looping::FlatMap,
             Each::Map | Each::FlatMap => Looping::Map,
             Each::MapValues => Looping::MapValues,
-            Each::Filter(_) => Looping::Filter,
+            Each::Filter(_) | Each::Choose(_) => Looping::Filter,
             Each::Find(_) => Looping::Find,
             Each::Any(_) => Looping::Any,
             Each::All(_) => Looping::All,

@@ -161,7 +161,7 @@ impl Reader<'_> {
         } else {
             steps.len()
         };
-        if !lookup.spreads || steps.get(each).is_none_or(|step| step.index.is_some()) {
+        if !lookup.spreads.is_some() || steps.get(each).is_none_or(|step| step.index.is_some()) {
             return Ok(path(base, steps));
         }
         let item = self.unit.local();
@@ -219,7 +219,7 @@ impl Reader<'_> {
         const UNIT: TextUnit = TextUnit::CodePoints;
         let mut operands = Vec::new();
         for (position, expr) in exprs.iter_mut().enumerate() {
-            let spreads = matches!(&expr.node, Node::Path(_, _, lookup) if lookup.spreads);
+            let spreads = matches!(&expr.node, Node::Path(_, _, lookup) if lookup.spreads.is_some());
             operands.push(match (which, position) {
                 (Op::Sum | Op::Mean | Op::Min | Op::Max | Op::Join, 0) if spreads => {
                     self.path(expr, site, true)?

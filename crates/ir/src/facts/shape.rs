@@ -1,0 +1,296 @@
+//! What a value can be, at every level.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use jsonglot_value::{Constant, Value, View};
+
+use super::{Class, Classes, Operand};
+
+/// How deep values are looked into, and how many keys of an object are told apart.
+const DEEPEST: usize = 48;
+const MOST_FIELDS: usize = 2048;
+/// How many parts of two shapes are joined before the rest become unknown.
+const MOST_JOINED: usize = 4096;
+
+/// The classes that a value can have, and what can be in it. Cloning it is cheap.
+#[derive(Clone, Debug, Default)]
+pub struct Shape {
+    /// Its classes. The shape of an expression also says whether that can fail.
+    pub classes: Classes,
+    /// Its value, if it is a constant.
+    pub value: Option<Constant>,
+    /// The strings that it can be, if they are known.
+    pub texts: Option<Arc<BTreeSet<String>>>,
+    items: Option<Arc<Items>>,
+    members: Option<Arc<Members>>,
+    /// Whether the parts that it does not describe may be anything, and not only JSON.
+    is_computed: bool,
+}
+
+#[derive(Clone, Debug)]
+struct Items {
+    each: Shape,
+    /// How many there are at least.
+    least: usize,
+}
+
+#[derive(Clone, Debug)]
+struct Members {
+    /// A member that may be missing has the class `Absent`.
+    fields: BTreeMap<String, Shape>,
+    others: Shape,
+}
+
+impl From<Classes> for Shape {
+    /// Values of these classes, with anything in them.
+    fn from(classes: Classes) -> Self {
+        Self { classes, is_computed: classes.meets(Classes::CONTAINER), ..Self::default() }
+    }
+}
+
+impl From<Class> for Shape {
+    fn from(class: Class) -> Self {
+        match class {
+            Class::EmptyArray => Self::array(Self::default(), 0),
+            Class::EmptyObject => Self::object([], Class::Absent.into()),
+            _ => Classes::from(class).into(),
+        }
+    }
+}
+
+impl Shape {
+    /// Any JSON value of these classes.
+    pub fn json(classes: Classes) -> Self {
+        Self { classes, ..Self::default() }
+    }
+
+    /// Just this value.
+    pub fn constant(value: &Constant) -> Self {
+        let mut shape = Self::default();
+        shape.add(value.get(), false, 0);
+        Self { value: Some(value.clone()), ..shape }
+    }
+
+    /// An array of at least so many such items.
+    pub fn array(each: Self, least: usize) -> Self {
+        let each = each.only(Classes::ANY);
+        let classes = match (each.classes == Classes::NONE, least) {
+            (true, _) => Class::EmptyArray.into(),
+            (_, 0) => Classes::ARRAY,
+            _ => Class::Array.into(),
+        };
+        Self { items: Some(Arc::new(Items { each, least })), ..Self::json(classes) }
+    }
+
+    /// An object with such members under these keys, and such `others` under any other key.
+    pub fn object(fields: impl IntoIterator<Item = (String, Self)>, others: Self) -> Self {
+        let fields: BTreeMap<_, _> =
+            fields.into_iter().map(|(key, it)| (key, it.only(Classes::ANY))).collect();
+        let others = others.only(Classes::ANY).with(Class::Absent);
+        let mut classes = Classes::OBJECT;
+        if fields.values().any(|field| !field.classes.meets(Class::Absent)) {
+            classes = Class::Object.into();
+        } else if fields.values().chain([&others]).all(|member| member.classes.within(Class::Absent)) {
+            classes = Class::EmptyObject.into();
+        }
+        Self { members: Some(Arc::new(Members { fields, others })), ..Self::json(classes) }
+    }
+
+    /// Widens it to take in a sample, and any other value of the same kinds at the same paths.
+    pub fn add_sample(&mut self, sample: Value<'_>) {
+        self.add(sample, true, 0);
+    }
+
+    fn add(&mut self, value: Value<'_>, widens: bool, depth: usize) {
+        let (class, before) = (Class::of(value), self.classes);
+        (self.value, self.texts) = (None, None);
+        self.classes |= match class.kind() {
+            _ if !widens || class.is(Classes::OBJECT) => class.into(),
+            _ if class.is(Classes::NUMBER) => Classes::ORDINARY | class,
+            kind => Classes::of_kind(kind),
+        };
+        match value.view() {
+            View::Array(_) | View::Object(_) if depth > DEEPEST => *self = self.unknown(self.classes),
+            View::Array(values) => {
+                if !before.meets(Classes::ARRAY) {
+                    self.items = Some(Arc::new(Items { each: Self::default(), least: usize::MAX }));
+                }
+                let Some(items) = self.items.as_mut().map(Arc::make_mut) else { return };
+                items.least = items.least.min(values.len());
+                values.iter().for_each(|&item| items.each.add(item, widens, depth + 1));
+            }
+            View::Object(object) => {
+                let is_first = !before.meets(Classes::OBJECT);
+                if is_first {
+                    self.members = Self::from(Class::EmptyObject).members;
+                }
+                let Some(Members { fields, others }) = self.members.as_mut().map(Arc::make_mut) else {
+                    return;
+                };
+                for (_, field) in fields.iter_mut().filter(|(key, _)| object.get(key).is_none()) {
+                    field.classes |= Class::Absent;
+                }
+                for (key, value) in object.iter() {
+                    if !fields.contains_key(key) && fields.len() < MOST_FIELDS {
+                        fields.insert(key.into(), if is_first { Self::default() } else { others.clone() });
+                    }
+                    fields.get_mut(key).unwrap_or(others).add(value, widens, depth + 1);
+                }
+                if fields.values().all(|field| field.classes.meets(Class::Absent)) {
+                    self.classes |= Class::EmptyObject;
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn unknown(&self, classes: Classes) -> Self {
+        Self { classes, is_computed: self.is_computed, ..Self::default() }
+    }
+
+    fn unknown_part(&self) -> Self {
+        self.unknown(if self.is_computed { Classes::ANY } else { Classes::JSON })
+    }
+
+    /// Whether anything is known of it beyond that it is JSON.
+    pub fn is_described(&self) -> bool {
+        !Classes::JSON.within(self.classes) || self.items.is_some() || self.members.is_some()
+    }
+
+    /// Whether it may be an array with marks, as nothing that is read from JSON is.
+    pub fn may_be_marked(&self) -> bool {
+        self.is_computed && self.classes.meets(Classes::ARRAY)
+    }
+
+    /// The same, where it may be an array with marks.
+    #[must_use]
+    pub fn marked(self) -> Self {
+        Self { is_computed: true, ..self }
+    }
+
+    /// The same, with only these of its classes.
+    #[must_use]
+    pub fn only(&self, classes: impl Into<Classes>) -> Self {
+        Self { classes: self.classes & classes, ..self.clone() }
+    }
+
+    /// The same, or else a failure or a value of one of these classes.
+    #[must_use]
+    pub fn with(&self, classes: impl Into<Classes>) -> Self {
+        self.or(&classes.into().into())
+    }
+
+    /// This or the other.
+    #[must_use]
+    pub fn or(&self, other: &Self) -> Self {
+        self.join(other, &mut MOST_JOINED.clone())
+    }
+
+    fn join(&self, other: &Self, work: &mut usize) -> Self {
+        /// The part of either side if only it has such a class, or else both parts joined, if both are known.
+        fn part<T>(
+            [(a, has_a), (b, has_b)]: [(&Option<Arc<T>>, bool); 2],
+            join: impl FnOnce(&T, &T) -> Option<T>,
+        ) -> Option<Arc<T>> {
+            match (a, b) {
+                _ if !has_b => a.clone(),
+                _ if !has_a => b.clone(),
+                (Some(a), Some(b)) if Arc::ptr_eq(a, b) => Some(a.clone()),
+                _ => jsonglot_value::with_stack(|| join(a.as_deref()?, b.as_deref()?)).map(Arc::new),
+            }
+        }
+        let has = |classes| [self, other].map(|side| side.classes.meets(classes));
+        let ([a, b], [array_a, array_b]) = (has(Classes::TEXT), has(Classes::ARRAY));
+        let texts = part([(&self.texts, a), (&other.texts, b)], |a, b| Some(a | b));
+        let items = part([(&self.items, array_a), (&other.items, array_b)], |a, b| {
+            *work = work.checked_sub(1)?;
+            Some(Items { each: a.each.join(&b.each, work), least: a.least.min(b.least) })
+        });
+        let [object_a, object_b] = has(Classes::OBJECT);
+        let members = part([(&self.members, object_a), (&other.members, object_b)], |a, b| {
+            *work = work.checked_sub(1 + a.fields.len() + b.fields.len())?;
+            let keys: BTreeSet<_> = a.fields.keys().chain(b.fields.keys()).collect();
+            let fields =
+                keys.into_iter().map(|key| (key.clone(), a.get(key).join(b.get(key), work))).collect();
+            Some(Members { fields, others: a.others.join(&b.others, work) })
+        });
+        let value = match has(Classes::ANY) {
+            [_, false] => self.value.clone(),
+            [false, _] => other.value.clone(),
+            _ => None,
+        };
+        // A part that is forgotten here may have held what JSON cannot.
+        let forgets = |side: &Self| {
+            let is_json = |part: Self| !part.is_computed && part.classes.within(Classes::JSON);
+            (items.is_none() && side.items.is_some() && !is_json(side.items()))
+                || (members.is_none() && side.members.is_some() && side.classes.meets(Class::Object))
+        };
+        let is_lost = forgets(self) || forgets(other);
+        let is_computed = self.is_computed || other.is_computed || is_lost;
+        Self { classes: self.classes | other.classes, value, texts, items, members, is_computed }
+    }
+
+    /// What an item can be, if it is an array.
+    pub fn items(&self) -> Self {
+        match &self.items {
+            _ if !self.classes.meets(Class::Array) => Self::default(),
+            Some(items) => items.each.clone(),
+            None => self.unknown_part(),
+        }
+    }
+
+    /// What the item at a position can be, or `Absent`, if it is an array.
+    pub fn item(&self, index: i64) -> Self {
+        let least = self.items.as_ref().map_or(0, |items| items.least as u64);
+        let is_there = if index < 0 { index.unsigned_abs() <= least } else { index.unsigned_abs() < least };
+        if is_there { self.items() } else { self.items().with(Class::Absent) }
+    }
+
+    /// What the member with a key can be, or `Absent`, if it is an object.
+    pub fn member(&self, key: &str) -> Self {
+        match &self.members {
+            _ if !self.classes.meets(Class::Object) => Class::Absent.into(),
+            Some(members) => members.get(key).clone(),
+            None => self.unknown_part().with(Class::Absent),
+        }
+    }
+
+    /// What any of its members can be, if it is an object.
+    pub fn members(&self) -> Self {
+        match &self.members {
+            _ if !self.classes.meets(Class::Object) => Self::default(),
+            Some(members) => {
+                let all = members.fields.values().fold(members.others.clone(), |all, field| all.or(field));
+                all.only(Classes::ANY - Class::Absent)
+            }
+            None => self.unknown_part(),
+        }
+    }
+
+    /// The members that it names.
+    pub fn fields(&self) -> impl Iterator<Item = (&str, &Self)> {
+        self.members.iter().flat_map(|members| &members.fields).map(|(key, field)| (key.as_str(), field))
+    }
+
+    /// One operand for each of its classes.
+    pub fn operands(&self) -> Vec<Operand<'_>> {
+        match &self.value {
+            Some(value) if self.classes.meets(Classes::ANY) => vec![Operand::of(value.get())],
+            _ => self.classes.iter().map(|class| Operand::any(class, self.items().classes)).collect(),
+        }
+    }
+}
+
+impl Members {
+    fn get(&self, key: &str) -> &Shape {
+        self.fields.get(key).unwrap_or(&self.others)
+    }
+}
+
+impl FromIterator<Shape> for Shape {
+    /// Any one of them.
+    fn from_iter<I: IntoIterator<Item = Self>>(shapes: I) -> Self {
+        shapes.into_iter().fold(Self::default(), |all, shape| all.or(&shape))
+    }
+}
