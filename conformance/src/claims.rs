@@ -153,14 +153,15 @@ pub fn picture(picture: &str, subject: &str, number: f64) {
     }
 }
 
-/// The optimiser and demand analysis change neither a result nor which error is raised.
+/// The optimiser, demand analysis, indexes and reclaiming change neither a result nor which error is raised.
 pub fn optimiser(case: &Case) {
     let builder = case.builder().limits(small()).clock(|| std::time::UNIX_EPOCH).random(|| 0.25);
-    match (case.answer(&builder.clone().unoptimised()), case.answer(&builder)) {
-        (Answer::Error(error), _) | (_, Answer::Error(error))
-            if matches!(error.kind(), ErrorKind::Limit(_)) => {}
-        (yardstick, optimised) => {
-            assert_eq!(yardstick.to_string(), optimised.to_string(), "{} on {:?}", case.source, case.inputs)
+    let is_limit = |answer: &Answer| matches!(answer, Answer::Error(error) if matches!(error.kind(), ErrorKind::Limit(_)));
+    let yardstick = case.answer(&builder.clone().unoptimised());
+    for limits in [small(), small().eager()] {
+        let optimised = case.answer(&builder.clone().limits(limits));
+        if !is_limit(&yardstick) && !is_limit(&optimised) {
+            assert_eq!(yardstick.to_string(), optimised.to_string(), "{} on {:?}", case.source, case.inputs);
         }
     }
 }

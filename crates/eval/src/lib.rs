@@ -31,6 +31,7 @@
 #[doc(hidden)]
 pub mod analyse;
 pub mod api;
+pub mod cells;
 mod compile;
 mod explain;
 mod format;
@@ -42,5 +43,5 @@ pub mod pattern;
 pub mod policy;
 mod run;
 
-pub use compile::call::{arity, cells, standalone};
+pub use compile::call::{arity, standalone};
 pub use frontend::{Frontend, Options, Setting, TextSyntax};

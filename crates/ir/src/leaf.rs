@@ -37,8 +37,14 @@ pub trait Host<'a> {
     fn log(&mut self, value: Value<'a>) -> Result<(), Stop>;
     /// Attaches a value to the fault just raised, for a [`Node::Try`](crate::Node::Try) to bind.
     fn throw(&mut self, value: Value<'a>, stop: Stop) -> Stop;
-    /// The mutable cells of the run.
-    fn cells(&mut self) -> &mut Vec<Value<'a>>;
+    /// A new mutable cell that holds a value.
+    fn new_cell(&mut self, value: Value<'a>) -> Outcome<'a>;
+    /// What a cell holds.
+    fn load(&mut self, cell: Value<'a>) -> Value<'a>;
+    /// Puts a value in a cell.
+    fn store(&mut self, cell: Value<'a>, value: Value<'a>);
+    /// Says that something is about to be done that may have an effect outside the run. It fails if it must not be.
+    fn begin_effect(&mut self) -> Result<(), Stop>;
 }
 
 type Pure = for<'a> fn(&[Value<'a>], &'a Heap) -> Outcome<'a>;
@@ -81,7 +87,7 @@ impl Leaf {
         Self::new(Cow::Borrowed(name), Body::Pure(body))
     }
 
-    /// A function that needs the run.
+    /// A function that needs the run, and has no effect but through it.
     pub const fn hosted(name: &'static str, body: Hosted) -> Self {
         Self::new(Cow::Borrowed(name), Body::Hosted(body))
     }
@@ -165,7 +171,8 @@ impl Leaf {
         match &self.body {
             Body::Pure(body) => body(operands, heap),
             Body::Hosted(body) => body(operands, host),
-            Body::Closure { call, .. } => call(operands, host),
+            Body::Closure { pure: true, call } => call(operands, host),
+            Body::Closure { call, .. } => host.begin_effect().and_then(|()| call(operands, host)),
         }
     }
 

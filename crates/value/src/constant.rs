@@ -2,10 +2,11 @@
 
 use std::fmt;
 use std::mem::transmute;
+use std::rc::Rc;
 use std::sync::Arc;
 
 use crate::heap::Storage;
-use crate::{Cause, Demand, Fault, Heap, Limits, Member, Outcome, Stop, Value, View};
+use crate::{Cause, Code, Demand, Fault, Heap, Limits, Member, Outcome, Stop, Value, View};
 
 /// A value with its own storage: a program's literal, a variable, a document parsed once.
 #[derive(Clone)]
@@ -31,7 +32,7 @@ struct Frozen {
 // SAFETY: nothing can reach the arena to use it, and its values are never written: containers grow in place only
 // if they were made by `extend`, `concat` or `append`, and `build` only reads and copies.
 unsafe impl Sync for Frozen {}
-// SAFETY: the value is a scalar or points into the store, which is `Send` and `Sync`.
+// SAFETY: the value is a scalar or points into the store, which is `Sync`, and whose `Rc`s nothing else shares.
 unsafe impl Send for Constant {}
 // SAFETY: as above.
 unsafe impl Sync for Constant {}
@@ -138,8 +139,7 @@ fn copy<'a>(value: Value<'_>, heap: &'a Heap, depth: usize) -> Outcome<'a> {
             heap.distinct_object(members.finish())
         })?,
         View::Function(closure) => {
-            let address = format!("{:p}", Arc::as_ptr(closure.code));
-            let code = heap.remember(address, || Ok(closure.code.clone()))?;
+            let code = heap.keep(Rc::new(closure.code.clone()), 4 * size_of::<Code>());
             heap.function(code, copy_all(closure.captures)?.as_array().unwrap_or_default())?
         }
     })

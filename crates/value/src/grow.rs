@@ -1,7 +1,7 @@
 //! Concatenation that extends its longest part in place when it can.
 //!
-//! An arena frees nothing, so a fold that copied its accumulator at each step would take quadratic time and
-//! memory. A long result is therefore recorded as a buffer; one that is concatenated again moves to a buffer
+//! A fold that copied its accumulator at each step would take quadratic time.
+//! A long result is therefore recorded as a buffer; one that is concatenated again moves to a buffer
 //! with room on both sides; and from then on only the new parts are written. The old value still sees just its
 //! own stretch of the buffer.
 
@@ -98,8 +98,10 @@ impl Heap {
             held.start.saturating_sub(before)..held.start.saturating_sub(before).saturating_add(size);
         let mut buffers = self.buffers.borrow_mut();
         let mut room = 0;
-        if let Some((&start, buffer)) =
-            buffers.range_mut(..=held.start).next_back().filter(|(_, b)| held.end <= b.end)
+        // While a region is open, what is older must not come to hold any of its values.
+        if self.child.get().is_none()
+            && let Some((&start, buffer)) =
+                buffers.range_mut(..=held.start).next_back().filter(|(_, b)| held.end <= b.end)
         {
             let written = &mut buffer.written;
             let front = before == 0 || (held.start == written.start && wanted.start >= start);

@@ -3,14 +3,17 @@
 use std::alloc::Layout;
 use std::borrow::Cow;
 use std::cell::{Cell, RefCell};
-use std::collections::HashMap;
+use std::ops::Range;
 use std::ptr::NonNull;
+use std::rc::Rc;
 use std::time::Instant;
 
 use bumpalo::Bump;
 
+use crate::code::Codes;
 use crate::grow::Buffers;
 use crate::key::Hints;
+use crate::throughout::Passed;
 use crate::{Cause, Closure, Code, Fault, Limit, Limits, Member, Outcome, Stop, Value};
 
 /// The clock and the step limit are looked at once in this many steps.
@@ -28,10 +31,12 @@ pub fn with_stack<T>(work: impl FnOnce() -> T) -> T {
 }
 
 // SAFETY: the arena and the stacks are `Send` but for their element type, and the stacks are empty between reads.
-// A heap cannot move while a value borrows from it.
+// A heap cannot move while a value or a region borrows from it, and a region is only ever lent. Nothing else shares
+// its `Rc`s once its regions are gone.
 unsafe impl Send for Heap {}
 
-/// The memory, the budget and the pending fault of one run at a time. Nothing is freed until the next starts.
+/// The memory, the budget and the pending fault of one run at a time. Its values last until the next starts; a loop
+/// that makes much garbage goes on [in regions](Heap::in_regions).
 pub struct Heap {
     /// It may add a chunk only within `allocate_anew`, which alone works out the memory limit.
     bump: Bump,
@@ -39,29 +44,34 @@ pub struct Heap {
     overdraft: Bump,
     limits: Limits,
     /// The steps left of the current slice, and the steps in all slices so far.
-    fuel: Cell<i64>,
+    pub(crate) fuel: Cell<i64>,
     granted: Cell<u64>,
     deadline: Option<Instant>,
     /// The size of the input, which default limits grow with. While that is being read, it is unbounded.
     input: Cell<usize>,
     /// Bytes held outside the arena on the run's behalf.
     pub(crate) outside: Cell<usize>,
+    /// Its own size when that was last measured: with each slice of steps, and each new chunk.
+    pub(crate) measured: Cell<usize>,
     fault: Cell<Option<Box<Fault>>>,
     /// Whether there is more to do between runs than to rewind the arena.
     pub(crate) littered: Cell<bool>,
     pub(crate) verbatim: Cell<bool>,
-    remembered: RefCell<HashMap<String, Box<Code>>>,
+    pub(crate) codes: RefCell<Codes>,
+    pub(crate) passed: Passed,
     pub(crate) buffers: RefCell<Buffers>,
     /// The readers' stacks, kept for their capacity. They are empty between reads.
     pub(crate) scratch: Cell<(Vec<Value<'static>>, Vec<Member<'static>>)>,
     pub(crate) hints: Hints,
+    /// The heap that it is a region of, and the region of it that is open.
+    pub(crate) parent: Option<NonNull<Heap>>,
+    pub(crate) child: Cell<Option<NonNull<Heap>>>,
 }
 
 /// The arena and the code of a heap that nothing allocates from any more.
 pub(crate) struct Storage {
     _bump: Bump,
-    #[expect(clippy::vec_box, reason = "values point at what is in the boxes")]
-    _remembered: Vec<Box<Code>>,
+    _codes: Vec<(Rc<Code>, usize)>,
 }
 
 impl Default for Heap {
@@ -73,8 +83,16 @@ impl Default for Heap {
 impl Heap {
     /// A heap with a run started under these limits, on no input.
     pub fn new(limits: &Limits) -> Self {
-        let mut heap = Self {
-            bump: Bump::new(),
+        let mut heap = Self::with_arena(Bump::new(), limits);
+        heap.start(limits);
+        heap.admit(0);
+        heap
+    }
+
+    fn with_arena(bump: Bump, limits: &Limits) -> Self {
+        bump.set_allocation_limit(Some(bump.allocated_bytes()));
+        Self {
+            bump,
             overdraft: Bump::new(),
             limits: *limits,
             fuel: Cell::default(),
@@ -82,23 +100,55 @@ impl Heap {
             deadline: None,
             input: Cell::default(),
             outside: Cell::default(),
+            measured: Cell::default(),
             fault: Cell::default(),
             littered: Cell::default(),
             verbatim: Cell::default(),
-            remembered: RefCell::default(),
+            codes: RefCell::default(),
+            passed: RefCell::default(),
             buffers: RefCell::default(),
             scratch: Cell::default(),
             hints: Hints::default(),
+            parent: None,
+            child: Cell::default(),
+        }
+    }
+
+    /// The heap for a region, which must not outlive this one. It goes on with the same budget.
+    pub(crate) fn new_child(&self, capacity: usize) -> Self {
+        Self {
+            fuel: self.fuel.clone(),
+            granted: self.granted.clone(),
+            deadline: self.deadline,
+            input: self.input.clone(),
+            verbatim: self.verbatim.clone(),
+            parent: Some(self.into()),
+            ..Self::with_arena(Bump::try_with_capacity(capacity).unwrap_or_default(), &self.limits)
+        }
+    }
+
+    /// Goes on with the run from where a region has got to.
+    pub(crate) fn take_over_from(&self, region: &Self) {
+        self.fuel.set(region.fuel.get());
+        self.granted.set(region.granted.get());
+        self.fault.set(self.fault.take().into_iter().chain(region.fault.take()).last());
+        if region.has_verbatim() {
+            self.expect_verbatim();
+        }
+    }
+
+    /// The addresses that are in use in each chunk of the arenas.
+    pub(crate) fn chunks(&self) -> Vec<Range<usize>> {
+        // SAFETY: nothing is allocated while the iterators are in use, and the chunks are not read.
+        let chunks = unsafe {
+            self.bump.iter_allocated_chunks_raw().chain(self.overdraft.iter_allocated_chunks_raw())
         };
-        heap.allow(0);
-        heap.start(limits);
-        heap.admit(0);
-        heap
+        chunks.map(|(start, len)| start.expose_provenance()..start.addr() + len).collect()
     }
 
     /// Only what the heap's values borrow from.
     pub(crate) fn into_storage(self) -> Storage {
-        Storage { _bump: self.bump, _remembered: self.remembered.into_inner().into_values().collect() }
+        Storage { _bump: self.bump, _codes: self.codes.into_inner().kept }
     }
 
     /// Frees the last run's values and starts a new budget. Call [`Heap::admit`] once the input is read.
@@ -122,23 +172,36 @@ impl Heap {
             self.replace_arena();
         }
         self.deadline = self.limits.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
-        self.granted.set(self.limits.steps.unwrap_or(SLICE).min(SLICE));
+        self.granted.set(self.limits.steps.unwrap_or(SLICE).min(self.slice()));
+    }
+
+    /// The steps in a slice. Where there is less room for garbage, the heap is measured more often.
+    fn slice(&self) -> u64 {
+        SLICE.min(self.limits.garbage() as u64 / 16)
     }
 
     /// Gives back what the last run holds beyond an arena of modest size, without waiting for the next.
     #[inline(always)]
     pub fn release(&mut self) {
-        if self.littered.replace(false) {
-            *self.remembered.get_mut() = HashMap::new();
-            self.buffers.get_mut().clear();
-            self.verbatim.set(false);
-            self.overdraft = Bump::new();
-            if self.bump.allocated_bytes() > RETAINED {
-                self.replace_arena();
-            }
-            self.bump.reset();
-            self.allow(0);
+        if self.littered.get() {
+            self.clear();
         }
+    }
+
+    #[inline(never)]
+    fn clear(&mut self) {
+        self.littered.set(false);
+        *self.codes.get_mut() = Codes::default();
+        *self.passed.get_mut() = None;
+        self.buffers.get_mut().clear();
+        self.verbatim.set(false);
+        self.measured.set(0);
+        self.overdraft = Bump::new();
+        if self.bump.allocated_bytes() > RETAINED {
+            self.replace_arena();
+        }
+        self.bump.reset();
+        self.allow(0);
     }
 
     fn replace_arena(&mut self) {
@@ -231,11 +294,6 @@ impl Heap {
         self.limits.steps_for(self.input.get()).saturating_sub(self.steps_spent())
     }
 
-    /// Spends steps where no failure can be reported. The next charge reports it.
-    pub(crate) fn owe(&self, steps: usize) {
-        self.fuel.set(self.fuel.get() - steps as i64);
-    }
-
     /// Copies items whatever the memory limit, which is looked at with the next slice of steps.
     pub(crate) fn overdraw<T: Copy>(&self, items: &[T]) -> &[T] {
         self.littered.set(true);
@@ -253,7 +311,8 @@ impl Heap {
     fn refuel(&self) -> Result<(), Stop> {
         let spent = self.granted.get().saturating_add(self.fuel.replace(0).unsigned_abs());
         let left = self.limits.steps_for(self.input.get()).checked_sub(spent);
-        let slice = left.unwrap_or(0).min(SLICE);
+        let slice = left.unwrap_or(0).min(self.slice());
+        self.measure();
         self.fuel.set(slice as i64);
         self.granted.set(spent + slice);
         match left {
@@ -300,6 +359,18 @@ impl Heap {
     /// The bytes that the run has taken.
     #[inline]
     pub fn used(&self) -> usize {
+        self.lineage().map(Self::size).sum()
+    }
+
+    /// Notes its size for any [`Gauge`](crate::Gauge) to see.
+    pub(crate) fn measure(&self) {
+        self.littered.set(true);
+        self.measured.set(self.size());
+    }
+
+    /// The bytes that this heap has taken, without those of any that it is a region of.
+    #[inline]
+    pub(crate) fn size(&self) -> usize {
         self.bump.allocated_bytes().saturating_sub(self.bump.chunk_capacity()) + self.outside.get()
     }
 
@@ -315,13 +386,25 @@ impl Heap {
         if bytes > self.room() / 2 { Err(self.exceed(Limit::Memory)) } else { Ok(()) }
     }
 
-    /// Counts bytes that are held outside the arena until the run ends.
+    pub(crate) fn ensure_room(&self, bytes: usize) -> Result<(), Stop> {
+        if bytes > self.room() { Err(self.exceed(Limit::Memory)) } else { Ok(()) }
+    }
+
+    /// Counts bytes that are held outside the arena for as long as the heap's values last.
     pub fn hold(&self, bytes: usize) -> Result<(), Stop> {
-        if bytes > self.room() {
-            return Err(self.exceed(Limit::Memory));
-        }
-        self.outside.set(self.outside.get() + bytes);
-        Ok(())
+        self.ensure_room(bytes).map(|()| self.outside.set(self.outside.get() + bytes))
+    }
+
+    /// Counts bytes that are held outside the arena until the lease or the run ends, in whatever region.
+    pub fn lease(&self, bytes: usize) -> Result<(), Stop> {
+        let outside = &self.root().outside;
+        self.ensure_room(bytes).map(|()| outside.set(outside.get() + bytes))
+    }
+
+    /// Stops counting bytes that were [leased](Heap::lease).
+    pub fn end_lease(&self, bytes: usize) {
+        let outside = &self.root().outside;
+        outside.set(outside.get().saturating_sub(bytes));
     }
 
     /// Uninitialised room for `len` of something.
@@ -333,10 +416,11 @@ impl Heap {
 
     #[cold]
     fn allocate_anew(&self, layout: Layout) -> Result<NonNull<u8>, Stop> {
-        self.allow(self.limits.memory_for(self.input.get()).saturating_sub(self.outside.get()));
+        let elsewhere = self.used() - self.size() + self.outside.get();
+        self.allow(self.limits.memory_for(self.input.get()).saturating_sub(elsewhere));
         let allocated = self.bump.try_alloc_layout(layout);
         self.allow(0);
-        self.littered.set(true);
+        self.measure();
         allocated.map_err(|_| self.exceed(Limit::Memory))
     }
 
@@ -373,22 +457,5 @@ impl Heap {
     /// A function value.
     pub fn function<'a>(&'a self, code: &'a Code, captures: &'a [Value<'a>]) -> Outcome<'a> {
         self.place(Closure { code, captures }).map(Value::function)
-    }
-
-    /// Code made during a run, such as a computed regular expression. It is made once for each key.
-    pub fn remember(&self, key: String, make: impl FnOnce() -> Result<Code, Stop>) -> Result<&Code, Stop> {
-        self.charge_scan(&key)?;
-        let known = self.remembered.borrow().get(&key).map(|code| std::ptr::from_ref::<Code>(code));
-        let code = match known {
-            Some(code) => code,
-            None => {
-                self.hold(key.len())?;
-                let made = Box::new(make()?);
-                self.littered.set(true);
-                std::ptr::from_ref::<Code>(self.remembered.borrow_mut().entry(key).or_insert(made))
-            }
-        };
-        // SAFETY: the box is neither replaced nor dropped until `start` or drop, which need the heap exclusively.
-        Ok(unsafe { &*code })
     }
 }

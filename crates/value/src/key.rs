@@ -70,7 +70,7 @@ impl<'a> Key<'a> {
 
     /// The text, if it is too long to be held in place.
     #[inline]
-    fn elsewhere(self) -> Option<&'a str> {
+    pub(crate) fn elsewhere(self) -> Option<&'a str> {
         let [address, len] = self.words.map(u64::from_le);
         // SAFETY: only `new` and `of_token` set this marker, beside the address and length of a `&'a str`.
         (len >= ELSEWHERE).then(|| unsafe {
@@ -82,6 +82,7 @@ impl<'a> Key<'a> {
     /// The same key with its text, if that is elsewhere, moved by `copy`.
     pub(crate) fn detached<'b, E>(self, copy: impl FnOnce(&str) -> Result<&'b str, E>) -> Result<Key<'b>, E> {
         match self.elsewhere() {
+            Some(token) if self.verbatim().is_some() => copy(token).map(Key::of_token),
             Some(text) => copy(text).map(Key::new),
             None => Ok(Key { words: self.words, borrow: PhantomData }),
         }

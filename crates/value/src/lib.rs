@@ -13,6 +13,7 @@
 //! ```
 
 mod bridge;
+mod code;
 mod constant;
 mod demand;
 mod equal;
@@ -25,7 +26,11 @@ mod list;
 mod merge;
 mod number;
 mod object;
+mod ranges;
 pub mod read;
+mod region;
+mod survivors;
+mod throughout;
 mod value;
 mod verbatim;
 mod write;
@@ -39,5 +44,6 @@ pub use limits::{Limit, Limits};
 pub use list::List;
 pub use number::Number;
 pub use object::{Member, Object};
-pub use value::{Closure, Code, Kind, Marks, Opaque, Value, View};
+pub use region::{Gauge, Roots, Round, Then};
+pub use value::{Closure, Code, Identity, Kind, Marks, Opaque, Value, View};
 pub use write::{Spelling, Style, quote};

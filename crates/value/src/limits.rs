@@ -18,6 +18,7 @@ pub struct Limits {
     pub(crate) depth: usize,
     pub(crate) calls: usize,
     pub(crate) timeout: Option<Duration>,
+    eager: bool,
 }
 
 /// One of the [`Limits`].
@@ -38,7 +39,7 @@ pub enum Limit {
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { steps: None, memory: None, depth: 1_024, calls: 10_000, timeout: None }
+        Self { steps: None, memory: None, depth: 1_024, calls: 10_000, timeout: None, eager: false }
     }
 }
 
@@ -78,6 +79,25 @@ impl Limits {
     #[must_use]
     pub fn at_most(self, steps: u64, bytes: usize) -> Self {
         self.steps(self.steps_for(0).min(steps)).memory(self.memory_for(0).min(bytes))
+    }
+
+    /// For tests: a run reclaims garbage and builds indexes at every chance, however little that pays.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn eager(self) -> Self {
+        Self { eager: true, memory: Some(self.memory_for(0)), ..self }
+    }
+
+    /// See [`Limits::eager`].
+    #[doc(hidden)]
+    #[inline]
+    pub fn is_eager(&self) -> bool {
+        self.eager
+    }
+
+    /// How many bytes a loop may take before it looks for garbage among them.
+    pub(crate) fn garbage(&self) -> usize {
+        if self.eager { 0 } else { (self.memory_for(0) / 64).clamp(4 << 10, 1 << 20) }
     }
 
     /// Whether any limit has been set that a run must look at from its start.

@@ -17,18 +17,19 @@ use crate::{Heap, Key, Member, Object, Outcome, Stop, Value};
 const FEW: usize = 8;
 
 /// The edits to an object. It has room for as many as the object has members, which pays for the next copy.
-struct Journal<'a> {
-    heap: &'a Heap,
-    base: Object<'a>,
-    edits: &'a [Cell<Edit<'a>>],
-    written: Cell<usize>,
+pub(crate) struct Journal<'a> {
+    /// The heap that it and all of its revisions lie in.
+    pub heap: &'a Heap,
+    pub base: Object<'a>,
+    pub edits: &'a [Cell<Edit<'a>>],
+    pub written: Cell<usize>,
     /// For each hash, how many edits there were once its latest was written.
-    latest: &'a [Cell<u32>],
+    pub latest: &'a [Cell<u32>],
 }
 
 #[derive(Clone, Copy)]
-struct Edit<'a> {
-    member: Member<'a>,
+pub(crate) struct Edit<'a> {
+    pub member: Member<'a>,
     /// Whether it puts its key first. Otherwise a key keeps its place, and a new one comes last.
     leads: bool,
     /// What `latest` held for its hash before.
@@ -37,11 +38,11 @@ struct Edit<'a> {
 
 /// An object as it was after some of a journal's edits.
 pub(crate) struct Revision<'a> {
-    journal: &'a Journal<'a>,
-    edits: usize,
+    pub journal: &'a Journal<'a>,
+    pub edits: usize,
     /// How many members it has.
     pub len: usize,
-    members: OnceCell<&'a [Member<'a>]>,
+    pub members: OnceCell<&'a [Member<'a>]>,
 }
 
 impl Journal<'_> {
@@ -59,10 +60,17 @@ impl<'a> Revision<'a> {
         Ok(Self { journal: heap.place(journal)?, edits: 0, len: base.len(), members: OnceCell::new() })
     }
 
-    /// A revision to write this many more edits after, unless there is no room or another has been written.
-    fn next(&self, more: usize) -> Option<Self> {
-        let is_open =
-            self.edits == self.journal.written.get() && self.edits + more <= self.journal.edits.len();
+    /// The edits that it sees.
+    pub fn edits(&self) -> &'a [Cell<Edit<'a>>] {
+        &self.journal.edits[..self.edits]
+    }
+
+    /// A revision to write this many more edits after, unless there is no room, another has been written, or the
+    /// journal is in another heap.
+    fn next(&self, more: usize, heap: &Heap) -> Option<Self> {
+        let is_open = std::ptr::eq(self.journal.heap, heap)
+            && self.edits == self.journal.written.get()
+            && self.edits + more <= self.journal.edits.len();
         is_open.then(|| Self { members: OnceCell::new(), ..*self })
     }
 
@@ -95,8 +103,8 @@ impl<'a> Revision<'a> {
     #[cold]
     pub fn members(&self) -> &'a [Member<'a>] {
         self.members.get_or_init(|| {
-            let Journal { heap, base, edits, .. } = self.journal;
-            let edits = edits[..self.edits].iter().map(Cell::get);
+            let Journal { heap, base, .. } = self.journal;
+            let edits = self.edits().iter().map(Cell::get);
             let leading = edits.clone().rev().filter(|edit| edit.leads).map(|edit| edit.member);
             let all: Vec<_> =
                 leading.chain(base.members().iter().copied()).chain(edits.map(|edit| edit.member)).collect();
@@ -123,7 +131,7 @@ impl Heap {
         let more = before.len() + after.len();
         self.charge(2 * more)?;
         let open = match object.revision() {
-            Some(revision) => revision.next(more),
+            Some(revision) => revision.next(more, self),
             None if object.is_merged() && object.len() > FEW.max(2 * more) => {
                 Some(Revision::first(object, self)?)
             }

@@ -47,9 +47,9 @@ pub(crate) enum Origin<'a> {
 }
 
 #[derive(Clone, Copy)]
-struct Header<'a> {
-    origin: Option<Origin<'a>>,
-    index: Option<&'a Index<'a>>,
+pub(crate) struct Header<'a> {
+    pub origin: Option<Origin<'a>>,
+    pub index: Option<&'a Index<'a>>,
 }
 
 const _: () =
@@ -58,8 +58,8 @@ const _: () = assert!(align_of::<Revision>() >= align_of::<Member>());
 
 /// Open addressing. A slot holds a position plus one, or zero when it is free. Only a [`Draft`] writes to it, so
 /// threads may share a finished object.
-struct Index<'a> {
-    slots: &'a [Cell<u32>],
+pub(crate) struct Index<'a> {
+    pub slots: &'a [Cell<u32>],
 }
 
 impl Index<'_> {
@@ -188,9 +188,9 @@ impl<'a> Object<'a> {
     }
 
     #[inline]
-    fn header(self) -> Option<Header<'a>> {
+    pub(crate) fn header(self) -> Option<&'a Header<'a>> {
         // SAFETY: only `Draft::new` sets the flag, having written a header there and exposed the allocation.
-        (self.flags & HEADED != 0).then(|| unsafe { self.base().sub(1).cast::<Header<'a>>().read() })
+        (self.flags & HEADED != 0).then(|| unsafe { &*self.base().sub(1).cast::<Header<'a>>() })
     }
 
     pub(crate) fn origin(self) -> Option<Origin<'a>> {

@@ -32,6 +32,10 @@ const OBJECT: u8 = 9;
 const FUNCTION: u8 = 10;
 const VERBATIM: u8 = 11;
 
+/// Which scalar a value is, or which string, container or function in memory. It holds while nothing is freed.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Identity(NonZeroU64, u64);
+
 /// A value opened up for matching.
 #[derive(Clone, Copy)]
 #[allow(missing_docs)]
@@ -122,7 +126,7 @@ impl<'a> Value<'a> {
     }
 
     #[inline(always)]
-    fn address<T>(self) -> *const T {
+    fn contents<T>(self) -> *const T {
         with_exposed_provenance(self.body as usize)
     }
 
@@ -140,17 +144,26 @@ impl<'a> Value<'a> {
 
     /// A double that remembers the digits that it was read from, as there may be more than it holds.
     pub(crate) fn with_digits(number: f64, digits: &'a &'a str) -> Self {
-        let address = std::ptr::from_ref(digits).expose_provenance() as u64;
-        let plain = Self::float(number);
+        Self::with_digits_at(number, std::ptr::from_ref(digits).expose_provenance())
+    }
+
+    fn with_digits_at(number: f64, address: usize) -> Self {
+        let (plain, address) = (Self::float(number), address as u64);
         address.checked_mul(1 << 8).map_or(plain, |address| Self { head: plain.head | address, ..plain })
     }
 
     /// The digits that a double remembers.
     #[inline(always)]
     pub(crate) fn digits(self) -> Option<&'a str> {
+        self.digits_holder().copied()
+    }
+
+    #[inline(always)]
+    pub(crate) fn digits_holder(self) -> Option<&'a &'a str> {
         let address = (self.head.get() >> 8) as usize;
-        // SAFETY: only `with_digits` sets these bits of a double, to the address of a `&'a &'a str`.
-        (self.tag() == FLOAT && address != 0).then(|| unsafe { *with_exposed_provenance::<&'a str>(address) })
+        // SAFETY: only `with_digits` and `relocated` set these bits of a double, to the address of a `&'a &'a str`.
+        (self.tag() == FLOAT && address != 0)
+            .then(|| unsafe { &*with_exposed_provenance::<&'a str>(address) })
     }
 
     /// See [`View::Verbatim`].
@@ -300,7 +313,7 @@ impl<'a> Value<'a> {
     fn text_tagged(self, tag: u8) -> Option<&'a str> {
         // SAFETY: only `text` and `verbatim` set these two tags, from the address and length of a `&'a str`.
         (self.tag() == tag).then(|| unsafe {
-            std::str::from_utf8_unchecked(std::slice::from_raw_parts(self.address(), self.size()))
+            std::str::from_utf8_unchecked(std::slice::from_raw_parts(self.contents(), self.size()))
         })
     }
 
@@ -308,7 +321,7 @@ impl<'a> Value<'a> {
     #[inline(always)]
     pub fn as_array(self) -> Option<&'a [Value<'a>]> {
         // SAFETY: only `marked` sets this tag, from the address and length of a `&'a [Value]`.
-        (self.tag() == ARRAY).then(|| unsafe { std::slice::from_raw_parts(self.address(), self.size()) })
+        (self.tag() == ARRAY).then(|| unsafe { std::slice::from_raw_parts(self.contents(), self.size()) })
     }
 
     /// The object, if it is one.
@@ -316,7 +329,7 @@ impl<'a> Value<'a> {
     pub fn as_object(self) -> Option<Object<'a>> {
         // SAFETY: only `object` sets this tag, from the members and flags of an `Object<'a>`.
         (self.tag() == OBJECT).then(|| unsafe {
-            Object::from_parts(std::slice::from_raw_parts(self.address(), self.size()), self.flags())
+            Object::from_parts(std::slice::from_raw_parts(self.contents(), self.size()), self.flags())
         })
     }
 
@@ -324,7 +337,7 @@ impl<'a> Value<'a> {
     #[inline]
     pub fn as_function(self) -> Option<&'a Closure<'a>> {
         // SAFETY: only `function` sets this tag, from a `&'a Closure`.
-        (self.tag() == FUNCTION).then(|| unsafe { &*self.address() })
+        (self.tag() == FUNCTION).then(|| unsafe { &*self.contents() })
     }
 
     /// What a function runs, if it is a `T`.
@@ -357,7 +370,42 @@ impl<'a> Value<'a> {
     /// Whether the two are the same scalar or the very same string, container or function in memory.
     #[inline]
     pub fn is(self, other: Value<'_>) -> bool {
-        self.head == other.head && self.body == other.body
+        self.identity() == other.identity()
+    }
+
+    /// What [`Value::is`] compares.
+    #[inline]
+    pub fn identity(self) -> Identity {
+        Identity(self.head, self.body)
+    }
+
+    /// Where the memory of a container or a function starts, if it has any.
+    #[inline]
+    pub(crate) fn address(self) -> Option<usize> {
+        let object = self.as_object();
+        match object.and_then(Object::header) {
+            Some(header) => Some(std::ptr::from_ref(header).addr()),
+            None if self.tag() == FUNCTION || object.and_then(Object::revision).is_some() => {
+                Some(self.body as usize)
+            }
+            None => (matches!(self.tag(), ARRAY | OBJECT) && self.size() > 0).then_some(self.body as usize),
+        }
+    }
+
+    /// The same value, which must not be a string or verbatim, with its memory where `forward` says.
+    ///
+    /// # Safety
+    /// That must be the exposed address of the same contents, which must last for `'b`.
+    #[inline]
+    pub(crate) unsafe fn relocated<'b>(self, forward: impl Fn(usize) -> usize) -> Value<'b> {
+        let mut moved = Value { head: self.head, body: self.body, borrow: PhantomData };
+        if let Some(start) = self.address() {
+            moved.body = (forward(start) + (self.body as usize - start)) as u64;
+        } else if let Some(digits) = self.digits_holder() {
+            moved =
+                Value::with_digits_at(f64::from_bits(self.body), forward(std::ptr::from_ref(digits).addr()));
+        }
+        moved
     }
 }
 

@@ -1,17 +1,19 @@
-//! Lambdas, calls, and the cells through which lambdas can refer to themselves.
+//! Lambdas and calls.
 
 use std::fmt;
 use std::sync::Arc;
 
 use jsonglot_ir::{Expr, Lambda, Leaf, Span};
-use jsonglot_value::{Code, Limit, Opaque, Outcome, Value};
+use jsonglot_value::{Code, Gauge, Limit, Opaque, Outcome, Stop, Value};
 
-use super::scope::{Capture, Scopes};
+use super::scope::Capture;
 use super::{Compiled, Compiler, Place, node};
 use crate::run::Run;
 
 /// The steps that a call takes beyond those of its body.
 const CALL: usize = 8;
+/// About what a node takes once it is compiled.
+const NODE_BYTES: usize = 128;
 
 /// A compiled lambda. Its first slots are its parameters.
 struct Routine {
@@ -38,14 +40,16 @@ pub fn arity(function: Value<'_>) -> Option<usize> {
 }
 
 /// Compiles a lambda that closes over nothing, for a leaf that makes code during a run. Its spans are of another
-/// source, so its faults are blamed on its caller.
-pub fn standalone(mut lambda: Lambda) -> Code {
+/// source, so its faults are blamed on its caller. It comes with its size in bytes.
+pub fn standalone(mut lambda: Lambda) -> (Code, usize) {
     fn forget_spans(expr: &mut Expr) {
         expr.span = Span::default();
         expr.for_each_child_mut(forget_spans);
     }
     forget_spans(&mut lambda.body);
-    Arc::new(Compiler { scopes: Scopes::default(), depth: 0, weight: 0 }.routine(&lambda))
+    let mut bytes = size_of::<Routine>();
+    lambda.body.for_each(&mut |_| bytes += NODE_BYTES);
+    (Arc::new(Compiler::default().routine(&lambda)), bytes)
 }
 
 impl Compiler {
@@ -74,6 +78,7 @@ impl Compiler {
         let captured: Vec<_> = routine.captures.iter().map(|capture| capture.outer).collect();
         self.weight += captured.len();
         node(span, (Arc::new(routine) as Code, captured), |(code, captured), run| {
+            run.notes.functions += 1;
             let mut captures = run.heap.list(captured.len())?;
             captured.iter().try_for_each(|&slot| captures.push(run.get(slot)))?;
             run.heap.function(code, captures.finish())
@@ -109,12 +114,15 @@ pub(crate) fn enter<'a>(run: &mut Run<'a>, start: usize) -> Outcome<'a> {
     let outer = std::mem::replace(&mut run.base, start + 1);
     run.calls += 1;
     let result = run.heap.with_stack(|| {
+        let mut gauge = Gauge::new(run.heap);
         loop {
-            let value = evaluate(run)?;
-            let Some(next) = run.tail_call.take() else { return Ok(value) };
-            let len = run.stack.len() - next;
-            run.stack.copy_within(next.., start);
-            run.stack.truncate(start + len);
+            let mut value = advance(run)?;
+            if value.is_none() && gauge.is_due(run.heap) {
+                (value, gauge) = advance_reclaiming(run)?;
+            }
+            if let Some(value) = value {
+                return Ok(value);
+            }
         }
     });
     run.calls -= 1;
@@ -123,8 +131,33 @@ pub(crate) fn enter<'a>(run: &mut Run<'a>, start: usize) -> Outcome<'a> {
     result
 }
 
+/// Evaluates the function below the base. It gives the result, or else puts its tail call in its place.
+#[inline(always)]
+fn advance<'a>(run: &mut Run<'a>) -> Result<Option<Value<'a>>, Stop> {
+    let value = evaluate(run)?;
+    let Some(next) = run.tail_call.take() else { return Ok(Some(value)) };
+    let (start, len) = (run.base - 1, run.stack.len() - next);
+    run.stack.copy_within(next.., start);
+    run.stack.truncate(start + len);
+    Ok(None)
+}
+
+/// Likewise for as many tail calls as it pays to free the garbage of.
+#[inline(never)]
+fn advance_reclaiming<'a>(run: &mut Run<'a>) -> Result<(Option<Value<'a>>, Gauge), Stop> {
+    let mut is_done = false;
+    let (results, gauge) = run.reclaiming(&[], |run, results, _| {
+        let value = advance(run)?;
+        is_done = value.is_some();
+        results.truncate(0);
+        results.extend(if is_done { value.as_slice() } else { &run.stack[run.base - 1..] })?;
+        Ok(is_done)
+    })?;
+    Ok((results.first().copied().filter(|_| is_done), gauge))
+}
+
 /// Turns the arguments from the base upwards into the slots of the function below them, and evaluates its body.
-#[inline]
+#[inline(always)]
 fn evaluate<'a>(run: &mut Run<'a>) -> Outcome<'a> {
     let function = run.stack[run.base - 1];
     let Some((closure, routine)) = function.as_function().zip(function.as_opaque::<Routine>()) else {
@@ -141,36 +174,4 @@ fn evaluate<'a>(run: &mut Run<'a>) -> Outcome<'a> {
         run.set(capture.inner, value);
     }
     routine.body.eval(run)
-}
-
-/// Mutable cells. A lambda that closes over a cell sees what is stored in it later, such as the lambda itself.
-pub mod cells {
-    use jsonglot_ir::{Host, Leaf};
-    use jsonglot_value::Value;
-
-    /// Gives a new cell that holds its operand, or no value.
-    pub static NEW: Leaf = Leaf::hosted("new-cell", |operands, host| {
-        host.heap().hold(2 * size_of::<Value>())?;
-        host.cells().push(operands.first().copied().unwrap_or(Value::ABSENT));
-        Ok(Value::count(host.cells().len() - 1))
-    })
-    .copying_all();
-
-    /// `cell`: gives what it holds.
-    pub static LOAD: Leaf =
-        Leaf::hosted("load", |operands, host| Ok(cell(operands, host).map_or(Value::ABSENT, |held| *held)));
-
-    /// `cell, value`: puts the value in the cell, and gives it.
-    pub static STORE: Leaf = Leaf::hosted("store", |operands, host| {
-        let value = operands.get(1).copied().unwrap_or(Value::ABSENT);
-        if let Some(held) = cell(operands, host) {
-            *held = value;
-        }
-        Ok(value)
-    })
-    .copying_all();
-
-    fn cell<'a, 'h>(operands: &[Value<'a>], host: &'h mut dyn Host<'a>) -> Option<&'h mut Value<'a>> {
-        host.cells().get_mut(operands.first()?.as_float()? as usize)
-    }
 }

@@ -4,7 +4,7 @@ use std::ops::ControlFlow::{self, Break, Continue};
 
 use foldhash::HashMap;
 use jsonglot_ir::{Each, Fold, Gather, Loop, Over, Reach, Span, Truth, Walk};
-use jsonglot_value::{List, Member, Outcome, Stop, Value, View};
+use jsonglot_value::{Gauge, List, Member, Outcome, Stop, Value, View};
 
 use super::{Compiled, Compiler, node};
 use crate::ops;
@@ -100,6 +100,7 @@ impl Walker {
 struct Looper {
     walker: Walker,
     body: Compiled,
+    each: Each,
     gather: Gather,
 }
 
@@ -112,13 +113,60 @@ impl Looper {
         items: Items<'a>,
         mut take: impl FnMut(usize, Value<'a>, Value<'a>) -> Result<bool, Stop>,
     ) -> Result<Option<Value<'a>>, Stop> {
-        for (position, &item) in items.values.iter().enumerate() {
+        let (mut gauge, mut position) = (Gauge::new(run.heap), 0);
+        while let Some(&item) = items.values.get(position) {
+            if gauge.is_due(run.heap) {
+                let values;
+                (values, gauge) = self.ahead(run, items, position)?;
+                for (&item, &value) in items.values[position..].iter().zip(values) {
+                    if take(position, item, value)? {
+                        return Ok(Some(item));
+                    }
+                    position += 1;
+                }
+                continue;
+            }
             self.walker.enter(run, items, position, item)?;
             if take(position, item, self.body.eval(run)?)? {
                 return Ok(Some(item));
             }
+            position += 1;
         }
         Ok(None)
+    }
+
+    /// The body's values for the items from `start` on, as far as it pays to free the garbage of. It stops and fails
+    /// where the loop would.
+    #[inline(never)]
+    fn ahead<'a>(
+        &'a self,
+        run: &mut Run<'a>,
+        items: Items<'a>,
+        start: usize,
+    ) -> Result<(&'a [Value<'a>], Gauge), Stop> {
+        run.reclaiming(&[], |run, values, _| {
+            let (heap, position) = (run.heap, start + values.len());
+            self.walker.enter(run, items, position, items.values[position])?;
+            let value = self.body.eval(run)?;
+            let verdict = match self.each {
+                Each::Filter(truth) | Each::Find(truth) | Each::Any(truth) | Each::All(truth) => {
+                    Some(truth.test(value, heap)?)
+                }
+                Each::Choose(truth) => match positions(&value, items.values.len(), truth, heap)? {
+                    Some(_) => None,
+                    None => Some(truth.test(value, heap)?),
+                },
+                Each::GroupBy if !value.is_absent() => ops::key(value, heap).map(|_| None)?,
+                Each::Unique => heap.check_usable(&[value]).map(|()| None)?,
+                Each::Map | Each::FlatMap | Each::MapValues | Each::GroupBy => None,
+            };
+            values.push(verdict.map_or(value, Value::bool))?;
+            let decides = matches!(
+                (self.each, verdict),
+                (Each::Find(_) | Each::Any(_), Some(true)) | (Each::All(_), Some(false))
+            );
+            Ok(decides || position + 1 == items.values.len())
+        })
     }
 
     /// Likewise, to the end.
@@ -261,7 +309,7 @@ impl Compiler {
 
     pub(super) fn each(&mut self, span: Span, each: &Loop) -> Compiled {
         let (walker, body) = self.walker(&each.walk, |compiler| compiler.value(&each.body));
-        let looper = Looper { walker, body, gather: each.gather };
+        let looper = Looper { walker, body, each: each.each, gather: each.gather };
         match each.each {
             Each::Map => looping(span, looper, Looper::map),
             Each::FlatMap => looping(span, looper, Looper::flat_map),
@@ -291,18 +339,63 @@ impl Compiler {
     pub(super) fn fold(&mut self, span: Span, fold: &Fold) -> Compiled {
         let accumulator = self.scopes.bind(fold.accumulator);
         let (walker, body) = self.walker(&fold.walk, |compiler| compiler.value(&fold.body));
-        node(span, (walker, self.value(&fold.start), body), move |(walker, start, body), run| {
-            let items = match walker.items(run)? {
-                Continue(items) => items,
-                Break(result) => return Ok(result),
-            };
-            let mut value = start.eval(run)?;
-            for (position, &item) in items.values.iter().enumerate() {
-                walker.enter(run, items, position, item)?;
-                run.set(accumulator, value);
-                value = body.eval(run)?;
-            }
-            Ok(value)
+        let folder = Folder { walker, accumulator, start: self.value(&fold.start), body };
+        node(span, folder, |folder, run| match folder.walker.items(run)? {
+            Continue(items) => folder.fold(run, items),
+            Break(result) => Ok(result),
         })
+    }
+}
+
+/// A compiled [`Fold`].
+struct Folder {
+    walker: Walker,
+    accumulator: usize,
+    start: Compiled,
+    body: Compiled,
+}
+
+impl Folder {
+    fn fold<'a>(&'a self, run: &mut Run<'a>, items: Items<'a>) -> Outcome<'a> {
+        let (mut value, mut gauge, mut position) = (self.start.eval(run)?, Gauge::new(run.heap), 0);
+        while position < items.values.len() {
+            if gauge.is_due(run.heap) {
+                (value, position, gauge) = self.ahead(run, items, position, value)?;
+            } else {
+                value = self.step(run, items, position, value)?;
+                position += 1;
+            }
+        }
+        Ok(value)
+    }
+
+    #[inline(always)]
+    fn step<'a>(
+        &'a self,
+        run: &mut Run<'a>,
+        items: Items<'a>,
+        position: usize,
+        value: Value<'a>,
+    ) -> Outcome<'a> {
+        self.walker.enter(run, items, position, items.values[position])?;
+        run.set(self.accumulator, value);
+        self.body.eval(run)
+    }
+
+    /// The value and the position after as many steps as it pays to free the garbage of.
+    #[inline(never)]
+    fn ahead<'a>(
+        &'a self,
+        run: &mut Run<'a>,
+        items: Items<'a>,
+        mut position: usize,
+        value: Value<'a>,
+    ) -> Result<(Value<'a>, usize, Gauge), Stop> {
+        let (results, gauge) = run.reclaiming(&[value], |run, results, _| {
+            results[0] = self.step(run, items, position, results[0])?;
+            position += 1;
+            Ok(position == items.values.len())
+        })?;
+        Ok((results[0], position, gauge))
     }
 }

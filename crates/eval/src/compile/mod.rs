@@ -109,7 +109,7 @@ pub struct Root {
 
 /// Compiles an expression whose free locals are `given`.
 pub fn compile(expr: &Expr, given: impl IntoIterator<Item = Local>) -> Root {
-    let mut compiler = Compiler { scopes: Scopes::default(), depth: 0, weight: 0 };
+    let mut compiler = Compiler::default();
     for local in given {
         compiler.scopes.bind(local);
     }
@@ -124,6 +124,7 @@ enum Place {
     Inner,
 }
 
+#[derive(Default)]
 struct Compiler {
     scopes: Scopes,
     depth: usize,

@@ -46,14 +46,15 @@ pub struct Match {
     pub groups: Vec<Option<Range<usize>>>,
 }
 
-/// The function value of a pattern. It is compiled once a run, and is a failure without a code if it is invalid.
+/// The function value of a pattern. It is remembered once compiled, and is a failure without a code if it is invalid.
 /// The flags `i`, `m`, `s`, `u` and `y` have their effect; `d` and `g` have none.
 pub fn compile<'a>(source: &str, flags: &str, heap: &'a Heap) -> Outcome<'a> {
     heap.charge(16)?;
-    let code = heap.remember(format!("/{}/{flags}/{source}", flags.len()), || {
+    let code = heap.remember(format!("/{}/{flags}/{source}", flags.len()), |heap| {
+        let before = heap.used();
         heap.charge(1_000 + 100 * source.len())?;
         heap.hold(1_024 + 256 * source.len())?;
-        heap.with_stack(|| {
+        let pattern = heap.with_stack(|| {
             let tree = parse::parse(source, flags, heap)?;
             let is_small = tree.size <= MOST_ATOMS.max(source.len());
             if is_small {
@@ -64,9 +65,9 @@ pub fn compile<'a>(source: &str, flags: &str, heap: &'a Heap) -> Outcome<'a> {
                 Some(linear) => Engine::Linear(Box::new(linear)),
                 None => Engine::Backtracking(Backtracker::new(&tree, flags.contains('i'), is_small)),
             };
-            Ok(Arc::new(Pattern { source: source.into(), flags: flags.into(), engine, names: tree.names })
-                as _)
-        })
+            Ok(Pattern { source: source.into(), flags: flags.into(), engine, names: tree.names })
+        })?;
+        Ok((Arc::new(pattern), heap.used().saturating_sub(before)))
     })?;
     heap.function(code, &[])
 }

@@ -2,7 +2,7 @@
 
 use jsonglot_eval::policy::ecma;
 use jsonglot_ir::{Leaf, Op, Reads};
-use jsonglot_value::{Heap, Kind, Number, Outcome, Stop, Style, Value, View};
+use jsonglot_value::{Heap, Kind, Member, Number, Outcome, Stop, Style, Value, View};
 
 use super::{Body, Definition, pure};
 use crate::leaves::{first, transform};
@@ -47,9 +47,9 @@ pub(super) const FUNCTIONS: &[Definition] = &[
     Definition::new("$eval", "<sx?>", 2, Body::Eval),
 ];
 
-/// `value`: a deep copy, as if it had been through `$string` and parsed again.
-pub static COPY: Leaf =
-    Leaf::pure("copy", |operands, heap| copy(first::<1>(operands)[0], heap)).copying_all();
+/// `value`: the same as if it had been through `$string` and parsed again. It shares the parts that this leaves alone.
+pub static AS_WRITTEN: Leaf =
+    Leaf::pure("as-written", |operands, heap| all_as_written(first::<1>(operands)[0], heap, 0)).copying_all();
 
 fn raise(code: &'static str, message: Option<&str>, otherwise: &str, heap: &Heap) -> Stop {
     heap.raise(code, message.filter(|message| !message.is_empty()).unwrap_or(otherwise).to_owned())
@@ -57,6 +57,32 @@ fn raise(code: &'static str, message: Option<&str>, otherwise: &str, heap: &Heap
 
 fn copy<'a>(value: Value<'a>, heap: &'a Heap) -> Outcome<'a> {
     transform::rebuild(value, &|part| as_written(part, heap), heap, 0)
+}
+
+fn all_as_written<'a>(value: Value<'a>, heap: &'a Heap, depth: usize) -> Outcome<'a> {
+    if heap.holds_throughout(value, is_as_written)? {
+        return Ok(value);
+    }
+    heap.nest(depth, |depth| match value.view() {
+        View::Array(items) => heap.collect(items.iter().map(|&item| all_as_written(item, heap, depth))),
+        View::Object(object) => {
+            let mut members = heap.charge(object.len()).and_then(|()| heap.list(object.len()))?;
+            for member in object.members().iter().filter(|member| !member.value.is_absent()) {
+                members.push(Member { value: all_as_written(member.value, heap, depth)?, ..*member })?;
+            }
+            heap.distinct_object(members.finish())
+        }
+        _ => as_written(value, heap),
+    })
+}
+
+/// Whether writing and parsing leave the surface of a value as it is.
+fn is_as_written(value: Value<'_>) -> bool {
+    match value.as_float() {
+        Some(number) if number.fract() == 0.0 => true,
+        Some(number) => number.is_finite() && value.is(to_fifteen_digits(number).into()),
+        None => !value.is_absent() && !value.is_marked() && value.as_function().is_none(),
+    }
 }
 
 /// What `$string` writes in place of a number or a function.
@@ -73,6 +99,10 @@ fn as_written<'a>(value: Value<'a>, heap: &Heap) -> Outcome<'a> {
 }
 
 fn to_fifteen_digits(number: f64) -> f64 {
+    // Most have few digits: at most nine before the point and six after it.
+    if number.abs() < 1e9 && (number * 1e6).round() / 1e6 == number {
+        return number;
+    }
     let mut shortest = String::new();
     Number::Float(number).write(&mut shortest);
     if shortest.len() <= 16 {

@@ -20,14 +20,15 @@ pub fn evaluator(settings: Settings, library: Arc<Library>, names: Vec<String>) 
     Leaf::closure("$eval", false, move |operands, host| {
         let ([text], heap) = (first(operands), host.heap());
         let Some(text) = text.as_str() else { return Ok(Value::ABSENT) };
-        let code = heap.remember(format!("{scope}{text}"), || {
+        let code = heap.remember(format!("{scope}{text}"), |heap| {
             heap.charge(STEPS + text.len().saturating_mul(STEPS_PER_BYTE))?;
             let b = IrBuilder::new(text, heap, &library);
             let lambda = lower::evaluated(&b, settings, &names, library.clone())
                 .map_err(|error| refusal(&error, heap))?;
             let nothing = b.absent();
             b.finish(nothing).map_err(|error| refusal(&error, heap))?;
-            Ok(standalone(lambda))
+            let (code, bytes) = standalone(lambda);
+            Ok((code, bytes + text.len()))
         })?;
         run(heap.function(code, &[])?, &operands[1..], host)
     })

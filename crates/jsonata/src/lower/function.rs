@@ -14,11 +14,31 @@ use super::{Context, Lowerer, Want};
 use crate::functions::{Body, cast};
 use crate::leaves::call::{UNSTATED, binder, spreading};
 use crate::leaves::eval::evaluator;
-use crate::leaves::transform::{EDIT, INSIDE, REBUILD, UPDATE};
-use crate::parse::tree::{Lambda, Node};
+use crate::leaves::transform::{COPY, EDIT, INSIDE, REBUILD, UPDATE};
+use crate::parse::tree::{Form, Lambda, Node};
 use crate::policy::TRUTH;
 use crate::settings::Edition;
 use crate::signature::Signature;
+
+/// The names that lead from a transform's operand to all that its pattern can match, if it only follows names.
+fn route<'t>(pattern: &'t Node<'t>) -> Option<Vec<&'t str>> {
+    let steps = match &pattern.form {
+        Form::Variable("") => &[],
+        Form::Suffixed(step, None) => std::slice::from_ref(&**step),
+        Form::Path(path) if path.group.is_none() => &path.steps[..],
+        _ => return None,
+    };
+    let mut names = Vec::new();
+    for step in steps {
+        match step.node.form {
+            _ if step.binds() => return None,
+            Form::Name(name) => names.push(name),
+            Form::Variable("") => {}
+            _ => return None,
+        }
+    }
+    Some(names)
+}
 
 impl<'t> Lowerer<'t> {
     /// A function that ignores its caller's context.
@@ -98,9 +118,15 @@ impl<'t> Lowerer<'t> {
             let cx = Context::of(local);
             this.frame(std::slice::from_ref(node), cx, |this, node| this.value(node, cx))
         };
-        let edited = b.bind(b.leaf(&cast::COPY, [b.get(original)]), |copy| {
+        let (names, written) = (route(pattern), b.local());
+        let route = || {
+            names
+                .as_ref()
+                .map_or_else(|| b.absent(), |names| b.array(names.iter().map(|&name| b.constant(name))))
+        };
+        let edited = b.bind(b.leaf(&COPY, [b.get(written), route()]), |copy| {
             let mut matches = part(self, pattern, copy);
-            if self.settings.edition >= Edition::V2_3 {
+            if self.settings.edition >= Edition::V2_3 && names.is_none() {
                 matches = b.at(pattern.span, || b.leaf(&INSIDE, [matches, b.get(copy)]));
             }
             let edits = b.each(Each::Map, b.walk(matches, &OVER), |matched| {
@@ -112,11 +138,15 @@ impl<'t> Lowerer<'t> {
                 let deletions = deletions.first().map(|deletions| part(self, deletions, updated));
                 self.defined(
                     definitions,
-                    b.leaf(&EDIT, [b.get(matched), b.get(changes)].into_iter().chain(deletions)),
+                    b.leaf(
+                        &EDIT,
+                        [matched, changes, updated].map(|it| b.get(it)).into_iter().chain(deletions),
+                    ),
                 )
             });
-            b.leaf(&REBUILD, [b.get(copy), edits])
+            b.leaf(&REBUILD, [b.get(written), b.get(copy), route(), edits])
         });
+        let edited = b.define(written, b.leaf(&cast::AS_WRITTEN, [b.get(original)]), edited);
         let body = b.when(&TRUTH, self.is(Kind::Absent, original), b.absent(), edited);
         self.signed("a transform", signature, vec![original], body)
     }

@@ -1,5 +1,8 @@
 //! The state of one run.
 
+mod notes;
+mod reclaim;
+
 use std::sync::Arc;
 use std::time::SystemTime;
 
@@ -7,6 +10,10 @@ use jsonglot_ir::{Host, Span};
 use jsonglot_value::{Heap, List, Outcome, Stop, Value};
 
 use crate::compile::call;
+use notes::Notes;
+
+/// About what a cell takes, with the room that its list may have to spare.
+const CELL_BYTES: usize = 2 * size_of::<Value>();
 
 type Log = dyn Fn(&serde_json::Value) + Send + Sync;
 
@@ -32,8 +39,8 @@ pub struct Run<'a> {
     pub blamed: Option<Span>,
     /// The value that goes with the pending fault.
     pub thrown: Option<Value<'a>>,
+    pub notes: Notes,
     cells: Vec<Value<'a>>,
-    now: Option<SystemTime>,
     services: &'a Services,
 }
 
@@ -45,7 +52,7 @@ impl<'a> Run<'a> {
         if slots > 4 {
             stack.resize(slots, Value::ABSENT)?;
         }
-        let (tail_call, blamed, thrown, now) = (None, None, None, None);
+        let (tail_call, blamed, thrown) = (None, None, None);
         Ok(Self {
             heap,
             stack,
@@ -55,7 +62,7 @@ impl<'a> Run<'a> {
             blamed,
             thrown,
             cells: Vec::new(),
-            now,
+            notes: Notes::default(),
             services,
         })
     }
@@ -92,16 +99,23 @@ impl<'a> Host<'a> for Run<'a> {
 
     fn now(&mut self) -> SystemTime {
         *self
+            .notes
+            .rare()
             .now
             .get_or_insert_with(|| self.services.clock.as_ref().map_or_else(SystemTime::now, |clock| clock()))
     }
 
     fn random(&mut self) -> f64 {
+        self.notes.effects += 1;
+        if self.notes.is_speculating {
+            return 0.0;
+        }
         self.services.random.as_ref().map_or_else(fastrand::f64, |random| random())
     }
 
     fn log(&mut self, value: Value<'a>) -> Result<(), Stop> {
         self.services.log.as_ref().map_or(Ok(()), |log| {
+            self.begin_effect()?;
             self.heap.charge(200)?;
             self.heap.lend(&[value], |trees| trees.iter().for_each(&**log))
         })
@@ -112,7 +126,30 @@ impl<'a> Host<'a> for Run<'a> {
         stop
     }
 
-    fn cells(&mut self) -> &mut Vec<Value<'a>> {
-        &mut self.cells
+    fn new_cell(&mut self, value: Value<'a>) -> Outcome<'a> {
+        self.heap.hold(CELL_BYTES)?;
+        self.cells.push(value);
+        Ok(self.notes.add_cell())
+    }
+
+    fn load(&mut self, cell: Value<'a>) -> Value<'a> {
+        let position = notes::position(cell).inspect(|&position| self.notes.load(position));
+        position.and_then(|position| self.cells.get(position).copied()).unwrap_or(Value::ABSENT)
+    }
+
+    fn store(&mut self, cell: Value<'a>, value: Value<'a>) {
+        let position = notes::position(cell).inspect(|&position| self.notes.store(position));
+        if let Some(held) = position.and_then(|position| self.cells.get_mut(position)) {
+            *held = value;
+        }
+    }
+
+    fn begin_effect(&mut self) -> Result<(), Stop> {
+        self.notes.effects += 1;
+        if self.notes.is_speculating {
+            Err(self.heap.fail("an effect was reached in advance"))
+        } else {
+            Ok(())
+        }
     }
 }

@@ -1,0 +1,75 @@
+//! Going on with a loop in regions, so that its garbage is freed.
+
+use std::marker::PhantomData;
+
+use jsonglot_value::{Gauge, List, Roots, Round, Stop, Then, Value};
+
+use super::{CELL_BYTES, Run};
+use crate::ops::first;
+
+/// The last turn's locals are still on the stack, so it takes this many to tell how much of a region really survives.
+const TELLING: usize = 8;
+
+/// Lets a closure that works for any `'r` use what lasts for `'a`.
+pub type Within<'r, 'a> = PhantomData<&'r &'a ()>;
+
+impl<'a> Run<'a> {
+    /// Takes turns of a loop, each of which updates the results and says whether it was the last. It may stop short
+    /// if there is little garbage, and gives the results so far with a gauge for the rest.
+    #[cold]
+    pub fn reclaiming(
+        &mut self,
+        results: &[Value<'a>],
+        mut turn: impl for<'r> FnMut(&mut Run<'r>, &mut List<'r, Value<'r>>, Within<'r, 'a>) -> Result<bool, Stop>,
+    ) -> Result<(&'a [Value<'a>], Gauge), Stop> {
+        let (heap, older_cells, mut fault) = (self.heap, self.cells.len(), None);
+        let roots = self.roots(heap.copy(results)?, older_cells)?;
+        let (roots, gauge) = heap.in_regions(roots, |Round { heap, roots, mut gauge, .. }| {
+            let mut run = Run::new(heap, 0, self.services)?;
+            (run.base, run.calls, run.notes) = (self.base, self.calls, std::mem::take(&mut self.notes));
+            let mut results = heap.list(0)?;
+            let turns = run.resume(roots).and_then(|so_far| results.extend(so_far)).and_then(|()| {
+                for count in 1.. {
+                    if turn(&mut run, &mut results, PhantomData)? {
+                        break;
+                    } else if gauge.is_due(heap) {
+                        return Ok(if count < TELLING { Then::Again } else { Then::AgainIfWorthwhile });
+                    }
+                }
+                Ok(Then::Leave)
+            });
+            (self.blamed, self.notes) = (run.blamed, std::mem::take(&mut run.notes));
+            // A failure that the program may catch must leave the cells and what it threw.
+            let then = turns.or_else(|stop| {
+                fault = Some(heap.catch(stop)?);
+                Ok(Then::Leave)
+            })?;
+            Ok((run.roots(results.finish(), older_cells)?, then))
+        })?;
+        let results = self.resume(roots)?;
+        fault.map_or(Ok((results, gauge)), |fault| Err(heap.stop(fault)))
+    }
+
+    /// All the values of the run. The cells after the first `older` were made in the loop.
+    fn roots(&self, results: &'a [Value<'a>], older: usize) -> Result<Roots<'a>, Stop> {
+        let (heap, (older, newer)) = (self.heap, self.cells.split_at(older));
+        heap.charge((self.stack.len() + self.cells.len()) / 4)?;
+        let parts = [Value::array(results), heap.array(older)?, heap.array(self.thrown.as_slice())?];
+        Ok(Roots {
+            results: heap.copy(&parts)?,
+            for_functions: heap.copy(newer)?,
+            others: heap.copy(&self.stack)?,
+        })
+    }
+
+    /// Takes up what [`Run::roots`] gave, and gives the results.
+    fn resume(&mut self, roots: Roots<'a>) -> Result<&'a [Value<'a>], Stop> {
+        let [results, older, thrown] = first(roots.results).map(|part| part.as_array().unwrap_or_default());
+        self.heap.hold(roots.for_functions.len() * CELL_BYTES)?;
+        self.cells = [older, roots.for_functions].concat();
+        self.notes.keep_cells(self.cells.len());
+        self.thrown = thrown.first().copied();
+        self.stack.truncate(0);
+        self.stack.extend(roots.others).map(|()| results)
+    }
+}
