@@ -3,6 +3,7 @@
 use jsonglot::{Dialect, Document, ErrorKind, Input, Session};
 
 /// What a program gives or says, which must not depend on how much of the input is read.
+#[cfg(test)]
 fn answer(dialect: Dialect, source: &str, input: &str) -> Result<String, String> {
     let (builder, document) = (dialect.builder(), Document::parse(input).unwrap());
     let runs = [
