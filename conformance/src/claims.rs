@@ -8,6 +8,8 @@ use jsonglot_value::read::scan::{self, native, portable};
 use jsonglot_value::read::token;
 use jsonglot_value::{Demand, Extent, Heap, Style, Value};
 
+use crate::differential::{Trial, joins, pick};
+
 /// Limits that any input is through quickly.
 fn small() -> Limits {
     Limits::default().steps(200_000).memory(32 << 20)
@@ -163,5 +165,16 @@ pub fn optimiser(case: &Case) {
         if !is_limit(&yardstick) && !is_limit(&optimised) {
             assert_eq!(yardstick.to_string(), optimised.to_string(), "{} on {:?}", case.source, case.inputs);
         }
+    }
+}
+
+/// [`optimiser`] holds of the join, or the updates in a loop, that a seed makes.
+pub fn join(seed: u64) {
+    let rng = &mut fastrand::Rng::with_seed(seed);
+    let dialect = pick(rng, &[Dialect::Jsonata, Dialect::Jsonata, Dialect::JsonLogic, Dialect::Computo]);
+    if let Some(Trial { source, input }) = joins::trial(rng, dialect) {
+        let case = Case::new(dialect, source, input);
+        assert!(case.builder().compile(&case.source).is_ok(), "{}", case.source);
+        optimiser(&case);
     }
 }

@@ -107,6 +107,11 @@ fn generated_programs_run_alike_optimised_and_not() {
 }
 
 #[test]
+fn joins_and_updates_in_loops_run_alike_optimised_and_not() {
+    (0..1500).for_each(claims::join);
+}
+
+#[test]
 fn any_regular_expression_is_translated_or_refused() {
     const PIECES: &[&str] = &[
         "a", "é", ".", "*", "+?", "{2}", "{", "(", ")", "(?:", "(?=", "(?<!", "(?<n>", "|", "[", "[^", "]",

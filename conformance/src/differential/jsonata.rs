@@ -12,6 +12,7 @@ pub const REFERENCES: &[Reference] = &[
         dialect: Dialect::Jsonata,
         options: &[],
         generate: |rng| generate(rng, &[]),
+        joins: true,
         pairs: PAIRS,
     },
     Reference {
@@ -19,6 +20,7 @@ pub const REFERENCES: &[Reference] = &[
         dialect: Dialect::Jsonata,
         options: &[("edition", "2.3")],
         generate: |rng| generate(rng, NEW_IN_2_3),
+        joins: true,
         pairs: PAIRS,
     },
 ];

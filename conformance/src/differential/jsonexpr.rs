@@ -10,6 +10,7 @@ pub const REFERENCES: &[Reference] = &[Reference {
     dialect: Dialect::JsonExpr,
     options: &[],
     generate: trial,
+    joins: false,
     pairs: &[],
 }];
 

@@ -11,6 +11,7 @@ pub const REFERENCES: &[Reference] = &[
         dialect: Dialect::JsonLogic,
         options: &[("classic", "true")],
         generate: |rng| Generator { rng, extended: false }.trial(),
+        joins: false,
         pairs: &[],
     },
     Reference {
@@ -18,6 +19,7 @@ pub const REFERENCES: &[Reference] = &[
         dialect: Dialect::JsonLogic,
         options: &[],
         generate: |rng| Generator { rng, extended: true }.trial(),
+        joins: true,
         pairs: &[],
     },
 ];

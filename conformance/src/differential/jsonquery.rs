@@ -11,6 +11,7 @@ pub const REFERENCES: &[Reference] = &[Reference {
     dialect: Dialect::JsonQuery,
     options: &[],
     generate: trial,
+    joins: false,
     pairs: &[],
 }];
 

@@ -1,6 +1,7 @@
 //! Comparing jsonglot with the reference implementations on generated programs.
 
 mod excuse;
+pub mod joins;
 mod jsonata;
 mod jsonexpr;
 mod jsonlogic;
@@ -17,6 +18,9 @@ use jsonglot::cases::Case;
 use crate::{cross, node, repository, suite};
 pub use excuse::{Difference, StatedPair};
 
+/// See [`Reference::joins`].
+pub const JOINS: usize = 10;
+
 /// A reference implementation, and how to make programs for it.
 pub struct Reference {
     /// Its name in `conformance/references/engines.js`.
@@ -27,6 +31,8 @@ pub struct Reference {
     pub options: &'static [(&'static str, &'static str)],
     /// Makes a program and an input.
     pub generate: fn(&mut Rng) -> Trial,
+    /// Whether it can run [`joins`], which are then one program in [`JOINS`].
+    pub joins: bool,
     /// The stated differences whose cause cannot be removed. The others are in `conformance/references/stated`.
     pub pairs: &'static [StatedPair],
 }
@@ -49,9 +55,10 @@ pub fn references() -> impl Iterator<Item = &'static Reference> {
 impl Reference {
     /// Generated cases, each expecting what we give unoptimised. One seed always gives the same.
     pub fn cases(&self, seed: u64, count: usize) -> impl Iterator<Item = Case> {
-        let mut rng = Rng::with_seed(seed);
+        let (mut rng, mut for_joins) = (Rng::with_seed(seed), Rng::with_seed(seed));
         (1..=count).map(move |line| {
-            let Trial { source, input } = (self.generate)(&mut rng);
+            let join = (self.joins && line % JOINS == 0).then(|| joins::trial(&mut for_joins, self.dialect));
+            let Trial { source, input } = join.flatten().unwrap_or_else(|| (self.generate)(&mut rng));
             let mut case = Case::new(self.dialect, source, input);
             (case.name, case.line) = (format!("{} seed {seed}", self.engine), line);
             case.options = self.options.iter().map(|&(name, value)| (name.into(), value.into())).collect();

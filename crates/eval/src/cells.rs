@@ -20,3 +20,8 @@ pub static STORE: Leaf = Leaf::hosted("store", |operands, host| {
     Ok(value)
 })
 .copying_all();
+
+/// Whether a leaf makes a cell or stores to one.
+pub(crate) fn changes(leaf: &Leaf) -> bool {
+    [&NEW, &STORE].iter().any(|own| own.name() == leaf.name())
+}

@@ -22,9 +22,9 @@ pub enum Node {
     Local(Local),
     /// The second expression, with the local bound to the first.
     Let(Local, Box<[Expr; 2]>),
-    /// An expression that is evaluated only the first time after the local was bound to no value. The local then
-    /// remembers it. Only the optimiser makes these.
-    Once(Local, Box<Expr>),
+    /// An expression whose last value is used again while the locals that it reads hold the very same values, unless
+    /// evaluating it had an effect, gave a new function, or read a cell that has changed. Only the optimiser makes these.
+    Once(Box<Memo>, Box<Expr>),
     /// A part of a value, by steps known when compiling.
     Path(Box<Expr>, Vec<Step>, &'static Lookup),
     /// The second expression of the first pair whose first is true, or else the last expression.
@@ -74,6 +74,26 @@ impl Local {
     pub fn index(self) -> usize {
         self.0 as usize
     }
+}
+
+/// See [`Node::Once`].
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Memo {
+    /// The locals from outside the expression that it reads.
+    pub reads: Vec<Local>,
+    /// Which of its values are remembered.
+    pub keeps: Keeps,
+}
+
+/// Which values a [`Node::Once`] remembers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Keeps {
+    /// All.
+    Anything,
+    /// Those without an identity that could be compared.
+    Scalars,
+    /// Arrays and objects that are large enough for a search to matter.
+    Large,
 }
 
 /// One step of a path: into an object by key, into an array by position, or either.

@@ -161,6 +161,11 @@ impl Leaf {
         matches!(self.body, Body::Pure(_) | Body::Closure { pure: true, .. })
     }
 
+    /// Whether it may have effects that the run does not see.
+    pub fn is_opaque(&self) -> bool {
+        matches!(self.body, Body::Closure { pure: false, .. })
+    }
+
     /// Calls it.
     #[inline]
     pub fn apply<'a>(&self, operands: &[Value<'a>], host: &mut dyn Host<'a>) -> Outcome<'a> {

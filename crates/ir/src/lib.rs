@@ -34,8 +34,8 @@ pub use build::{IrBuilder, Unit};
 pub use diagnose::Arity;
 pub use error::{Error, ErrorKind};
 pub use expr::{
-    Each, Expr, Fold, Gather, Junction, Lambda, Local, Logic, Loop, Missing, Node, Sort, SortBy, SortKey,
-    Step, Walk,
+    Each, Expr, Fold, Gather, Junction, Keeps, Lambda, Local, Logic, Loop, Memo, Missing, Node, Sort, SortBy,
+    SortKey, Step, Walk,
 };
 pub use form::{Form, Looping, Said, Verb};
 pub use leaf::{Host, Leaf, Library, Reads};

@@ -4,7 +4,7 @@ use std::fmt::{self, Display, Formatter};
 
 use jsonglot_value::{Heap, Spelling, Style, Value, View};
 
-use crate::{Each, Expr, Gather, Junction, Local, Missing, Node, SortBy, Step};
+use crate::{Each, Expr, Gather, Junction, Keeps, Local, Missing, Node, SortBy, Step};
 
 impl Display for Expr {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
@@ -32,7 +32,11 @@ impl Display for Node {
             Node::Const(constant) => f.write_str(&constant_text(constant.get())),
             Node::Local(local) => local.fmt(f),
             Node::Let(..) => write!(f, "let{bound}"),
-            Node::Once(local, _) => write!(f, "once {local}"),
+            Node::Once(memo, _) => f.write_str(match memo.keeps {
+                Keeps::Anything => "once",
+                Keeps::Scalars => "once <scalars>",
+                Keeps::Large => "once <large>",
+            }),
             Node::Path(_, steps, lookup) => write!(f, "path {} <{}>", Steps(steps), lookup.name),
             Node::If(truth, ..) => write!(f, "if <{}>", truth.name),
             Node::Logic(logic, _) => {

@@ -1,5 +1,7 @@
 //! Going over an expression's children. A chain of operators is a deep tree, so all recursion minds the stack.
 
+use std::collections::BTreeSet;
+
 use jsonglot_value::{Constant, Value, with_stack};
 
 use crate::{Expr, Local, Node, SortBy, Step, Walk};
@@ -80,6 +82,16 @@ impl Expr {
         let mut used = false;
         self.for_each(&mut |expr| used |= matches!(expr.node, Node::Local(read) if read == local));
         used
+    }
+
+    /// The locals that the expression reads and does not bind, in order.
+    pub fn free_locals(&self) -> Vec<Local> {
+        let (mut read, mut bound) = (BTreeSet::new(), BTreeSet::new());
+        self.for_each(&mut |expr| match expr.node {
+            Node::Local(local) => _ = read.insert(local),
+            _ => bound.extend(expr.node.binders()),
+        });
+        read.difference(&bound).copied().collect()
     }
 
     /// Whether it is a constant or a local, which costs nothing and cannot fail.

@@ -75,7 +75,8 @@ fn hash(value: Value<'_>, heap: &Heap, depth: usize) -> Result<u64, Stop> {
                 Ok(sum.wrapping_add(HASHER.hash_one((text(key)?, hash(value, heap, depth)?))))
             })
         }),
-        View::Function(closure) => Ok(HASHER.hash_one(std::ptr::from_ref(closure))),
+        // The function itself may be moved out of a region, but its code stays where it is.
+        View::Function(closure) => Ok(HASHER.hash_one(std::sync::Arc::as_ptr(closure.code).addr())),
         _ => heap.check_scalar(value).map(|()| value.scalar_hash().unwrap_or(0)),
     }
 }

@@ -4,3 +4,4 @@ pub mod demand;
 pub mod kinds;
 pub mod reads;
 pub mod sample;
+pub(crate) mod search;

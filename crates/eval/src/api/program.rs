@@ -37,7 +37,7 @@ impl Program {
         if builder.optimises {
             optimise(&mut unit, &builder.limits);
         }
-        let root = compile(&unit.body, given(&unit));
+        let root = compile(&unit.body, given(&unit), builder.optimises);
         let default =
             |(name, _): &(String, _)| builder.library.variable(name).cloned().unwrap_or(Constant::ABSENT);
         let (defaults, reads_inputs) =

@@ -59,7 +59,7 @@ impl Compiler {
             self.scopes.bind(parameter);
         }
         let arguments = lambda.arguments.map(|local| self.scopes.bind(local));
-        let (body, weight) = self.weighed(|compiler| compiler.expr(&lambda.body, Place::Tail));
+        let (body, weight) = self.repeated(|compiler| compiler.expr(&lambda.body, Place::Tail));
         let frame = self.scopes.leave_lambda();
         let (parameters, weight) = (lambda.parameters.len(), weight + frame.slots / 2 + CALL);
         Routine {

@@ -27,21 +27,7 @@ impl Compiler {
         })
     }
 
-    /// The local remembers the value in an array, so that it can remember no value too.
-    pub(super) fn once(&mut self, span: Span, local: Local, value: &Expr) -> Compiled {
-        let value = self.branch(value, Place::Inner);
-        let Some(slot) = self.scopes.slot(local) else { return value };
-        node(span, value, move |value, run| {
-            if let Some(&[remembered]) = run.get(slot).as_array() {
-                return Ok(remembered);
-            }
-            let value = value.eval(run)?;
-            run.set(slot, run.heap.array(&[value])?);
-            Ok(value)
-        })
-    }
-
-    fn branch(&mut self, expr: &Expr, place: Place) -> Compiled {
+    pub(super) fn branch(&mut self, expr: &Expr, place: Place) -> Compiled {
         let (branch, weight) = self.weighed(|compiler| compiler.expr(expr, place));
         if weight <= HEAVY {
             self.weight += weight - 1;

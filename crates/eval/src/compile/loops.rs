@@ -6,10 +6,12 @@ use foldhash::HashMap;
 use jsonglot_ir::{Each, Fold, Gather, Loop, Over, Reach, Span, Truth, Walk};
 use jsonglot_value::{Gauge, List, Member, Outcome, Stop, Value, View};
 
+use super::search::{self, Search};
 use super::{Compiled, Compiler, node};
 use crate::ops;
 use crate::policy::sequence::{Splicer, gathered, positions};
 use crate::run::Run;
+use crate::run::index::is_long;
 
 /// A compiled [`Walk`].
 pub(super) struct Walker {
@@ -30,6 +32,14 @@ pub(super) struct Items<'a> {
     pub values: &'a [Value<'a>],
     /// The members that the values are of, if the source is an object.
     members: Option<&'a [Member<'a>]>,
+    /// The positions that the values are at, if they are only some of the source's.
+    positions: Option<&'a [usize]>,
+}
+
+impl Items<'_> {
+    pub fn is_array(&self) -> bool {
+        self.members.is_none()
+    }
 }
 
 impl Walker {
@@ -38,7 +48,7 @@ impl Walker {
     pub fn items<'a>(&'a self, run: &mut Run<'a>) -> Result<ControlFlow<Value<'a>, Items<'a>>, Stop> {
         let source = self.source.eval(run)?;
         match source.as_array() {
-            Some(values) => Ok(Continue(Items { values, members: None })),
+            Some(values) => Ok(Continue(Items { values, members: None, positions: None })),
             None => self.other_items(source, run),
         }
     }
@@ -64,7 +74,9 @@ impl Walker {
             }
             (_, Reach::Single) => (run.heap.array(&[source])?, None),
         };
-        Ok(array.as_array().map_or(Break(array), |values| Continue(Items { values, members })))
+        Ok(array
+            .as_array()
+            .map_or(Break(array), |values| Continue(Items { values, members, positions: None })))
     }
 
     /// Pays for one item and binds it.
@@ -85,7 +97,7 @@ impl Walker {
 
     fn place<'a>(&self, run: &mut Run<'a>, items: Items<'a>, position: usize) {
         if let Some(slot) = self.index {
-            run.set(slot, Value::count(position));
+            run.set(slot, Value::count(items.positions.map_or(position, |positions| positions[position])));
         }
         if let Some(slot) = self.key {
             run.set(
@@ -102,6 +114,7 @@ struct Looper {
     body: Compiled,
     each: Each,
     gather: Gather,
+    searches: Vec<Search>,
 }
 
 impl Looper {
@@ -169,7 +182,41 @@ impl Looper {
         })
     }
 
-    /// Likewise, to the end.
+    /// The items that no index rules out. A loop that stops at the first hit goes through them here, so as not to
+    /// collect more than it needs, and gives its result.
+    #[inline(never)]
+    fn narrowed<'a>(
+        &'a self,
+        run: &mut Run<'a>,
+        items: Items<'a>,
+    ) -> Result<ControlFlow<Value<'a>, Items<'a>>, Stop> {
+        let heap = run.heap;
+        let Some(lookups) = search::lookups(&self.searches, &self.walker, items, run)? else {
+            return Ok(Continue(items));
+        };
+        let mut candidates = search::candidates(&lookups);
+        let (Each::Find(truth) | Each::Any(truth) | Each::All(truth)) = self.each else {
+            let (mut values, mut positions) = (heap.list(1)?, heap.list(1)?);
+            candidates.try_for_each(|at| positions.push(at).and_then(|()| values.push(items.values[at])))?;
+            return Ok(Continue(Items {
+                values: values.finish(),
+                positions: Some(positions.finish()),
+                ..items
+            }));
+        };
+        let wanted = !matches!(self.each, Each::All(_));
+        let mut hit = None;
+        while let (None, Some(position)) = (hit, candidates.next()) {
+            self.walker.enter(run, items, position, items.values[position])?;
+            hit = (truth.test(self.body.eval(run)?, heap)? == wanted).then_some(items.values[position]);
+        }
+        Ok(Break(match self.each {
+            Each::Find(_) => hit.unwrap_or(Value::ABSENT),
+            _ => (hit.is_some() == wanted).into(),
+        }))
+    }
+
+    /// Like [`Looper::until`], to the end.
     #[inline(always)]
     fn all<'a>(
         &'a self,
@@ -289,7 +336,15 @@ fn looping(
     make: impl for<'a> Fn(&'a Looper, &mut Run<'a>, Items<'a>) -> Outcome<'a> + Send + Sync + 'static,
 ) -> Compiled {
     node(span, looper, move |looper, run| match looper.walker.items(run)? {
-        Continue(items) => make(looper, run, items),
+        Continue(mut items) => {
+            if !looper.searches.is_empty() && is_long(items.values.len(), run.heap) {
+                match looper.narrowed(run, items)? {
+                    Continue(candidates) => items = candidates,
+                    Break(result) => return Ok(result),
+                }
+            }
+            make(looper, run, items)
+        }
         Break(result) => Ok(result),
     })
 }
@@ -300,7 +355,7 @@ impl Compiler {
         let source = self.value(&walk.source);
         let item = self.scopes.bind(walk.item);
         let [index, key] = [walk.index, walk.key].map(|local| local.map(|local| self.scopes.bind(local)));
-        let (inside, weight) = self.weighed(inside);
+        let (inside, weight) = self.repeated(inside);
         (
             Walker { source, over: walk.over, item, index, key, placed: index.or(key).is_some(), weight },
             inside,
@@ -309,7 +364,8 @@ impl Compiler {
 
     pub(super) fn each(&mut self, span: Span, each: &Loop) -> Compiled {
         let (walker, body) = self.walker(&each.walk, |compiler| compiler.value(&each.body));
-        let looper = Looper { walker, body, each: each.each, gather: each.gather };
+        let looper =
+            Looper { walker, body, each: each.each, gather: each.gather, searches: self.searches(each) };
         match each.each {
             Each::Map => looping(span, looper, Looper::map),
             Each::FlatMap => looping(span, looper, Looper::flat_map),

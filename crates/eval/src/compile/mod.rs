@@ -4,12 +4,14 @@ pub mod call;
 mod construct;
 mod control;
 mod loops;
+mod once;
 mod prims;
 mod scope;
+pub mod search;
 mod sort;
 
 use jsonglot_ir::{Expr, Local, Lookup, Node, Span, Step};
-use jsonglot_value::{Constant, Outcome, with_stack};
+use jsonglot_value::{Constant, Outcome, Value, with_stack};
 
 use crate::policy::OR_ABSENT;
 use crate::run::Run;
@@ -36,11 +38,17 @@ pub struct Read {
 impl Read {
     #[inline(always)]
     fn eval<'a>(&self, run: &mut Run<'a>) -> Outcome<'a> {
-        let heap = run.heap;
-        match self.steps.iter().try_fold(run.get(self.slot), |value, step| step.follow_hinted(value, heap)) {
-            Some(part) if !part.is_marked() => Ok(part),
-            _ => self.slowly(run),
+        match self.quickly(run) {
+            Some(part) => Ok(part),
+            None => self.slowly(run),
         }
+    }
+
+    /// The value, if each step finds its part where it did last time.
+    #[inline(always)]
+    fn quickly<'a>(&self, run: &Run<'a>) -> Option<Value<'a>> {
+        let follow = |value, step: &Step| step.follow_hinted(value, run.heap);
+        self.steps.iter().try_fold(run.get(self.slot), follow).filter(|part| !part.is_marked())
     }
 
     #[cold]
@@ -107,9 +115,9 @@ pub struct Root {
     pub weight: usize,
 }
 
-/// Compiles an expression whose free locals are `given`.
-pub fn compile(expr: &Expr, given: impl IntoIterator<Item = Local>) -> Root {
-    let mut compiler = Compiler::default();
+/// Compiles an expression whose free locals are `given`. If it `indexes`, its searches may use hash indexes.
+pub fn compile(expr: &Expr, given: impl IntoIterator<Item = Local>, indexes: bool) -> Root {
+    let mut compiler = Compiler { indexes, ..Compiler::default() };
     for local in given {
         compiler.scopes.bind(local);
     }
@@ -130,9 +138,26 @@ struct Compiler {
     depth: usize,
     /// The steps compiled so far that nothing charges for yet.
     weight: usize,
+    indexes: bool,
+    /// How many loops and lambdas are around what is being compiled, and how many searches.
+    repeats: usize,
+    searches: usize,
 }
 
 impl Compiler {
+    /// Whether a search that is compiled now may be done often enough for an index.
+    fn may_index(&self) -> bool {
+        self.indexes && self.repeats > 0
+    }
+
+    /// Like [`Compiler::weighed`], for what is evaluated again and again.
+    fn repeated<T>(&mut self, compile: impl FnOnce(&mut Self) -> T) -> (T, usize) {
+        self.repeats += 1;
+        let compiled = self.weighed(compile);
+        self.repeats -= 1;
+        compiled
+    }
+
     fn value(&mut self, expr: &Expr) -> Compiled {
         self.expr(expr, Place::Inner)
     }
@@ -171,7 +196,7 @@ impl Compiler {
                 })
             }
             Node::Let(local, pair) => self.binding(span, *local, pair, place),
-            Node::Once(local, value) => self.once(span, *local, value),
+            Node::Once(memo, value) => self.once(span, memo, value),
             Node::Path(base, steps, lookup) => self.path(span, base, steps, lookup),
             Node::If(truth, arms, otherwise) => self.ladder(span, truth, arms, otherwise, place),
             Node::Logic(logic, operands) => self.logic(span, *logic, operands),

@@ -4,6 +4,7 @@ use foldhash::HashMap;
 use jsonglot_ir::{Expr, Leaf, Op, Policy, Span};
 use jsonglot_value::{Kind, Outcome, Value};
 
+use super::search::is_member;
 use super::{Compiled, Compiler, node};
 use crate::ops;
 use crate::run::Run;
@@ -77,6 +78,18 @@ impl Binary {
         self.node(span, move |a, b| ops::small(compute(a.as_float()?, b.as_float()?)).map(Value::float))
     }
 
+    /// Membership in a list that may be searched often. The slot keeps track of the lists.
+    fn searching(self, span: Span, slot: usize) -> Compiled {
+        node(span, self, move |Binary { left, right, fallback }, run| {
+            let (needle, list) = (left.eval(run)?, right.eval(run)?);
+            if let Some(verdict) = quickly_in(needle, list) {
+                return Ok(verdict);
+            }
+            let verdict = is_member([needle, list], fallback.1, slot, run)?;
+            verdict.map_or_else(|| fallback.apply(needle, list, run), |verdict| Ok(verdict.into()))
+        })
+    }
+
     /// Membership in a long constant list. Items with one hash are nearly always equal, so one stands for all.
     fn indexed(self, span: Span, list: &[Value<'_>]) -> Compiled {
         let index: HashMap<u64, usize> =
@@ -126,6 +139,7 @@ impl Compiler {
         policy: &'static Policy,
         operands: &[Expr],
     ) -> Compiled {
+        let may_index = self.may_index();
         let mut binary = |left, right| Binary {
             left: self.value(left),
             right: self.value(right),
@@ -146,6 +160,7 @@ impl Compiler {
             }
             (Op::In, [a, b]) => match b.constant().and_then(Value::as_array) {
                 Some(list) if list.len() > LONG_LIST => binary(a, b).indexed(span, list),
+                None if may_index => binary(a, b).searching(span, self.scopes.add_outermost()),
                 _ => binary(a, b).node(span, quickly_in),
             },
             (Op::ToText, [operand]) => {

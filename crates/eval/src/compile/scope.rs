@@ -37,10 +37,26 @@ impl Scopes {
         self.frame().slots
     }
 
+    /// One more slot of the innermost frame.
+    pub fn add(&mut self) -> usize {
+        self.frame().slots += 1;
+        self.slots() - 1
+    }
+
+    /// One more slot of the outermost frame, which lies at the bottom of the stack.
+    pub fn add_outermost(&mut self) -> usize {
+        self.root.slots += 1;
+        self.root.slots - 1
+    }
+
+    /// Whether a local is bound within the innermost lambda, or outside any if there is none.
+    pub fn is_own(&self, local: Local) -> bool {
+        matches!(self.homes.get(local.index()), Some(&Some((level, _))) if level == self.lambdas.len())
+    }
+
     /// Gives a local the next slot of the innermost frame.
     pub fn bind(&mut self, local: Local) -> usize {
-        let slot = self.slots();
-        self.frame().slots += 1;
+        let slot = self.add();
         if self.homes.len() <= local.index() {
             self.homes.resize((local.index() + 1).max(8), None);
         }

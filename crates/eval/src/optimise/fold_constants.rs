@@ -71,7 +71,7 @@ impl Folder {
             return;
         }
         let heap = &*self.heap.get_or_insert_with(|| Heap::new(&self.limits));
-        let (root, services) = (compile(expr, []), Services::default());
+        let (root, services) = (compile(expr, [], false), Services::default());
         let value = heap
             .charge(root.weight)
             .and_then(|()| root.code.eval(&mut Run::new(heap, root.slots, &services)?));

@@ -1,5 +1,6 @@
 //! Rewrites that make a program quicker, one a file. None changes a result or which error is raised.
 
+mod compared;
 mod fold_constants;
 mod inline_lets;
 mod remember_invariants;

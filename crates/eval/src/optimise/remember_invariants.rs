@@ -1,89 +1,211 @@
-//! Evaluates once, and not for each item, a summary of a list that is the same for all items of a loop: the `$max`
+//! Evaluates once, and not for each item or call, whatever in a loop or a lambda does not depend on that: the `$max`
 //! of `items[price = $max($$.items.price)]`. It is evaluated when first reached, so it fails only where it would have.
 //!
-//! Only scalars and lists that are searched are remembered, as some languages can tell one array from its copy.
+//! This pass only chooses what is worth remembering. Whether a value may be used again is settled in the run: see
+//! [`Node::Once`].
 
-use jsonglot_ir::{Each, Expr, Local, Node, Op, Unit};
-use jsonglot_value::Constant;
+use foldhash::{HashMap, HashSet};
+use jsonglot_ir::facts::Meaning;
+use jsonglot_ir::{Expr, Keeps, Memo, Node, Op, Unit};
 
+use super::compared;
+use crate::analyse::search;
+use crate::cells;
+
+/// The loops and lambdas that an expression varies with: a bit for each, by how many it is within.
+type Levels = u64;
+/// Set for what is never remembered, as it changes a cell or is likely to have an effect.
+const ALWAYS: Levels = 1 << 63;
+/// Set for what may turn out in the run to be unfit for remembering. Its parts are then remembered too.
+const DOUBTFUL: Levels = 1 << 62;
+/// Loops that are deeper than this count as one.
+const DEEPEST: u32 = 61;
 /// How many nodes may be looked through for what they read.
 const WORK: usize = 1_000_000;
 
 pub fn apply(unit: &mut Unit) {
-    let mut body = unit.body.take();
-    Rewriter { unit, levels: Vec::new(), loops: Vec::new(), work: 0 }.visit(&mut body, false, 0);
-    unit.body = body;
+    let mut repeats = false;
+    unit.body.for_each(&mut |expr| repeats |= first_repeated(&expr.node).is_some());
+    if !repeats {
+        return;
+    }
+    let mut finder = Finder { locals: vec![0; unit.locals], candidates: HashMap::default() };
+    finder.visit(&unit.body, 0);
+    if !finder.candidates.is_empty() {
+        let mut rewriter =
+            Rewriter { candidates: finder.candidates, compared: compared::on_both_sides(unit), work: 0 };
+        rewriter.visit(&mut unit.body, 0, 0, false);
+    }
 }
 
-struct Rewriter<'u> {
-    unit: &'u mut Unit,
-    /// For each local that is bound within a loop, how many loops it is within.
-    levels: Vec<usize>,
-    /// For each enclosing loop, the locals that remember something while it runs.
-    loops: Vec<Vec<Local>>,
-    work: usize,
-}
-
-fn is_summary(node: &Node) -> bool {
+/// The position of the first child that a node evaluates again and again, if any.
+fn first_repeated(node: &Node) -> Option<usize> {
     match node {
-        Node::Prim(op, ..) => {
-            matches!(op, Op::Count | Op::Sum | Op::Product | Op::Mean | Op::Min | Op::Max | Op::Join)
-        }
-        Node::Loop(each) => matches!(each.each, Each::Any(_) | Each::All(_)),
+        Node::Lambda(_) => Some(0),
+        Node::Loop(_) | Node::Sort(_) => Some(1),
+        Node::Fold(_) => Some(2),
+        _ => None,
+    }
+}
+
+/// The level of a node's child, if the node is at this one.
+fn level_of_child(first_repeated: Option<usize>, position: usize, level: u32) -> u32 {
+    if first_repeated.is_some_and(|first| position >= first) { (level + 1).min(DEEPEST) } else { level }
+}
+
+/// Whether evaluating it again costs no more than remembering it would.
+fn is_trivial(expr: &Expr) -> bool {
+    match &expr.node {
+        Node::Const(_) | Node::Local(_) | Node::Fail(..) | Node::Lambda(_) => true,
+        Node::Path(base, _, lookup) => base.is_atom() && lookup.spreads.is_none(),
+        Node::Prim(op, _, operands) => op.is_arithmetic() && operands.iter().all(Expr::is_atom),
+        Node::Leaf(leaf, _) => leaf.name() == cells::LOAD.name(),
         _ => false,
     }
 }
 
-impl Rewriter<'_> {
-    /// A lambda has slots of its own, so nothing in it is remembered for the first `floor` loops, which are around it.
-    fn visit(&mut self, expr: &mut Expr, is_searched: bool, floor: usize) {
-        let level = self.loops.len();
-        let is_worth_it = level > floor && !expr.is_atom() && (is_searched || is_summary(&expr.node));
-        let outermost = if is_worth_it { self.level_of(expr).max(floor) } else { level };
-        self.visit_children(expr, if matches!(expr.node, Node::Lambda(_)) { level } else { floor });
-        if let Some(locals) = self.loops.get_mut(outermost) {
-            let local = self.unit.local();
-            locals.push(local);
-            expr.node = Node::Once(local, Box::new(expr.take()));
-        }
-    }
+#[derive(Clone, Copy)]
+enum Candidate {
+    /// It varies with no loop or lambda deeper than a level.
+    Invariant { deepest: u32, is_doubtful: bool },
+    /// A list or an object that is searched. It may well be made of the same values each time, though nothing here shows that.
+    Searched,
+}
 
-    fn visit_children(&mut self, expr: &mut Expr, floor: usize) {
-        let repeats = matches!(expr.node, Node::Loop(_) | Node::Fold(_) | Node::Sort(_));
-        let (searches, inner) =
-            (matches!(expr.node, Node::Prim(Op::In, ..)), self.loops.len() + usize::from(repeats));
-        for local in if inner > 0 { expr.node.binders() } else { Vec::new() } {
-            self.levels.resize(self.levels.len().max(local.index() + 1), 0);
-            self.levels[local.index()] = inner;
+struct Finder {
+    locals: Vec<Levels>,
+    /// By address.
+    candidates: HashMap<*const Expr, Candidate>,
+}
+
+impl Finder {
+    fn visit(&mut self, expr: &Expr, level: u32) -> Levels {
+        let mut levels = match &expr.node {
+            Node::Local(local) => self.locals[local.index()],
+            Node::Leaf(leaf, _) if leaf.is_opaque() || cells::changes(leaf) => ALWAYS,
+            Node::Leaf(leaf, _) if !leaf.is_pure() => DOUBTFUL,
+            Node::Call(..) | Node::Lambda(_) => DOUBTFUL,
+            _ => 0,
+        };
+        let (first, binders, mut position) = (first_repeated(&expr.node), expr.node.binders(), 0);
+        let own: Levels = 1 << level_of_child(first, usize::MAX, level);
+        binders.iter().for_each(|local| self.locals[local.index()] = own);
+        expr.for_each_child(|child| {
+            let of_child = self.visit(child, level_of_child(first, position, level));
+            match (&expr.node, position) {
+                (Node::Let(local, _), 0) if of_child & ALWAYS == 0 => {
+                    self.locals[local.index()] = of_child & !DOUBTFUL
+                }
+                _ if level > 0
+                    && of_child & ALWAYS == 0
+                    && !is_trivial(child)
+                    && is_searched(&expr.node, position) =>
+                {
+                    self.candidates.entry(child).or_insert(Candidate::Searched);
+                }
+                _ => {}
+            }
+            (levels, position) = (levels | of_child, position + 1);
+        });
+        if first.is_some() && level < DEEPEST {
+            levels &= !own;
         }
+        let deepest = (levels & !DOUBTFUL).checked_ilog2().unwrap_or(0);
+        if deepest < level && !is_trivial(expr) {
+            self.candidates
+                .insert(expr, Candidate::Invariant { deepest, is_doubtful: levels & DOUBTFUL != 0 });
+        }
+        levels
+    }
+}
+
+/// Whether a node searches its child at a position.
+fn is_searched(node: &Node, position: usize) -> bool {
+    match (node, position) {
+        (Node::Loop(each), 0) => !search::plans(each).is_empty(),
+        (Node::Leaf(leaf, _), 0) => leaf.meaning() == Meaning::Member,
+        (Node::Prim(Op::In, ..), 1) => true,
+        _ => false,
+    }
+}
+
+struct Rewriter {
+    candidates: HashMap<*const Expr, Candidate>,
+    compared: HashSet<*const Expr>,
+    work: usize,
+}
+
+impl Rewriter {
+    /// The expression is at `level`, and is evaluated once for each item or call at `pace`, as something around it may
+    /// be remembered. A tail call is not, as it must stay one.
+    fn visit(&mut self, expr: &mut Expr, level: u32, pace: u32, is_tail: bool) {
+        let is_compared = self.compared.contains(&std::ptr::from_ref(expr));
+        let (keeps, pace) = match self.candidates.get(&std::ptr::from_ref(expr)) {
+            _ if is_tail && ends_in_call(expr) => (None, pace),
+            Some(&Candidate::Invariant { deepest, is_doubtful }) if deepest < pace => match is_compared {
+                true => (Some(Keeps::Scalars), pace),
+                false => (Some(Keeps::Anything), if is_doubtful { pace } else { deepest }),
+            },
+            Some(Candidate::Searched) if !is_compared => (Some(Keeps::Large), pace),
+            _ => (None, pace),
+        };
+        let (first, tails) = (first_repeated(&expr.node), Tails::of(&expr.node, is_tail));
         let mut position = 0;
         expr.for_each_child_mut(|child| {
-            self.visit(child, searches && position == 1, floor);
-            // The first child of a loop is its source.
-            self.loops.resize_with(inner, Vec::new);
+            let inner = level_of_child(first, position, level);
+            self.visit(child, inner, if inner == level { pace } else { inner }, tails.has(position));
             position += 1;
         });
-        for local in repeats.then(|| self.loops.pop()).flatten().unwrap_or_default() {
-            let unset = Expr { node: Node::Const(Constant::ABSENT), span: expr.span };
-            expr.node = Node::Let(local, Box::new([unset, expr.take()]));
+        if let Some(keeps) = keeps.filter(|_| self.work < WORK) {
+            expr.for_each(&mut |_| self.work += 1);
+            let memo = Box::new(Memo { reads: expr.free_locals(), keeps });
+            expr.node = Node::Once(memo, Box::new(expr.take()));
+        }
+    }
+}
+
+/// Which of a node's children give the value of the enclosing lambda.
+#[derive(Clone, Copy)]
+enum Tails {
+    None,
+    At(usize),
+    /// Every second child, and the one at this position.
+    Branches(usize),
+}
+
+impl Tails {
+    fn of(node: &Node, is_tail: bool) -> Self {
+        match node {
+            Node::Lambda(_) => Self::At(0),
+            Node::Let(..) if is_tail => Self::At(1),
+            Node::Coalesce(_, operands) if is_tail => Self::At(operands.len().saturating_sub(1)),
+            Node::If(_, arms, _) if is_tail => Self::Branches(2 * arms.len()),
+            _ => Self::None,
         }
     }
 
-    /// How many of the enclosing loops an expression varies with. Its own locals have no level yet.
-    fn level_of(&mut self, expr: &Expr) -> usize {
-        if self.work > WORK {
-            return usize::MAX;
+    fn has(self, position: usize) -> bool {
+        match self {
+            Self::None => false,
+            Self::At(tail) => position == tail,
+            Self::Branches(last) => position % 2 == 1 || position == last,
         }
-        let mut level = 0;
-        expr.for_each(&mut |expr| {
-            self.work += 1;
-            level = level.max(match &expr.node {
-                Node::Local(local) => self.levels.get(local.index()).copied().unwrap_or(0),
-                Node::Call(..) => usize::MAX,
-                Node::Leaf(leaf, _) if !leaf.is_pure() => usize::MAX,
-                _ => 0,
-            });
-        });
-        level
     }
+}
+
+/// Whether an expression may end in a call. One that is too long to tell is taken to.
+fn ends_in_call(expr: &Expr) -> bool {
+    let mut ends = vec![expr];
+    for _ in 0..64 {
+        match ends.pop() {
+            None => return false,
+            Some(Expr { node: Node::Call(..), .. }) => break,
+            Some(Expr { node: Node::Lambda(_), .. }) => {}
+            Some(end) => {
+                let (tails, children) = (Tails::of(&end.node, true), end.children().into_iter().enumerate());
+                ends.extend(children.filter(|&(position, _)| tails.has(position)).map(|(_, child)| child));
+            }
+        }
+    }
+    true
 }

@@ -1,13 +1,14 @@
 //! The state of one run.
 
-mod notes;
+pub mod index;
+pub mod notes;
 mod reclaim;
 
 use std::sync::Arc;
 use std::time::SystemTime;
 
 use jsonglot_ir::{Host, Span};
-use jsonglot_value::{Heap, List, Outcome, Stop, Value};
+use jsonglot_value::{Cause, Heap, Limit, List, Outcome, Stop, Value};
 
 use crate::compile::call;
 use notes::Notes;
@@ -77,6 +78,32 @@ impl<'a> Run<'a> {
         self.stack[self.base + slot] = value;
     }
 
+    /// What `work` gives, or nothing if it fails or goes too deep.
+    pub fn attempt<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T, Stop>) -> Result<Option<T>, Stop> {
+        let height = self.stack.len();
+        let fault = match work(self) {
+            Ok(result) => return Ok(Some(result)),
+            Err(stop) => self.heap.fault(stop),
+        };
+        if matches!(fault.cause, Cause::Limit(limit) if !matches!(limit, Limit::Depth | Limit::Calls)) {
+            return Err(self.heap.stop(fault));
+        }
+        self.stack.truncate(height);
+        (self.blamed, self.thrown) = (None, None);
+        self.heap.charge(64).map(|()| None)
+    }
+
+    /// Likewise for work that the program itself might not do. It gives nothing if that would have had an effect.
+    pub fn speculate<T>(
+        &mut self,
+        work: impl FnOnce(&mut Self) -> Result<T, Stop>,
+    ) -> Result<Option<T>, Stop> {
+        let (effects, outer) = (self.notes.effects, std::mem::replace(&mut self.notes.is_speculating, true));
+        let result = self.attempt(work);
+        self.notes.is_speculating = outer;
+        Ok(result?.filter(|_| self.notes.effects == effects))
+    }
+
     /// Notes where the pending fault arose, unless that is known. Code from another source has no spans.
     #[cold]
     pub fn blame(&mut self, span: Span, stop: Stop) -> Stop {
@@ -107,10 +134,11 @@ impl<'a> Host<'a> for Run<'a> {
 
     fn random(&mut self) -> f64 {
         self.notes.effects += 1;
-        if self.notes.is_speculating {
-            return 0.0;
-        }
-        self.services.random.as_ref().map_or_else(fastrand::f64, |random| random())
+        self.services
+            .random
+            .as_ref()
+            .filter(|_| !self.notes.is_speculating)
+            .map_or_else(fastrand::f64, |random| random())
     }
 
     fn log(&mut self, value: Value<'a>) -> Result<(), Stop> {

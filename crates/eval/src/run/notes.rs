@@ -4,6 +4,8 @@ use std::time::SystemTime;
 
 use jsonglot_value::Value;
 
+use super::index::Indexes;
+
 /// The part of a run's state that has no values in it.
 #[derive(Default)]
 pub struct Notes {
@@ -22,6 +24,7 @@ pub struct Notes {
 #[derive(Default)]
 pub struct Rare {
     pub now: Option<SystemTime>,
+    pub indexes: Indexes,
     /// Whether each cell has been read.
     loaded: Vec<bool>,
     /// How many times a cell has been stored to after it was read.
@@ -68,5 +71,49 @@ impl Notes {
     pub fn store(&mut self, position: usize) {
         let rare = self.rare();
         rare.overwrites += usize::from(rare.loaded.get(position) == Some(&true));
+    }
+}
+
+/// The counts at the start of working something out.
+#[derive(Clone, Copy)]
+pub struct Watch {
+    effects: u64,
+    loads: u64,
+}
+
+/// How long a result holds: for good, or, if it depends on cells, while the count of overwrites is this.
+#[derive(Clone, Copy)]
+pub struct Stamp(Option<usize>);
+
+impl Stamp {
+    /// The stamp that a value was made from.
+    pub fn of(value: Value<'_>) -> Self {
+        Self(value.as_float().map(|overwrites| overwrites as usize))
+    }
+}
+
+impl From<Stamp> for Value<'_> {
+    fn from(Stamp(overwrites): Stamp) -> Self {
+        overwrites.map_or(Value::NULL, Value::count)
+    }
+}
+
+impl Notes {
+    pub fn watch(&self) -> Watch {
+        Watch { effects: self.effects, loads: self.loads }
+    }
+
+    /// The stamp for what has been worked out since a watch began, unless that had an effect.
+    pub fn stamp(&mut self, watch: Watch) -> Option<Stamp> {
+        (self.effects == watch.effects)
+            .then(|| Stamp((self.loads != watch.loads).then(|| self.rare().overwrites)))
+    }
+
+    /// Whether a result still holds. Whatever uses it then depends on cells if it does.
+    pub fn is_current(&mut self, Stamp(overwrites): Stamp) -> bool {
+        overwrites.is_none_or(|overwrites| {
+            self.loads += 1;
+            overwrites == self.rare().overwrites
+        })
     }
 }

@@ -8,6 +8,7 @@ mod group;
 pub mod iteration;
 mod kinds;
 mod operator;
+mod order;
 mod path;
 mod scope;
 mod survey;

@@ -4,6 +4,7 @@ use jsonglot_eval::policy::sequence::{CLOSED, ONE_CLOSED, ONE_OPEN, OPEN, OVER};
 use jsonglot_ir::{self as ir, Each, Expr, Gather, Op, SortBy, SortKey, Span};
 
 use super::filter::Filter;
+use super::order::is_order_free;
 use super::tuples::Shape;
 use super::{Context, Lowerer, Want};
 use crate::leaves::sequence::{HAND_ON, KEEP, KEEP_ITEMS, SEAL};
@@ -149,6 +150,14 @@ impl<'t> Lowerer<'t> {
                 let value = self.value(&step.node, Context::of(cx.local));
                 let seals = self.survey.seals && filters.is_empty();
                 self.filtered(if seals { b.leaf(&HAND_ON, [value]) } else { value }, filters, gather)
+            }
+            _ if !self.survey.seals
+                && !filters.is_empty()
+                && filters.iter().all(|filter| matches!(filter, Filter::Test(..)))
+                && is_order_free(step, step.filters()) =>
+            {
+                let items = self.for_each(flow, Gather::Open, |this, cx| this.step_value(step, cx));
+                self.filtered(items, filters, gather)
             }
             _ => self.for_each(flow, gather, |this, cx| {
                 let value = this.step_value(step, cx);

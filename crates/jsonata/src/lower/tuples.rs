@@ -2,12 +2,14 @@
 //! that also holds what has been bound on the way to it.
 
 use jsonglot_eval::policy::sequence::OVER;
-use jsonglot_ir::{Each, Expr, Gather, Local, Walk};
+use jsonglot_ir::{Each, Expr, Gather, Junction, Local, Walk};
 
+use super::order::early_conditions;
 use super::scope::{Binding, Name};
 use super::{Context, Lowerer};
 use crate::leaves::sequence::{ALONE, HAND_ON};
 use crate::parse::tree::{Form, Node, Stage, Step};
+use crate::policy::TRUTH;
 use crate::settings::Edition;
 
 /// What a sequence's tuples bind. If nothing, the items stand for themselves.
@@ -72,6 +74,7 @@ impl<'t> Lowerer<'t> {
         let mut walk = walk.unwrap_or_else(|| b.walk(b.leaf(&ALONE, [b.get(cx.local)]), &OVER));
         let mut shape = Shape::default();
         for step in steps {
+            let conditions = early_conditions(step);
             let mut sequence = b.at(step.node.span, || match &step.node.form {
                 Form::Sort(keys) => {
                     let sorted = self.sort(walk.source, &shape, keys, Gather::Open);
@@ -79,11 +82,11 @@ impl<'t> Lowerer<'t> {
                 }
                 _ => {
                     let earlier = shape.clone();
-                    let lower = |this: &mut Self, cx| this.expand(step, cx, &mut shape);
+                    let lower = |this: &mut Self, cx| this.expand(step, &conditions, cx, &mut shape);
                     b.gather(Each::FlatMap, Gather::Open, walk, |member| self.within(&earlier, member, lower))
                 }
             });
-            for stage in &step.stages {
+            for stage in &step.stages[conditions.len()..] {
                 sequence = match stage {
                     Stage::Index(name) => self.numbered(sequence, &mut shape, Some(name)),
                     Stage::Filter(node) => {
@@ -97,8 +100,14 @@ impl<'t> Lowerer<'t> {
         (walk.source, shape)
     }
 
-    /// The tuples that a step gives for one context.
-    fn expand(&mut self, step: &'t Step<'t>, cx: Context, shape: &mut Shape<'t>) -> Expr {
+    /// The tuples that a step gives for one context, and that meet some conditions.
+    fn expand(
+        &mut self,
+        step: &'t Step<'t>,
+        conditions: &[&'t Node<'t>],
+        cx: Context,
+        shape: &mut Shape<'t>,
+    ) -> Expr {
         let b = self.b;
         let ancestors = step.ancestors.borrow();
         let (results, inner) = match step.node.form {
@@ -123,7 +132,36 @@ impl<'t> Lowerer<'t> {
             None => added.push((Name::Focus, item)),
         }
         added.extend(step.index.map(|name| (Name::Variable(name), b.get(*walk.index.insert(b.local())))));
-        b.gather(Each::Map, Gather::Open, walk, |_| self.tuple(shape, added))
+        b.gather(Each::Map, Gather::Open, walk, |_| self.tuple_if(conditions, shape, added))
+    }
+
+    /// Like [`Lowerer::tuple`], if conditions hold of what it binds, and otherwise no value.
+    fn tuple_if(
+        &mut self,
+        conditions: &[&'t Node<'t>],
+        shape: &mut Shape<'t>,
+        added: Vec<(Name<'t>, Expr)>,
+    ) -> Expr {
+        let b = self.b;
+        if conditions.is_empty() {
+            return self.tuple(shape, added);
+        }
+        let (names, definitions): (Vec<_>, Vec<_>) = added
+            .into_iter()
+            .map(|(name, value)| {
+                let local = b.local();
+                ((name, local), (local, value))
+            })
+            .unzip();
+        let test = self.scoped(|this| {
+            names.iter().for_each(|&(name, local)| this.scope.bind(name, Binding::Local(local)));
+            b.bind(this.bound(Name::Focus).unwrap_or_else(|| b.absent()), |focus| {
+                let conditions = conditions.iter().map(|condition| this.value(condition, Context::of(focus)));
+                b.logic(Junction::All, &TRUTH, conditions.collect::<Vec<_>>())
+            })
+        });
+        let tuple = self.tuple(shape, names.into_iter().map(|(name, local)| (name, b.get(local))).collect());
+        self.defined(definitions, b.when(&TRUTH, test, tuple, b.absent()))
     }
 
     /// The tuples of the path that a block ends with, for a `%` outside it that climbs into it.
