@@ -259,8 +259,20 @@ impl<'a> Host<'a> for Bare<'a> {
     fn throw(&mut self, _: Value<'a>, stop: Stop) -> Stop {
         stop
     }
-    fn cells(&mut self) -> &mut Vec<Value<'a>> {
-        &mut self.1
+    fn new_cell(&mut self, value: Value<'a>) -> Outcome<'a> {
+        self.1.push(value);
+        Ok(Value::count(self.1.len() - 1))
+    }
+    fn load(&mut self, cell: Value<'a>) -> Value<'a> {
+        cell.as_float().and_then(|at| self.1.get(at as usize).copied()).unwrap_or(Value::ABSENT)
+    }
+    fn store(&mut self, cell: Value<'a>, value: Value<'a>) {
+        if let Some(held) = cell.as_float().and_then(|at| self.1.get_mut(at as usize)) {
+            *held = value;
+        }
+    }
+    fn begin_effect(&mut self) -> Result<(), Stop> {
+        Ok(())
     }
 }
 

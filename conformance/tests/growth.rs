@@ -12,6 +12,7 @@ const JSONATA_JOINS: &[&str] = &[
     r#"$distinct(orders.sku).($s := $; {"sku": $s, "sum": $sum($$.orders[sku = $s].total)})"#,
     "orders.$lookup($$.customers{$string(id): name}, $string(cid))",
     "orders[cid in $$.ids].id",
+    "orders[$string(cid) in $map($$.ids, $string)].id",
     "orders@$o.$lookup(customers{$string(id): name}, $string($o.cid))",
     "($f := function($list, $k) { $lookup($list{$string(id): name}, $k) }; orders.$f($$.customers, $string(cid)))",
     "orders[$not(cid in $$.customers[active].id)].id",

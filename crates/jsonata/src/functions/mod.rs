@@ -269,9 +269,11 @@ impl Function {
 
     /// A leaf of an array of a context and arguments.
     pub fn spreading_leaf(&'static self) -> Leaf {
-        Leaf::closure(self.name, false, move |operands, host| match first::<1>(operands)[0].as_array() {
-            Some([context, arguments @ ..]) => self.apply(*context, arguments, host.heap(), Some(host)),
-            _ => Ok(Value::ABSENT),
+        Leaf::closure(self.name, !matches!(self.body, Body::Hosted(_)), move |operands, host| {
+            match first::<1>(operands)[0].as_array() {
+                Some([context, arguments @ ..]) => self.apply(*context, arguments, host.heap(), Some(host)),
+                _ => Ok(Value::ABSENT),
+            }
         })
     }
 }

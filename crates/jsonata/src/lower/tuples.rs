@@ -71,6 +71,8 @@ impl<'t> Lowerer<'t> {
         cx: Context,
     ) -> (Expr, Shape<'t>) {
         let b = self.b;
+        // `@` leaves the context as it was, so until another sort of step it is known without looking in a tuple.
+        let mut known = walk.is_none().then(|| Context::of(cx.local));
         let mut walk = walk.unwrap_or_else(|| b.walk(b.leaf(&ALONE, [b.get(cx.local)]), &OVER));
         let mut shape = Shape::default();
         for step in steps {
@@ -82,10 +84,12 @@ impl<'t> Lowerer<'t> {
                 }
                 _ => {
                     let earlier = shape.clone();
-                    let lower = |this: &mut Self, cx| this.expand(step, &conditions, cx, &mut shape);
+                    let lower =
+                        |this: &mut Self, cx| this.expand(step, &conditions, known.unwrap_or(cx), &mut shape);
                     b.gather(Each::FlatMap, Gather::Open, walk, |member| self.within(&earlier, member, lower))
                 }
             });
+            known = known.filter(|_| step.focus.is_some());
             for stage in &step.stages[conditions.len()..] {
                 sequence = match stage {
                     Stage::Index(name) => self.numbered(sequence, &mut shape, Some(name)),
