@@ -8,6 +8,7 @@ use clap::{Args, Parser};
 use jsonglot::{Dialect, Limits};
 
 use crate::commands::{check, explain, fmt, repl, run, test, translate};
+use crate::input::Pointer;
 
 /// Runs, checks, explains, tests and translates rules in five JSON languages
 #[derive(Parser)]
@@ -106,7 +107,7 @@ pub struct Inputs {
     #[arg(value_name = "INPUT")]
     pub paths: Vec<PathBuf>,
     /// Run once, with no input
-    #[arg(short = 'n', long, conflicts_with_all = ["slurp", "inputs"])]
+    #[arg(short = 'n', long, conflicts_with_all = ["slurp", "inputs", "pointer"])]
     pub no_input: bool,
     /// Run once, on an array of all the values
     #[arg(short, long, conflicts_with = "inputs")]
@@ -114,6 +115,16 @@ pub struct Inputs {
     /// Run once, with all the values as Computo's $inputs
     #[arg(long)]
     pub inputs: bool,
+    #[command(flatten)]
+    pub items: Items,
+}
+
+/// Which values of a file are its records.
+#[derive(Args, Clone, Default)]
+pub struct Items {
+    /// Take each item of an array as a record: of the whole document, or of the array at a JSON pointer
+    #[arg(long = "items", value_name = "POINTER", num_args = 0..=1, require_equals = true, default_missing_value = "")]
+    pub pointer: Option<Pointer>,
 }
 
 pub fn dialect() -> impl TypedValueParser<Value = Dialect> {

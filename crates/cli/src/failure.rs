@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 
 use jsonglot::{Error, ErrorKind};
+use jsonglot_value::{Cause, Fault};
 
 /// The exit status, as jq has it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -33,6 +34,12 @@ impl Failure {
 
     pub fn plain(status: Status, message: impl Display) -> Self {
         Self { status, report: render(&Error::new(ErrorKind::Usage, message.to_string()), "error", "", None) }
+    }
+
+    /// A fault in reading an input, at a place.
+    pub fn input(fault: &Fault, place: &dyn Display) -> Self {
+        let status = if fault.cause == Cause::Syntax { Status::Usage } else { Status::Run };
+        Self::plain(status, format_args!("{place}: {}", fault.message))
     }
 
     /// An error in compiling, printing or translating the program from `origin`.

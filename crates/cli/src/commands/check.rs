@@ -6,7 +6,7 @@ use jsonglot::{Document, Error, ErrorKind, Position};
 use jsonglot_ir::printable;
 use serde_json::{Value, json};
 
-use crate::args::Named;
+use crate::args::{Items, Named};
 use crate::failure::{self, Failure, Outcome, Status};
 use crate::{input, output};
 
@@ -22,6 +22,8 @@ pub struct Args {
     /// Also warn of paths that no record in this file has
     #[arg(long, value_name = "INPUT")]
     sample: Vec<PathBuf>,
+    #[command(flatten)]
+    items: Items,
     /// Print the paths that the program can read
     #[arg(long)]
     reads: bool,
@@ -35,7 +37,7 @@ pub fn main(args: &Args) -> Outcome {
     let dialect = source.dialect();
     let mut builder = dialect.as_ref().ok().map(|&dialect| source.builder(dialect));
     if !args.sample.is_empty() {
-        input::for_each(args.sample.clone(), &limits, |text, place| {
+        input::for_each(args.sample.clone(), &args.items, &limits, |text, place| {
             let sample = Document::parse_within(text, &limits)
                 .map_err(|error| Failure::run(&error, "", Some(&place())))?;
             builder = builder.take().map(|builder| builder.sample(&sample));

@@ -56,7 +56,7 @@ pub fn main(args: &Args) -> Outcome {
         }
         None => {
             let mut is_first = true;
-            input::for_each(paths, &limits, |text, place| {
+            input::for_each(paths, &args.inputs.items, &limits, |text, place| {
                 if !std::mem::take(&mut is_first) && !args.json {
                     output::print(&format!("\n# {}\n", printable(&place().to_string())))?;
                 }

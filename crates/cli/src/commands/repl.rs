@@ -8,7 +8,7 @@ use rustyline::DefaultEditor;
 use rustyline::error::ReadlineError;
 
 use super::{explain, translate};
-use crate::args::Settings;
+use crate::args::{Items, Settings};
 use crate::failure::{self, Failure, Outcome, Status};
 use crate::input;
 use crate::output::{self, FormatArgs};
@@ -33,16 +33,19 @@ pub struct Args {
     #[arg(value_name = "INPUT")]
     input: Option<PathBuf>,
     #[command(flatten)]
+    items: Items,
+    #[command(flatten)]
     settings: Settings,
 }
 
 struct Repl {
+    items: Items,
     settings: Settings,
     document: Option<Document>,
 }
 
 pub fn main(args: Args) -> Outcome {
-    let mut repl = Repl { settings: args.settings, document: None };
+    let mut repl = Repl { items: args.items, settings: args.settings, document: None };
     args.input.map(|path| repl.load(path)).transpose()?;
     let terminal = |error| Failure::usage(format_args!("cannot read a line: {error}"));
     let mut editor = DefaultEditor::new().map_err(terminal)?;
@@ -88,11 +91,15 @@ fn word(line: &str) -> (&str, &str) {
 impl Repl {
     fn load(&mut self, path: PathBuf) -> Outcome<()> {
         let (limits, mut texts) = (self.settings.limits.limits(), Vec::new());
-        input::for_each(vec![path], &limits, |text, _| {
+        input::for_each(vec![path], &self.items, &limits, |text, _| {
             texts.push(text.to_owned());
             Ok(())
         })?;
-        let text = if texts.len() == 1 { texts.concat() } else { format!("[{}]", texts.join(",")) };
+        let text = if texts.len() == 1 && self.items.pointer.is_none() {
+            texts.concat()
+        } else {
+            format!("[{}]", texts.join(","))
+        };
         self.document = Some(Document::parse_within(&text, &limits).map_err(Failure::usage)?);
         Ok(())
     }

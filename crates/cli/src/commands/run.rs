@@ -20,6 +20,7 @@ const WARNINGS: usize = 3;
   echo '{\"age\": 21}' | jsonglot run '{\">\": [{\"var\": \"age\"}, 18]}'
   jsonglot run -d jsonata --select 'age >= 18' people.jsonl
   jsonglot run -d jsonquery --slurp -r 'map(.name) | join(\", \")' people.jsonl
+  jsonglot run -d jsonata --items=/features properties.place export.json.gz
   jsonglot run -f price.jsonata --var rate=0.21 --keep-going orders.jsonl")]
 pub struct Args {
     #[command(flatten)]
@@ -73,7 +74,7 @@ pub fn main(args: Args) -> Outcome {
     let job = Job { program, origin: source.origin, format: args.format.format(), select: args.select };
     let (status, verdict) = match args.inputs.gathered(&paths, &limits)? {
         Some(texts) => (Status::Success, job.once(&texts)?),
-        None => stream::run(job, Chunks::new(paths, &limits), threads, args.keep_going)?,
+        None => stream::run(job, Chunks::new(paths, &args.inputs.items, &limits), threads, args.keep_going)?,
     };
     Ok(status.max(if args.exit_status && verdict != Some(true) { Status::Found } else { Status::Success }))
 }
@@ -135,7 +136,8 @@ mod tests {
         std::fs::write(&file, (0..200_000).map(|n| format!("{n}\n")).collect::<String>()).unwrap();
         let format = FormatArgs::default().format();
         let job = Job { program, origin: String::new(), format, select: true };
-        let ending = stream::run(job, Chunks::new(vec![file.path().into()], &limits), 4, true);
+        let ending =
+            stream::run(job, Chunks::new(vec![file.path().into()], &Default::default(), &limits), 4, true);
         assert_eq!(ending.err().map(|failure| failure.report()), Some(Status::Run));
     }
 }

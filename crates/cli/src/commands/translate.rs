@@ -7,7 +7,7 @@ use jsonglot::{Dialect, Input, Layout, Program, Translation};
 use jsonglot_ir::printable;
 
 use super::fmt::{LayoutArgs, SyntaxArg};
-use crate::args::{self, Named};
+use crate::args::{self, Items, Named};
 use crate::failure::{self, Failure, Outcome, Status, say};
 use crate::program::Source;
 use crate::{input, output};
@@ -37,6 +37,8 @@ pub struct Args {
     /// Run both programs on the records of this file, and report those that differ (exit status 1)
     #[arg(long, value_name = "INPUT")]
     verify: Vec<PathBuf>,
+    #[command(flatten)]
+    items: Items,
     /// The syntax to print, if the target has two [default: text for jsonquery, JSON for computo]
     #[arg(long, value_name = "SYNTAX")]
     syntax: Option<SyntaxArg>,
@@ -52,19 +54,25 @@ pub fn main(args: &Args) -> Outcome {
     }
     let translated = translation.compile().map_err(|error| Failure::program(&error, "translation"))?;
     let (mut records, mut differing) = (0, 0);
-    input::for_each(args.verify.clone(), &args.program.settings.limits.limits(), |text, place| {
-        let [before, after] =
-            [&program, &translated].map(|program| Answer::of(program, &[Input::Text(text)]));
-        records += 1;
-        if !before.agrees(&after) {
-            differing += 1;
-            if differing <= SHOWN {
-                let [before, after] = [before, after].map(|answer| format!("{:.200}", answer.to_string()));
-                say(&printable(&format!("{} differs: {before} here, {after} in {}", place(), args.to)));
+    input::for_each(
+        args.verify.clone(),
+        &args.items,
+        &args.program.settings.limits.limits(),
+        |text, place| {
+            let [before, after] =
+                [&program, &translated].map(|program| Answer::of(program, &[Input::Text(text)]));
+            records += 1;
+            if !before.agrees(&after) {
+                differing += 1;
+                if differing <= SHOWN {
+                    let [before, after] =
+                        [before, after].map(|answer| format!("{:.200}", answer.to_string()));
+                    say(&printable(&format!("{} differs: {before} here, {after} in {}", place(), args.to)));
+                }
             }
-        }
-        Ok(())
-    })?;
+            Ok(())
+        },
+    )?;
     say(&format!("{differing} of {records} records differ"));
     Ok(if differing == 0 { Status::Success } else { Status::Found })
 }

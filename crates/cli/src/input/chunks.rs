@@ -1,115 +1,164 @@
-//! The inputs as a series of chunks, each of whole values, which threads can take in turn.
+//! The inputs as a series of chunks, each of whole records, which threads can take in turn.
 
-use std::io::{self, IsTerminal, Read};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use indicatif::ProgressBar;
 use jsonglot::{Limits, Position};
 use jsonglot_value::Heap;
+use jsonglot_value::read::{Boundary, Nesting, skip};
 
 use super::cut::Cutter;
-use super::{Place, decode, name};
+use super::outline::Outline;
+use super::progress::Progress;
+use super::source::Source;
+use super::{Place, Pointer, decode, name};
+use crate::args::Items;
 use crate::failure::{Failure, Outcome, warn};
 
-/// How much is read at a time, and the size of the inputs from which a terminal gets a progress bar.
-const READ: usize = 128 << 10;
-const LARGE: u64 = 32 << 20;
+/// An item that is longer than this is validated as it grows: one stray quote hides the end of every later item.
+const SUSPECT: usize = 4 << 20;
 
-/// Some whole values, unless the input is not JSON.
+/// Some whole records, unless the input is not JSON.
 pub struct Chunk {
     pub bytes: Vec<u8>,
     pub start: Place,
+    pub framing: Framing,
+}
+
+/// What lies between the records of a chunk.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Framing {
+    /// White space, if anything.
+    Values,
+    /// A comma follows each, or else the bracket that ends their array.
+    Items,
+    /// Likewise, but the text stops short of the last one's.
+    UnfinishedItems,
 }
 
 impl Default for Chunk {
     fn default() -> Self {
-        Self { bytes: Vec::new(), start: Place::new("", Position::START) }
+        Self { bytes: Vec::new(), start: Place::new("", Position::START), framing: Framing::Values }
     }
 }
 
 pub struct Chunks {
     paths: std::vec::IntoIter<PathBuf>,
-    open: Option<Open>,
+    open: Option<(Source, Reading)>,
+    items: Option<Pointer>,
+    limits: Limits,
     max_depth: usize,
-    progress: ProgressBar,
+    progress: Progress,
 }
 
-struct Open {
-    reader: decode::Reader,
-    /// What has been read beyond the last chunk, and where that starts.
-    rest: Vec<u8>,
-    place: Place,
-    cutter: Cutter,
-    is_blank: bool,
+enum Reading {
+    Values { cutter: Cutter, is_blank: bool },
+    Items { outline: Box<Outline>, in_array: bool },
 }
 
 impl Chunks {
     /// The chunks of these files, or else of standard input.
-    pub fn new(paths: Vec<PathBuf>, limits: &Limits) -> Self {
+    pub fn new(paths: Vec<PathBuf>, items: &Items, limits: &Limits) -> Self {
         let paths = if paths.is_empty() { vec!["-".into()] } else { paths };
-        let size = paths.iter().filter_map(|path| path.metadata().ok()).map(|metadata| metadata.len()).sum();
-        // Results on the same terminal would tear the bar.
-        let progress = if size >= LARGE && !io::stdout().is_terminal() {
-            ProgressBar::new(size)
-        } else {
-            ProgressBar::hidden()
-        };
-        let style = ProgressStyle::with_template("{wide_bar} {bytes}/{total_bytes} {eta}");
-        let progress =
-            style.into_iter().fold(progress, ProgressBar::with_style).with_finish(ProgressFinish::AndClear);
-        Self { paths: paths.into_iter(), open: None, max_depth: Heap::new(limits).max_depth(), progress }
+        Self {
+            progress: Progress::new(&paths),
+            paths: paths.into_iter(),
+            open: None,
+            items: items.pointer.clone(),
+            limits: *limits,
+            max_depth: Heap::new(limits).max_depth(),
+        }
     }
 
     pub fn progress(&self) -> ProgressBar {
-        self.progress.clone()
+        self.progress.bar.clone()
     }
 
-    /// Fills a chunk, reusing its memory, as soon as a value is whole. False means that the inputs have ended.
+    /// Fills a chunk, reusing its memory, as soon as a record is whole. False means that the inputs have ended.
     /// After a failure, the next file follows.
     pub fn next(&mut self, chunk: &mut Chunk) -> Outcome<bool> {
-        let mut open = match self.open.take() {
+        let (mut source, mut reading) = match self.open.take() {
             Some(open) => open,
-            None => {
-                let Some(path) = self.paths.next() else { return Ok(false) };
-                let place = Place::new(&name(&path), Position::START);
-                let reader = decode::open(&path)
-                    .map_err(|error| Failure::usage(format_args!("{}: {error}", place.name)))?;
-                Open { reader, rest: Vec::new(), place, cutter: Cutter::default(), is_blank: true }
-            }
+            None => match self.paths.next() {
+                Some(path) => self.begin(&path)?,
+                None => return Ok(false),
+            },
         };
-        // The buffer's old contents are only overwritten, to spare clearing it before each read.
-        let (bytes, mut len) = (&mut chunk.bytes, open.rest.len());
-        bytes.resize(len + READ, 0);
-        bytes[..len].copy_from_slice(&open.rest);
-        let cut = loop {
-            bytes.resize(len + READ, 0);
-            match open.reader.read(&mut bytes[len..]) {
-                Ok(0) => break None,
-                Ok(read) => {
-                    len += read;
-                    self.progress.inc(read as u64);
-                }
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                Err(error) => {
-                    return Err(Failure::usage(format_args!("{}: {error}", open.place.after(&bytes[..len]))));
-                }
+        let (cut, is_blank);
+        (cut, chunk.framing, is_blank) = match &mut reading {
+            Reading::Values { cutter, is_blank } => {
+                let cut = self.cut_values(&mut source, cutter)?;
+                *is_blank &= source.pending().trim_ascii_start().is_empty();
+                (cut, Framing::Values, *is_blank)
             }
-            match open.cutter.cut(&bytes[..len], self.max_depth) {
-                0 => {}
-                cut => break Some(cut),
-            }
+            Reading::Items { outline, in_array } => match *in_array || outline.seek(&mut source)? {
+                true => match self.cut_items(&mut source)? {
+                    Some(boundary @ (Boundary::Comma(at) | Boundary::Closer(at))) => {
+                        *in_array = boundary == Boundary::Comma(at);
+                        (Some(at + 1), Framing::Items, false)
+                    }
+                    None => (None, Framing::UnfinishedItems, false),
+                },
+                false => {
+                    source.discard(source.pending().len());
+                    (None, Framing::Values, !outline.has_documents)
+                }
+            },
         };
-        open.rest.clear();
-        open.rest.extend(&bytes[cut.unwrap_or(len)..len]);
-        bytes.truncate(cut.unwrap_or(len));
-        open.is_blank &= bytes.trim_ascii_start().is_empty();
-        chunk.start = open.place.clone();
+        chunk.start = source.give(cut.unwrap_or(source.pending().len()), &mut chunk.bytes);
+        self.progress.note(chunk.bytes.len());
         if cut.is_some() {
-            open.place = open.place.after(bytes);
-            self.open = Some(open);
-        } else if open.is_blank {
+            self.open = Some((source, reading));
+        } else if is_blank {
             warn(format_args!("{} is empty, so it has no records", chunk.start.name));
         }
         Ok(true)
+    }
+
+    fn begin(&self, path: &Path) -> Outcome<(Source, Reading)> {
+        let place = Place::new(&name(path), Position::START);
+        let reader = decode::open(path, &self.progress.bar)
+            .map_err(|error| Failure::usage(format_args!("{}: {error}", place.name)))?;
+        let reading = match self.items.clone() {
+            Some(pointer) => Reading::Items {
+                outline: Box::new(Outline::new(pointer, Heap::new(&self.limits))),
+                in_array: false,
+            },
+            None => Reading::Values { cutter: Cutter::default(), is_blank: true },
+        };
+        Ok((Source::new(reader, place), reading))
+    }
+
+    /// Reads until some values are whole, and gives their length, unless the file ends first.
+    fn cut_values(&self, source: &mut Source, cutter: &mut Cutter) -> Outcome<Option<usize>> {
+        while source.read()? {
+            if let cut @ 1.. = cutter.cut(source.pending(), self.max_depth) {
+                return Ok(Some(cut));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Reads until some items are whole, and gives the end of the last, unless the file or its validity ends first.
+    fn cut_items(&self, source: &mut Source) -> Outcome<Option<Boundary>> {
+        let (mut nesting, mut suspect) = (Nesting::default(), SUSPECT);
+        loop {
+            let bytes = source.pending();
+            if let Some(boundary) = nesting.boundary(bytes, usize::MAX) {
+                return Ok(Some(boundary));
+            }
+            if bytes.len() > suspect {
+                suspect = suspect.saturating_mul(4);
+                // A flaw near the end may only be a token that is still to be completed.
+                let passed = skip::value(bytes, 0, self.max_depth);
+                let end = passed.map_or_else(|flaw| flaw.position(), |end| end);
+                if bytes[end..].trim_ascii_start().len() > 100 {
+                    return Ok(None);
+                }
+            }
+            if !source.read()? {
+                return Ok(None);
+            }
+        }
     }
 }

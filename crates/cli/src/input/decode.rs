@@ -1,15 +1,18 @@
-//! Opening a file as UTF-8, whatever Unicode encoding it is in, and naming what it is if it is not text.
+//! Opening a file as UTF-8, whatever its compression and Unicode encoding, and naming what it is if it is not text.
 
 use std::fs::File;
-use std::io::{self, Cursor, Read};
+use std::io::{self, BufReader, Cursor, Read};
 use std::path::Path;
+
+use flate2::bufread::MultiGzDecoder;
+use indicatif::ProgressBar;
+
+use super::source::READ;
 
 pub type Reader = Box<dyn Read + Send>;
 
 /// How files that are not text start.
-const SIGNATURES: [(&[u8], &str); 7] = [
-    (b"\x1f\x8b", "compressed with gzip; decompress it first, for instance by piping it through `gzip -dc`"),
-    (b"\x28\xb5\x2f\xfd", "compressed with zstd; decompress it first"),
+const SIGNATURES: [(&[u8], &str); 5] = [
     (b"\xfd7zX", "compressed with xz; decompress it first"),
     (b"BZh9", "compressed with bzip2; decompress it first"),
     (b"PK\x03\x04", "a zip archive or a spreadsheet, not JSON text"),
@@ -18,18 +21,61 @@ const SIGNATURES: [(&[u8], &str); 7] = [
 ];
 
 /// The file's text as UTF-8, not yet validated, without a byte-order mark. `-` is standard input.
-pub fn open(path: &Path) -> io::Result<Reader> {
+pub fn open(path: &Path, progress: &ProgressBar) -> io::Result<Reader> {
     if path.is_dir() {
         return Err(io::Error::other("this is a directory, not a file"));
     }
-    let mut reader: Reader =
+    let file: Reader =
         if path == Path::new("-") { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
+    transcode(decompress(Box::new(progress.wrap_read(file)))?)
+}
+
+/// The first bytes, which tell what sort of file it is.
+fn start(reader: &mut Reader) -> io::Result<Vec<u8>> {
     // Two bytes tell plain text, so a short first value on a slow pipe is not kept waiting for more.
     let mut start = Vec::new();
     reader.by_ref().take(2).read_to_end(&mut start)?;
-    if start == b"\xef\xbb" || SIGNATURES.iter().any(|(signature, _)| signature[..2] == start) {
+    if matches!(start[..], [0xef, 0xbb] | [0x28, 0xb5] | [0x50..=0x5f, 0x2a])
+        || SIGNATURES.iter().any(|(signature, _)| signature[..2] == start)
+    {
         reader.by_ref().take(2).read_to_end(&mut start)?;
     }
+    Ok(start)
+}
+
+fn decompress(mut reader: Reader) -> io::Result<Reader> {
+    let start = start(&mut reader)?;
+    let whole = Cursor::new(start.clone()).chain(reader);
+    Ok(match start[..] {
+        [0x1f, 0x8b] => {
+            Box::new(Compressed("gzip", MultiGzDecoder::new(BufReader::with_capacity(READ, whole))))
+        }
+        // The second is a frame to be skipped, which parallel compressors put first.
+        [0x28, 0xb5, 0x2f, 0xfd] | [0x50..=0x5f, 0x2a, 0x4d, 0x18] => {
+            Box::new(Compressed("zstd", zstd::Decoder::new(whole)?))
+        }
+        _ => Box::new(whole),
+    })
+}
+
+/// A decompressor whose errors name its format.
+struct Compressed<R>(&'static str, R);
+
+impl<R: Read> Read for Compressed<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let Self(format, decoder) = self;
+        decoder.read(buffer).map_err(|error| match error.kind() {
+            _ if error.raw_os_error().is_some() => error,
+            io::ErrorKind::UnexpectedEof => {
+                io::Error::other(format!("the {format} data ends early, as if truncated"))
+            }
+            _ => io::Error::other(format!("the {format} data is corrupt or cannot be decompressed: {error}")),
+        })
+    }
+}
+
+fn transcode(mut reader: Reader) -> io::Result<Reader> {
+    let mut start = start(&mut reader)?;
     if let Some((_, what)) = SIGNATURES.iter().find(|(signature, _)| start.starts_with(signature)) {
         return Err(io::Error::other(format!("the file is {what}")));
     }
@@ -50,7 +96,9 @@ pub fn open(path: &Path) -> io::Result<Reader> {
 
 /// Why bytes that start with an invalid sequence are not UTF-8.
 pub fn not_utf8(bytes: &[u8]) -> String {
-    if str::from_utf8(bytes).is_err_and(|error| error.error_len().is_none()) {
+    if str::from_utf8(&bytes[..bytes.len().min(4)])
+        .is_err_and(|error| error.valid_up_to() == 0 && error.error_len().is_none())
+    {
         return "the text ends inside a UTF-8 character, as if truncated".into();
     }
     format!(

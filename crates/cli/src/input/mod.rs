@@ -3,7 +3,11 @@
 mod chunks;
 mod cut;
 mod decode;
+mod outline;
+mod pointer;
+mod progress;
 mod records;
+mod source;
 
 use std::fmt;
 use std::io::Read;
@@ -14,9 +18,10 @@ use jsonglot::{Limits, Position};
 use jsonglot_value::{Demand, Heap};
 
 pub use chunks::{Chunk, Chunks};
+pub use pointer::Pointer;
 pub use records::Records;
 
-use crate::args::Inputs;
+use crate::args::{Inputs, Items};
 use crate::failure::{Failure, Outcome};
 
 /// A place in a file. It displays as `name:line:column`.
@@ -55,7 +60,8 @@ pub fn text(path: &Path) -> Outcome<String> {
 /// Likewise, or why not. CRLF and CR become LF, as a string in a program may have a line break in it.
 pub fn read_text(path: &Path) -> Result<String, String> {
     let (start, mut bytes) = (Place::new(&name(path), Position::START), Vec::new());
-    let mut reader = decode::open(path).map_err(|error| format!("{}: {error}", start.name))?;
+    let mut reader = decode::open(path, &indicatif::ProgressBar::hidden())
+        .map_err(|error| format!("{}: {error}", start.name))?;
     reader.read_to_end(&mut bytes).map_err(|error| format!("{}: {error}", start.after(&bytes)))?;
     String::from_utf8(bytes).map(|text| text.replace("\r\n", "\n").replace('\r', "\n")).map_err(|error| {
         let (valid, rest) = error.as_bytes().split_at(error.utf8_error().valid_up_to());
@@ -63,13 +69,15 @@ pub fn read_text(path: &Path) -> Result<String, String> {
     })
 }
 
-/// Gives `visit` the text of each value in some files, and a way to find its place.
+/// Gives `visit` the text of each record in some files, and a way to find its place.
 pub fn for_each(
     paths: Vec<PathBuf>,
+    items: &Items,
     limits: &Limits,
     mut visit: impl FnMut(&str, &dyn Fn() -> Place) -> Outcome<()>,
 ) -> Outcome<()> {
-    let (mut chunks, mut heap, mut chunk) = (Chunks::new(paths, limits), Heap::default(), Chunk::default());
+    let (mut chunks, mut heap, mut chunk) =
+        (Chunks::new(paths, items, limits), Heap::default(), Chunk::default());
     while chunks.next(&mut chunk)? {
         let mut records = Records::new(&chunk);
         while records.advance() {
@@ -89,13 +97,13 @@ impl Inputs {
             return Err(Failure::usage("-n runs without input, so it takes no input files"));
         } else if self.slurp {
             let mut array = String::from("[");
-            for_each(paths.to_vec(), limits, |text, _| {
+            for_each(paths.to_vec(), &self.items, limits, |text, _| {
                 array.extend([if array.len() > 1 { "," } else { "" }, text]);
                 Ok(())
             })?;
             texts.push(array + "]");
         } else if self.inputs {
-            for_each(paths.to_vec(), limits, |text, _| {
+            for_each(paths.to_vec(), &self.items, limits, |text, _| {
                 texts.push(text.into());
                 Ok(())
             })?;

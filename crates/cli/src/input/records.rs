@@ -2,11 +2,13 @@
 
 use std::cell::RefCell;
 
+use jsonglot_value::read::{Boundary, Expected, Nesting, token};
 use jsonglot_value::{Cause, Demand, Fault, Heap, Value};
 
+use super::chunks::Framing;
 use super::cut::{RECORD_SEPARATOR, starts_record};
 use super::{Chunk, Place, decode};
-use crate::failure::{Failure, Outcome, Status};
+use crate::failure::{Failure, Outcome};
 
 pub struct Records<'c> {
     chunk: &'c Chunk,
@@ -16,6 +18,10 @@ pub struct Records<'c> {
     /// Where in the chunk the current record starts, and where to look for the next.
     start: usize,
     end: usize,
+    /// Whether an item has been read, and not yet the comma after it.
+    after_item: bool,
+    /// Whether it is still to be reported that the text ends within the array.
+    is_unfinished: bool,
     /// The last place worked out, so that many errors do not each count lines from the top.
     known: RefCell<(usize, Place)>,
 }
@@ -33,6 +39,8 @@ impl<'c> Records<'c> {
             base: 0,
             start: 0,
             end: 0,
+            after_item: false,
+            is_unfinished: chunk.framing == Framing::UnfinishedItems,
             known: RefCell::new((0, chunk.start.clone())),
         }
     }
@@ -41,20 +49,40 @@ impl<'c> Records<'c> {
     #[inline]
     pub fn advance(&mut self) -> bool {
         let bytes = &self.chunk.bytes;
-        loop {
-            match bytes[self.end..] {
-                [b' ' | b'\n' | b'\r' | b'\t' | RECORD_SEPARATOR, ..] => self.end += 1,
-                // Files that have been joined may each have brought a byte-order mark.
-                [0xef, 0xbb, 0xbf, ..] => self.end += 3,
-                _ => break,
-            }
-        }
+        let has_more =
+            if self.chunk.framing == Framing::Values { self.next_value() } else { self.next_item() };
         self.start = self.end;
         if self.start > self.base + self.valid.len() {
             let first = bytes[self.start..].utf8_chunks().next();
             (self.base, self.valid) = (self.start, first.map_or("", |chunk| chunk.valid()));
         }
-        self.start < bytes.len()
+        has_more
+    }
+
+    #[inline]
+    fn next_value(&mut self) -> bool {
+        loop {
+            match self.chunk.bytes[self.end..] {
+                [b' ' | b'\n' | b'\r' | b'\t' | RECORD_SEPARATOR, ..] => self.end += 1,
+                // Files that have been joined may each have brought a byte-order mark.
+                [0xef, 0xbb, 0xbf, ..] => self.end += 3,
+                ref rest => return !rest.is_empty(),
+            }
+        }
+    }
+
+    /// Whatever stands in the place of a comma or an item counts as a record, which then cannot be read.
+    #[inline]
+    fn next_item(&mut self) -> bool {
+        let bytes = &self.chunk.bytes;
+        let next = token::space(bytes, self.end);
+        self.end = next.0;
+        if self.after_item && next.1 == b',' {
+            (self.end, self.after_item) = (token::space(bytes, self.end + 1).0, false);
+        } else if self.after_item && next.1 == b']' {
+            return false;
+        }
+        self.end < bytes.len() || std::mem::take(&mut self.is_unfinished)
     }
 
     /// Reads what is demanded of the current record, and gives its size too.
@@ -64,10 +92,17 @@ impl<'c> Records<'c> {
         'c: 'a,
     {
         let text = &self.valid[self.start - self.base..];
+        if self.after_item {
+            return Err(self.refuse(text, heap.fault(Expected::CommaOrBracket.at(0).stop(text, heap)), heap));
+        }
+        let (bytes, are_items) = (&self.chunk.bytes[self.start..], self.chunk.framing != Framing::Values);
         match heap.read_first(text, demand) {
-            Ok((value, len)) if is_delimited(&self.chunk.bytes[self.start..], len) => {
-                self.end = self.start + len;
+            Ok((value, len)) if is_delimited(bytes, len, are_items) => {
+                (self.end, self.after_item) = (self.start + len, are_items);
                 Ok((value, len))
+            }
+            Ok((_, len)) if are_items => {
+                Err(self.refuse(text, heap.fault(Expected::CommaOrBracket.at(len).stop(text, heap)), heap))
             }
             Ok((_, len)) => {
                 let fault = heap.read(text, &Demand::SURFACE).err().map(|stop| heap.fault(stop));
@@ -78,14 +113,22 @@ impl<'c> Records<'c> {
         }
     }
 
-    /// The failure for a record that cannot be read. The next record is taken to start the next unindented line,
-    /// or to follow a record separator before that.
+    /// The failure for a record that cannot be read, which is passed over.
     #[cold]
     fn refuse(&mut self, text: &str, mut fault: Fault, heap: &Heap) -> Failure {
         let (bytes, at) = (&self.chunk.bytes[self.start..], fault.offset.unwrap_or(0));
-        let (valid, invalid) = bytes.split_at(text.len());
+        let ((valid, invalid), are_items) =
+            (bytes.split_at(text.len()), self.chunk.framing != Framing::Values);
         if fault.cause == Cause::Syntax && at == valid.len() && !invalid.is_empty() {
-            fault.message = decode::not_utf8(&invalid[..invalid.len().min(4)]).into();
+            fault.message = decode::not_utf8(invalid).into();
+        } else if are_items {
+            match bytes.first() {
+                None => {
+                    fault.message = "the text ends early, as if truncated: the array is not closed".into()
+                }
+                Some(b']') => fault.message = "JSON does not allow a trailing comma".into(),
+                Some(_) => {}
+            }
         } else if bytes.get(at) == Some(&RECORD_SEPARATOR) {
             fault.message = "the record ends early, as if truncated: the next one starts here".into();
         } else if fault.cause == Cause::Syntax && (at == valid.len() || starts_record(bytes, at)) {
@@ -95,17 +138,10 @@ impl<'c> Records<'c> {
                 .err()
                 .map_or(fault, |stop| heap.fault(stop));
         }
-        let mut lines = memchr::memchr2_iter(b'\n', b'\r', bytes).map(|at| at + 1);
-        let next = lines.find(|&at| {
-            !matches!(bytes.get(at), Some(b' ' | b'\t' | b'\n' | b'\r' | b',' | b':' | b']' | b'}'))
-        });
-        let line = next.unwrap_or(bytes.len());
-        self.end = self.start + memchr::memchr(RECORD_SEPARATOR, &bytes[..line]).unwrap_or(line);
-        let place = self.place().after(&bytes[..fault.offset.unwrap_or(0)]);
-        Failure::plain(
-            if fault.cause == Cause::Syntax { Status::Usage } else { Status::Run },
-            format_args!("{place}: {}", fault.message),
-        )
+        self.end = self.start + if are_items { after_item(bytes) } else { after_line(bytes) };
+        (self.after_item, self.is_unfinished) =
+            (false, self.is_unfinished && self.end < self.chunk.bytes.len());
+        Failure::input(&fault, &self.place().after(&bytes[..fault.offset.unwrap_or(0)]))
     }
 
     /// The text of the record that has been read.
@@ -121,9 +157,32 @@ impl<'c> Records<'c> {
     }
 }
 
-/// Whether a value of this length is not run together with what follows, as in `12-5` or `nullable`.
+/// Where to go on after a value that is not JSON: at the next unindented line, or a record separator before that.
+fn after_line(bytes: &[u8]) -> usize {
+    let mut lines = memchr::memchr2_iter(b'\n', b'\r', bytes).map(|at| at + 1);
+    let next = lines
+        .find(|&at| !matches!(bytes.get(at), Some(b' ' | b'\t' | b'\n' | b'\r' | b',' | b':' | b']' | b'}')));
+    let line = next.unwrap_or(bytes.len());
+    memchr::memchr(RECORD_SEPARATOR, &bytes[..line]).unwrap_or(line)
+}
+
+/// Where to go on after an item that is not JSON: past the next comma outside its brackets and strings.
+fn after_item(bytes: &[u8]) -> usize {
+    match Nesting::default().boundary(bytes, 0) {
+        Some(Boundary::Comma(at)) => at + 1,
+        _ => bytes.len(),
+    }
+}
+
+/// Whether a value of this length is not run together with what follows, as in `12-5` or `nullable`. An item that
+/// nothing follows may be the start of a longer number.
 #[inline]
-fn is_delimited(bytes: &[u8], len: usize) -> bool {
+fn is_delimited(bytes: &[u8], len: usize, is_item: bool) -> bool {
     matches!(bytes[0], b'{' | b'[' | b'"')
-        || matches!(bytes.get(len), None | Some(b' ' | b'\n' | b'\r' | b'\t' | b'{' | b'[' | b'"'))
+        || match bytes.get(len) {
+            Some(b' ' | b'\n' | b'\r' | b'\t') => true,
+            Some(b',' | b']') => is_item,
+            None | Some(b'{' | b'[' | b'"') => !is_item,
+            Some(_) => false,
+        }
 }

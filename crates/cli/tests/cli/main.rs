@@ -4,5 +4,6 @@
 mod authoring;
 mod files;
 mod folder;
+mod huge;
 mod run;
 mod streams;

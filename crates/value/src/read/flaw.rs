@@ -50,6 +50,11 @@ impl Expected {
 }
 
 impl Flaw {
+    /// Where it is.
+    pub fn position(self) -> usize {
+        self.at
+    }
+
     /// Records the flaw as the heap's fault.
     #[cold]
     #[inline(never)]

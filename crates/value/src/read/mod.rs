@@ -1,13 +1,16 @@
 //! Reading JSON text in one pass: what is demanded is built, and the rest is validated.
 
 mod flaw;
+mod nesting;
 pub mod scan;
-mod skip;
+pub mod skip;
 pub mod token;
+mod vector;
 
 use std::mem::transmute;
 
 pub use flaw::{Expected, Flaw};
+pub use nesting::{Boundary, Nesting};
 use scan::BLOCK;
 use token::{space, word};
 

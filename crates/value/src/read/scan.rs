@@ -1,12 +1,28 @@
 //! Measuring runs of string bytes and of digits, which is most of reading and of writing JSON.
 //!
 //! Most runs end within 16 bytes, which every x86-64 tests at once with SSE2. Long strings use AVX2 if the
-//! processor turns out to have it. Elsewhere the [`portable`] code tests eight bytes at a time.
+//! processor turns out to have it. ARM has NEON for the 16 bytes, and WebAssembly its SIMD. Elsewhere the [`portable`]
+//! code tests eight bytes at a time.
 
-#[cfg(not(target_arch = "x86_64"))]
-pub use portable as native;
-#[cfg(target_arch = "x86_64")]
-pub use x86 as native;
+/// The best code for the target, with the same functions as [`portable`].
+pub mod native {
+    cfg_select! {
+        target_arch = "x86_64" => {
+            pub use super::x86::{digits, notable, plain};
+        }
+        all(target_arch = "aarch64", target_feature = "neon", target_endian = "little") => {
+            pub use super::portable::notable;
+            pub use crate::read::vector::neon::{digits, plain};
+        }
+        all(target_arch = "wasm32", target_feature = "simd128") => {
+            pub use super::portable::notable;
+            pub use crate::read::vector::wasm::{digits, plain};
+        }
+        _ => {
+            pub use super::portable::{digits, notable, plain};
+        }
+    }
+}
 
 /// How many bytes are tested at once.
 pub const BLOCK: usize = 16;

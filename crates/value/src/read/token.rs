@@ -50,6 +50,17 @@ pub fn word<const N: usize>(bytes: &[u8], at: usize, word: &[u8; N]) -> Result<u
     if window(bytes, at) == Some(word) { Ok(at + N) } else { Err(Expected::Value.at(at)) }
 }
 
+/// Passes a string, a number, `true`, `false` or `null`.
+pub fn scalar(bytes: &[u8], at: usize) -> Result<usize, Flaw> {
+    match byte(bytes, at) {
+        b'"' => skip_string(bytes, at + 1),
+        b'n' => word(bytes, at, b"null"),
+        b't' => word(bytes, at, b"true"),
+        b'f' => word(bytes, at, b"false"),
+        first => skip_number(bytes, at, first),
+    }
+}
+
 /// A string's end, and whether it has escapes, in one word.
 #[derive(Clone, Copy)]
 pub struct Closed(usize);

@@ -1,0 +1,67 @@
+//! An open file, and what has been read of it but not yet given out.
+
+use std::io::{self, Read};
+
+use super::{Place, decode};
+use crate::failure::{Failure, Outcome};
+
+/// How much is read at a time.
+pub const READ: usize = 128 << 10;
+
+pub struct Source {
+    reader: decode::Reader,
+    /// The first `len` bytes are pending. The rest are only ever overwritten, to spare clearing them for each read.
+    buffer: Vec<u8>,
+    len: usize,
+    /// Where the pending bytes start.
+    pub place: Place,
+}
+
+impl Source {
+    pub fn new(reader: decode::Reader, place: Place) -> Self {
+        Self { reader, buffer: Vec::new(), len: 0, place }
+    }
+
+    pub fn pending(&self) -> &[u8] {
+        &self.buffer[..self.len]
+    }
+
+    /// Reads whatever more there is to be had at once. False means that the file has ended.
+    pub fn read(&mut self) -> Outcome<bool> {
+        self.buffer.resize(self.len + READ, 0);
+        loop {
+            match self.reader.read(&mut self.buffer[self.len..]) {
+                Ok(read) => {
+                    self.len += read;
+                    return Ok(read > 0);
+                }
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) => return Err(self.fail(self.len, error)),
+            }
+        }
+    }
+
+    /// The failure for a fault at a position in the pending bytes.
+    pub fn fail(&self, at: usize, message: impl std::fmt::Display) -> Failure {
+        Failure::usage(format_args!("{}: {message}", self.place.after(&self.buffer[..at])))
+    }
+
+    /// Drops the first bytes.
+    pub fn discard(&mut self, len: usize) {
+        self.place = self.place.after(&self.buffer[..len]);
+        self.buffer.copy_within(len..self.len, 0);
+        self.len -= len;
+    }
+
+    /// Moves the first bytes into `bytes`, whose memory it takes in exchange, and says where they start.
+    pub fn give(&mut self, len: usize, bytes: &mut Vec<u8>) -> Place {
+        std::mem::swap(&mut self.buffer, bytes);
+        let rest = &bytes[len..self.len];
+        self.len = rest.len();
+        self.buffer.resize(self.buffer.len().max(self.len), 0);
+        self.buffer[..self.len].copy_from_slice(rest);
+        bytes.truncate(len);
+        let next = self.place.after(bytes);
+        std::mem::replace(&mut self.place, next)
+    }
+}
