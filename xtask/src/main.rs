@@ -47,7 +47,7 @@ fn install_references() -> Result<()> {
     if modified("node_modules") >= modified("package.json") {
         return Ok(());
     }
-    run(Command::new("npm")
+    run(Command::new(if cfg!(windows) { "npm.cmd" } else { "npm" })
         .args(["install", "--no-package-lock", "--no-audit", "--no-fund", "--silent"])
         .current_dir(folder))
 }

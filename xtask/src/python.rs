@@ -7,11 +7,14 @@ use anyhow::Result;
 use crate::{cargo, root, run};
 
 const ENVIRONMENT: &str = "target/venv";
+/// The folder of a virtual environment that has its programs.
+const SCRIPTS: &str = if cfg!(windows) { "Scripts" } else { "bin" };
+const PYTHON: &str = if cfg!(windows) { "python" } else { "python3" };
 const MODULE: &str = "crates/python";
 
 /// A program of the virtual environment, to run in the module's folder.
 pub fn tool(name: &str, arguments: &[&str]) -> Command {
-    let mut tool = Command::new(root().join(ENVIRONMENT).join("bin").join(name));
+    let mut tool = Command::new(root().join(ENVIRONMENT).join(SCRIPTS).join(name));
     tool.args(arguments).current_dir(root().join(MODULE));
     tool
 }
@@ -20,7 +23,7 @@ pub fn tool(name: &str, arguments: &[&str]) -> Command {
 pub fn install(extras: &[&str]) -> Result<()> {
     let environment = root().join(ENVIRONMENT);
     if !environment.exists() {
-        run(Command::new("python3").args(["-m", "venv"]).arg(&environment))?;
+        run(Command::new(PYTHON).args(["-m", "venv"]).arg(&environment))?;
     }
     let module = if extras.is_empty() { ".".into() } else { format!(".[{}]", extras.join(",")) };
     run(&mut tool("pip", &["install", "--quiet", "--disable-pip-version-check", &module]))

@@ -1,7 +1,8 @@
 //! What a dialect provides.
 
-use jsonglot_ir::{Error, ErrorKind, Expr, Form, IrBuilder, Said, Span, Syntax, Truth};
-use jsonglot_value::{Limit, Value};
+use indexmap::IndexMap;
+use jsonglot_ir::{Error, ErrorKind, Expr, Form, Host, IrBuilder, Said, Span, Syntax, Truth};
+use jsonglot_value::{Limit, Outcome, Value};
 
 use crate::api::{Layout, Notation};
 
@@ -36,6 +37,16 @@ pub trait Frontend: Sync {
     /// The language's own code for reaching a limit.
     fn limit_code(&self, _limit: Limit) -> Option<&'static str> {
         None
+    }
+
+    /// Calls one of the program's function values on behalf of a custom operator.
+    fn call<'a>(
+        &self,
+        function: Value<'a>,
+        arguments: Vec<Value<'a>>,
+        host: &mut dyn Host<'a>,
+    ) -> Outcome<'a> {
+        host.call(function, &arguments)
     }
 
     /// Whether programs are JSON. If not, a program given as a JSON value is a string that holds its text.
@@ -104,23 +115,22 @@ impl Setting {
 
 /// The options that a program is compiled with.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Options(Vec<(String, String)>);
+pub struct Options(IndexMap<String, String>);
 
 impl Options {
     /// Sets an option, in place of any earlier value.
     pub fn set(&mut self, name: &str, value: &str) {
-        self.unset(name);
-        self.0.push((name.into(), value.into()));
+        self.0.insert(name.into(), value.into());
     }
 
     /// Leaves an option at its default.
     pub fn unset(&mut self, name: &str) {
-        self.0.retain(|(earlier, _)| earlier != name);
+        self.0.shift_remove(name);
     }
 
     /// An option's value, if it is set.
     pub fn get(&self, name: &str) -> Option<&str> {
-        self.iter().find(|&(set, _)| set == name).map(|(_, value)| value)
+        self.0.get(name).map(String::as_str)
     }
 
     /// Whether a flag is set to true.

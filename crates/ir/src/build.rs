@@ -7,8 +7,8 @@ use std::sync::Arc;
 use jsonglot_value::{Constant, Heap, Outcome};
 
 use crate::{
-    Each, Error, Expr, Fold, Gather, Junction, Leaf, Library, Local, Logic, Lookup, Loop, Missing, Node, Op,
-    Order, Over, Policy, Sort, SortBy, SortKey, Span, Step, Syntax, Truth, Walk,
+    Each, Error, Expr, Fold, Gather, Junction, Lambda, Leaf, Library, Local, Logic, Lookup, Loop, Missing,
+    Node, Op, Order, Over, Policy, Sort, SortBy, SortKey, Span, Step, Syntax, Truth, Walk,
 };
 
 /// About what compiling takes for each expression of the source, and for each node that it lowers to.
@@ -326,7 +326,15 @@ impl<'s> IrBuilder<'s> {
 
     /// [`Node::Leaf`].
     pub fn leaf(&self, leaf: &Leaf, operands: impl IntoIterator<Item = Expr>) -> Expr {
-        self.node(Node::Leaf(Box::new(leaf.clone()), operands.into_iter().collect()))
+        let operand = |body: Expr| {
+            if !leaf.is_lazy() || body.is_atom() {
+                return body;
+            }
+            let (span, parameters) = (body.span, Vec::new());
+            let thunk = Lambda { parameters, arguments: None, arity: Lambda::THUNK, body };
+            self.at(span, || self.node(Node::Lambda(Box::new(thunk))))
+        };
+        self.node(Node::Leaf(Box::new(leaf.clone()), operands.into_iter().map(operand).collect()))
     }
 
     /// [`Node::Call`] of the first operand.

@@ -4,15 +4,21 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
-use jsonglot_value::{Cause, Fault, Limit};
+use jsonglot_value::{Cause, Fault, Limit, Source};
 
 use crate::{Position, Span, printable};
 
 /// Something wrong with a program, an input or a run. Warnings have this type too.
 ///
 /// It displays as one line; [`Error::report`] adds the underlined source.
+///
+/// If a custom function failed, [`source`](std::error::Error::source) is the error that it returned.
 #[derive(Clone)]
 pub struct Error(Box<Details>);
+
+// An error is never changed once it is returned, so a panic cannot leave it half updated.
+impl std::panic::UnwindSafe for Error {}
+impl std::panic::RefUnwindSafe for Error {}
 
 #[derive(Clone)]
 struct Details {
@@ -23,6 +29,7 @@ struct Details {
     place: Option<(Arc<str>, Span)>,
     input: Option<Position>,
     others: Vec<Error>,
+    source: Option<Source>,
 }
 
 /// What sort of thing went wrong.
@@ -39,7 +46,7 @@ pub enum ErrorKind {
     Input,
     /// The program failed on this input.
     Run,
-    /// A limit was reached.
+    /// A limit was reached, or the run was cancelled.
     Limit(Limit),
     /// The target dialect cannot say what the program does, or not exactly.
     Translation,
@@ -102,6 +109,7 @@ impl Error {
             place: None,
             input: None,
             others: Vec::new(),
+            source: None,
         }))
     }
 
@@ -112,7 +120,9 @@ impl Error {
             Cause::Run => ErrorKind::Run,
             Cause::Limit(limit) => ErrorKind::Limit(limit),
         };
-        Self::new(kind, fault.message).with_code(fault.code.as_deref())
+        let mut error = Self::new(kind, fault.message).with_code(fault.code.as_deref());
+        error.0.source = fault.source;
+        error
     }
 
     /// The error for a fault in reading an input.
@@ -176,4 +186,9 @@ impl fmt::Debug for Error {
     }
 }
 
-impl std::error::Error for Error {}
+// Derived, `source` would be the `Arc`, and a host could not downcast it to the error that it returned.
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        self.0.source.as_deref().map(|source| source as _)
+    }
+}

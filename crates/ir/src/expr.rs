@@ -301,3 +301,8 @@ pub struct Lambda {
     /// What a call evaluates.
     pub body: Expr,
 }
+
+impl Lambda {
+    /// The arity that marks a thunk: an operand of a [lazy](Leaf::lazy) leaf, wrapped in a lambda without parameters.
+    pub const THUNK: usize = usize::MAX - 1;
+}

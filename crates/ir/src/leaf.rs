@@ -1,5 +1,6 @@
 //! Functions from outside the IR: a dialect's own, and the host's.
 
+use std::any::Any;
 use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
@@ -37,6 +38,12 @@ pub trait Host<'a> {
     fn log(&mut self, value: Value<'a>) -> Result<(), Stop>;
     /// Attaches a value to the fault just raised, for a [`Node::Try`](crate::Node::Try) to bind.
     fn throw(&mut self, value: Value<'a>, stop: Stop) -> Stop;
+    /// Forgets the place and the thrown value of a fault that has been caught.
+    fn recover(&mut self) {}
+    /// What the host passed to this run for its custom functions.
+    fn context(&self) -> Option<&'a dyn Any> {
+        None
+    }
     /// A new mutable cell that holds a value.
     fn new_cell(&mut self, value: Value<'a>) -> Outcome<'a>;
     /// What a cell holds.
@@ -60,6 +67,7 @@ pub struct Leaf {
     copied: (usize, usize),
     meaning: Meaning,
     gives: Classes,
+    is_lazy: bool,
     body: Body,
 }
 
@@ -78,6 +86,7 @@ impl Leaf {
             copied: (0, 0),
             meaning: Meaning::Opaque,
             gives: Classes::UNKNOWN,
+            is_lazy: false,
             body,
         }
     }
@@ -144,6 +153,18 @@ impl Leaf {
     #[must_use]
     pub const fn copying_all(self) -> Self {
         self.copying(0..usize::MAX)
+    }
+
+    /// The same function, taking each operand as a [thunk](crate::Lambda::THUNK) that it may choose to evaluate.
+    #[must_use]
+    pub const fn lazy(mut self) -> Self {
+        self.is_lazy = true;
+        self
+    }
+
+    /// See [`Leaf::lazy`].
+    pub fn is_lazy(&self) -> bool {
+        self.is_lazy
     }
 
     /// Its name in the printed IR.

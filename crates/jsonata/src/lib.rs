@@ -31,8 +31,8 @@ mod tidy;
 
 pub use jsonglot_eval::api::*;
 use jsonglot_eval::{Frontend, Options, Setting};
-use jsonglot_ir::{Expr, Form, IrBuilder, Said, Truth};
-use jsonglot_value::Value;
+use jsonglot_ir::{Expr, Form, Host, IrBuilder, Said, Truth};
+use jsonglot_value::{Outcome, Value};
 
 use settings::Settings;
 
@@ -90,6 +90,15 @@ impl Frontend for Jsonata {
             Limit::Memory => "D2015",
             _ => "D1012",
         })
+    }
+
+    fn call<'a>(
+        &self,
+        function: Value<'a>,
+        arguments: Vec<Value<'a>>,
+        host: &mut dyn Host<'a>,
+    ) -> Outcome<'a> {
+        leaves::call::apply(function, &arguments, host)
     }
 
     fn is_json(&self) -> bool {

@@ -5,10 +5,11 @@ use std::path::Path;
 use std::str::FromStr;
 
 use jsonglot_eval::Frontend;
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 use crate::{Builder, Error, ErrorKind, Program};
 
-/// One of the languages. It parses from, and displays as, its id.
+/// One of the languages. It parses, displays and serialises as its id.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 #[non_exhaustive]
 pub enum Dialect {
@@ -101,5 +102,17 @@ impl FromStr for Dialect {
 impl fmt::Display for Dialect {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(self.name())
+    }
+}
+
+impl Serialize for Dialect {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(self.name())
+    }
+}
+
+impl<'de> Deserialize<'de> for Dialect {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        String::deserialize(deserializer)?.parse().map_err(de::Error::custom)
     }
 }

@@ -17,8 +17,10 @@
 pub mod cases;
 mod detect;
 mod dialect;
+mod rule;
 mod translate;
 
 pub use dialect::Dialect;
 pub use jsonglot_eval::api::*;
+pub use rule::Rule;
 pub use translate::Translation;

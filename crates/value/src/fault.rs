@@ -1,6 +1,7 @@
 //! Why a run stopped.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use crate::{Limit, Value};
 
@@ -10,6 +11,9 @@ pub struct Stop(pub(crate) ());
 
 /// A value, or word that the run has stopped.
 pub type Outcome<'a> = Result<Value<'a>, Stop>;
+
+/// The error of a custom function.
+pub type Source = Arc<dyn std::error::Error + Send + Sync>;
 
 /// What went wrong.
 #[derive(Clone, Debug)]
@@ -22,6 +26,8 @@ pub struct Fault {
     pub message: Cow<'static, str>,
     /// The byte at which reading a text stopped.
     pub offset: Option<usize>,
+    /// The host's error that caused it.
+    pub source: Option<Source>,
 }
 
 /// The sorts of fault.
@@ -38,6 +44,6 @@ pub enum Cause {
 impl Fault {
     /// A fault without a code or a place.
     pub fn new(cause: Cause, message: impl Into<Cow<'static, str>>) -> Self {
-        Self { cause, code: None, message: message.into(), offset: None }
+        Self { cause, code: None, message: message.into(), offset: None, source: None }
     }
 }

@@ -6,6 +6,7 @@ use std::cell::{Cell, RefCell};
 use std::ops::Range;
 use std::ptr::NonNull;
 use std::rc::Rc;
+use std::sync::Arc;
 use std::time::Instant;
 
 use bumpalo::Bump;
@@ -47,6 +48,8 @@ pub struct Heap {
     pub(crate) fuel: Cell<i64>,
     granted: Cell<u64>,
     deadline: Option<Instant>,
+    /// Says whether the host wants the run to stop.
+    is_cancelled: Option<Arc<dyn Fn() -> bool + Send + Sync>>,
     /// The size of the input, which default limits grow with. While that is being read, it is unbounded.
     input: Cell<usize>,
     /// Bytes held outside the arena on the run's behalf.
@@ -98,6 +101,7 @@ impl Heap {
             fuel: Cell::default(),
             granted: Cell::default(),
             deadline: None,
+            is_cancelled: None,
             input: Cell::default(),
             outside: Cell::default(),
             measured: Cell::default(),
@@ -120,6 +124,7 @@ impl Heap {
             fuel: self.fuel.clone(),
             granted: self.granted.clone(),
             deadline: self.deadline,
+            is_cancelled: self.is_cancelled.clone(),
             input: self.input.clone(),
             verbatim: self.verbatim.clone(),
             parent: Some(self.into()),
@@ -318,10 +323,24 @@ impl Heap {
         match left {
             None => Err(self.exceed(Limit::Steps)),
             Some(_) if self.room() == 0 => Err(self.exceed(Limit::Memory)),
-            Some(_) if self.limits.timeout.and(self.deadline).is_some_and(|end| Instant::now() >= end) => {
-                Err(self.exceed(Limit::Time))
-            }
-            Some(_) => Ok(()),
+            Some(_) => self.check_interrupts(),
+        }
+    }
+
+    /// Makes every later run stop once `is_cancelled` returns true.
+    pub fn cancel_when(&mut self, is_cancelled: Arc<dyn Fn() -> bool + Send + Sync>) {
+        self.is_cancelled = Some(is_cancelled);
+    }
+
+    /// Fails if the run is out of time or has been cancelled.
+    #[inline]
+    pub fn check_interrupts(&self) -> Result<(), Stop> {
+        if self.limits.timeout.and(self.deadline).is_some_and(|end| Instant::now() >= end) {
+            Err(self.exceed(Limit::Time))
+        } else if self.is_cancelled.as_ref().is_some_and(|is_cancelled| is_cancelled()) {
+            Err(self.exceed(Limit::Cancelled))
+        } else {
+            Ok(())
         }
     }
 

@@ -17,6 +17,8 @@ pub struct Limits {
     pub(crate) memory: Option<usize>,
     pub(crate) depth: usize,
     pub(crate) calls: usize,
+    /// Whether `calls` was set by itself, so that `depth` leaves it alone.
+    has_own_calls: bool,
     pub(crate) timeout: Option<Duration>,
     eager: bool,
 }
@@ -35,11 +37,21 @@ pub enum Limit {
     Calls,
     /// The time that a run takes.
     Time,
+    /// The host cancelled the run, through `Session::cancel_when`.
+    Cancelled,
 }
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { steps: None, memory: None, depth: 1_024, calls: 10_000, timeout: None, eager: false }
+        Self {
+            steps: None,
+            memory: None,
+            depth: 1_024,
+            calls: 10_000,
+            has_own_calls: false,
+            timeout: None,
+            eager: false,
+        }
     }
 }
 
@@ -56,16 +68,16 @@ impl Limits {
         Self { memory: Some(bytes), ..self }
     }
 
-    /// Allows programs, data and calls to nest this deep.
+    /// Allows programs and data to nest this deep, and calls too unless [`Limits::calls`] is set.
     #[must_use]
     pub fn depth(self, depth: usize) -> Self {
-        Self { depth, calls: depth, ..self }
+        Self { depth, calls: if self.has_own_calls { self.calls } else { depth }, ..self }
     }
 
-    /// Allows calls alone to nest this deep. Set it after [`Limits::depth`], which sets it too.
+    /// Allows calls to nest this deep, whatever [`Limits::depth`] is.
     #[must_use]
     pub fn calls(self, calls: usize) -> Self {
-        Self { calls, ..self }
+        Self { calls, has_own_calls: true, ..self }
     }
 
     /// Allows a run this much time.
@@ -123,7 +135,11 @@ impl Limits {
                 (format!("memory limit of {} bytes", self.memory_for(input)), "max-memory", "memory")
             }
             Limit::Depth => (format!("nesting depth limit of {}", self.depth), "max-depth", "depth"),
-            Limit::Calls => (format!("call depth limit of {}", self.calls), "max-depth", "depth"),
+            Limit::Calls => {
+                let method = if self.has_own_calls { "calls" } else { "depth" };
+                (format!("call depth limit of {}", self.calls), "max-depth", method)
+            }
+            Limit::Cancelled => return "the run was cancelled".into(),
             Limit::Time => {
                 (format!("time limit of {:?}", self.timeout.unwrap_or_default()), "timeout", "timeout")
             }

@@ -38,6 +38,16 @@ impl Number {
         (integer as f64 == float && integer.unsigned_abs() <= EXACT).then_some(integer)
     }
 
+    /// The number as an integer, if it is a whole number that is written as one and fits.
+    #[inline]
+    pub fn to_exact<T: TryFrom<i64> + TryFrom<u64>>(self) -> Option<T> {
+        match (self.to_integer(), self) {
+            (Some(integer), _) | (_, Number::Signed(integer)) => integer.try_into().ok(),
+            (_, Number::Unsigned(integer)) => integer.try_into().ok(),
+            (_, Number::Float(_)) => None,
+        }
+    }
+
     /// The number with the other sign, as a minus before a literal gives it: a large integer stays exact.
     pub fn negated(self) -> Self {
         match self {

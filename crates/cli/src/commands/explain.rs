@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use jsonglot::{Input, Program};
+use jsonglot::{Error, Explanation, Input};
 use jsonglot_ir::printable;
 
 use crate::args::{Inputs, Named};
@@ -48,7 +48,7 @@ pub fn main(args: &Args) -> Outcome {
         }
     }
     let explain = |input: Input<'_>, place: Option<&dyn Display>| {
-        explain(&program, &source.origin, input, place, args.json)
+        print(program.explain(input), &source.origin, place, args.json)
     };
     match args.inputs.gathered(&paths, &limits)? {
         Some(texts) => {
@@ -68,14 +68,13 @@ pub fn main(args: &Args) -> Outcome {
 }
 
 /// Prints the explanation of one run, and then fails if the run did.
-pub fn explain(
-    program: &Program,
+pub fn print(
+    explanation: Result<Explanation, Error>,
     origin: &str,
-    input: Input<'_>,
     place: Option<&dyn Display>,
     json: bool,
 ) -> Outcome<()> {
-    let explanation = program.explain(input).map_err(|error| Failure::run(&error, origin, place))?;
+    let explanation = explanation.map_err(|error| Failure::run(&error, origin, place))?;
     output::print(&if json { explanation.to_json() + "\n" } else { explanation.to_string() })?;
     explanation.error().map_or(Ok(()), |error| Err(Failure::run(error, origin, place)))
 }

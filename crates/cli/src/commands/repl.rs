@@ -2,6 +2,8 @@
 
 use std::io::IsTerminal;
 use std::path::PathBuf;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
 use jsonglot::{Dialect, Document, Input, Layout, Session};
 use rustyline::DefaultEditor;
@@ -22,7 +24,7 @@ const HELP: &str = "Type a program to run it on the document, or one of these:
   :explain PROGRAM         show what each part gives
   :translate DIALECT PROGRAM
   :help  :quit
-A line that ends with a backslash goes on.
+A line that ends with a backslash goes on. Ctrl-C stops a run.
 ";
 
 /// Try programs on a document, with line editing and history
@@ -38,6 +40,24 @@ pub struct Args {
     settings: Settings,
 }
 
+/// True while a program runs. Ctrl-C clears it, which cancels the run.
+static IS_RUNNING: AtomicBool = AtomicBool::new(false);
+
+/// Ctrl-C cancels a run. At any other time, or if it is pressed again, it ends the process as usual.
+fn on_interrupt() {
+    if !IS_RUNNING.swap(false, Relaxed) {
+        std::process::exit(130);
+    }
+}
+
+/// Does `work` in a session that Ctrl-C cancels.
+fn interruptible<T>(work: impl FnOnce(&mut Session) -> T) -> T {
+    IS_RUNNING.store(true, Relaxed);
+    let result = work(Session::new().cancel_when(|| !IS_RUNNING.load(Relaxed)));
+    IS_RUNNING.store(false, Relaxed);
+    result
+}
+
 struct Repl {
     items: Items,
     settings: Settings,
@@ -47,6 +67,9 @@ struct Repl {
 pub fn main(args: Args) -> Outcome {
     let mut repl = Repl { items: args.items, settings: args.settings, document: None };
     args.input.map(|path| repl.load(path)).transpose()?;
+    if let Err(error) = ctrlc::set_handler(on_interrupt) {
+        failure::warn(format_args!("Ctrl-C cannot stop a run: {error}"));
+    }
     let terminal = |error| Failure::usage(format_args!("cannot read a line: {error}"));
     let mut editor = DefaultEditor::new().map_err(terminal)?;
     let history = history_file().filter(|_| std::io::stdin().is_terminal());
@@ -139,7 +162,15 @@ impl Repl {
             }
             ":option" | ":O" => self.change(|settings| settings.options.push(rest.into()))?,
             ":var" => self.change(|settings| settings.variables.push(rest.into()))?,
-            ":explain" | ":e" => explain::explain(&source(rest)?.compile()?, "program", input, None, false)?,
+            ":explain" | ":e" => {
+                let program = source(rest)?.compile()?;
+                explain::print(
+                    interruptible(|session| session.explain(&program, input)),
+                    "program",
+                    None,
+                    false,
+                )?;
+            }
             ":translate" | ":t" => {
                 let (target, program) = word(rest);
                 translate::translate(
@@ -154,9 +185,9 @@ impl Repl {
             }
             _ => {
                 let (program, mut out) = (source(line)?.compile()?, String::new());
-                let ran = Session::new()
-                    .run(&program, input)
-                    .and_then(|result| FormatArgs::default().format().result(&result, &mut out));
+                let ran = interruptible(|session| {
+                    FormatArgs::default().format().result(&session.run(&program, input)?, &mut out)
+                });
                 ran.map_err(|error| Failure::run(&error, "program", None))?;
                 output::print(if out.is_empty() { "(no value)\n" } else { &out })?;
             }

@@ -9,13 +9,10 @@ use jsonglot_value::{Constant, Demand, Heap, Limits, Style};
 use serde_json::Value;
 
 use super::session::with_session;
-use super::{Document, Program};
+use super::{Call, Document, FunctionError, Operand, Program, custom};
 use crate::analyse::sample::Sample;
 use crate::run::Services;
 use crate::{Frontend, Options};
-
-/// Why a custom function failed. Any error converts to it with `?`, and so does a string with `into`.
-pub type FunctionError = Box<dyn std::error::Error + Send + Sync>;
 
 /// Compiles programs of one dialect with options, limits, variables and custom functions.
 #[derive(Clone)]
@@ -96,7 +93,7 @@ impl Builder {
         name: &str,
         function: impl Fn(&[Value]) -> Result<Value, FunctionError> + Send + Sync + 'static,
     ) -> Self {
-        self.custom(name, false, function)
+        self.with_function(custom::function(name, false, function))
     }
 
     /// Adds a function whose result depends on its operands alone, so that it may be called when compiling.
@@ -105,21 +102,22 @@ impl Builder {
         name: &str,
         function: impl Fn(&[Value]) -> Result<Value, FunctionError> + Send + Sync + 'static,
     ) -> Self {
-        self.custom(name, true, function)
+        self.with_function(custom::function(name, true, function))
     }
 
-    fn custom(
-        mut self,
+    /// Adds a function with more powers than [`Builder::function`] has. Through its [`Call`] it evaluates only the
+    /// operands that it needs, reads them without a copy, calls functions that it is given, and sees the run's context.
+    pub fn operator(
+        self,
         name: &str,
-        pure: bool,
-        function: impl Fn(&[Value]) -> Result<Value, FunctionError> + Send + Sync + 'static,
+        operator: impl for<'a> Fn(&mut Call<'_, 'a>) -> Result<Operand<'a>, FunctionError> + Send + Sync + 'static,
     ) -> Self {
-        self.library.functions.push(Leaf::closure(name.to_owned(), pure, move |operands, host| {
-            let heap = host.heap();
-            heap.charge(32)?;
-            let result = heap.lend(operands, &function)?.map_err(|error| heap.fail(error.to_string()))?;
-            heap.adopt(heap.import(&result, &Demand::whole())?)
-        }));
+        let frontend = self.frontend;
+        self.with_function(custom::operator(name, frontend, operator))
+    }
+
+    fn with_function(mut self, function: Leaf) -> Self {
+        self.library.functions.push(function);
         self
     }
 

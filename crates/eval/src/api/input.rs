@@ -1,7 +1,7 @@
 //! What a program runs on.
 
 use jsonglot_ir::{Error, ErrorKind};
-use jsonglot_value::{Constant, Heap, Limits, Value};
+use jsonglot_value::{Constant, Heap, Limits, ToValue, Value};
 
 use super::Program;
 
@@ -17,6 +17,8 @@ pub enum Input<'a> {
     Value(&'a serde_json::Value),
     /// A document that was parsed beforehand.
     Document(&'a Document),
+    /// Any `Serialize` value, as in `Input::Typed(&order)`. Only the fields that the program reads are serialised.
+    Typed(&'a (dyn ToValue + Sync)),
     /// Several inputs, for a dialect that can read them all. Any other reads the first.
     Several(&'a [Input<'a>]),
 }
@@ -55,6 +57,7 @@ impl<'a> Input<'a> {
                 Ok((value, text.len()))
             }
             Input::Value(tree) => Ok((heap.import(tree, program.demand()).map_err(refuse)?, 0)),
+            Input::Typed(value) => Ok((value.to_value(heap, program.demand()).map_err(refuse)?, 0)),
             Input::Document(_) => self.load(program, heap),
             Input::Several(inputs) => {
                 let (mut values, mut total) = (heap.list(inputs.len()).map_err(refuse)?, 0);

@@ -4,6 +4,7 @@ use std::fmt;
 
 use jsonglot_ir::Error;
 use jsonglot_value::{Heap, Stop, Style, Value};
+use serde::{Deserialize, Serialize, Serializer};
 
 use super::Program;
 
@@ -42,6 +43,18 @@ impl<'a> Output<'a> {
         self.value.as_f64()
     }
 
+    /// The result, if it is a whole number that fits an `i64`.
+    #[inline]
+    pub fn as_i64(&self) -> Option<i64> {
+        self.value.as_number()?.to_exact()
+    }
+
+    /// The result, if it is a whole number that fits a `u64`.
+    #[inline]
+    pub fn as_u64(&self) -> Option<u64> {
+        self.value.as_number()?.to_exact()
+    }
+
     /// The result, if it is a string.
     #[inline]
     pub fn as_str(&self) -> Option<&'a str> {
@@ -58,6 +71,11 @@ impl<'a> Output<'a> {
     #[inline]
     pub fn to_value(&self) -> Result<serde_json::Value, Error> {
         self.checked(self.heap.export(self.value))
+    }
+
+    /// The result as a type of your own, which may borrow its strings. No value counts as null.
+    pub fn deserialize<T: Deserialize<'a>>(&self) -> Result<T, Error> {
+        self.checked(self.heap.export_typed(self.value))
     }
 
     /// The result as compact JSON. No value gives `null`.
@@ -86,6 +104,13 @@ impl<'a> Output<'a> {
     #[inline]
     fn checked<T>(&self, result: Result<T, Stop>) -> Result<T, Error> {
         result.map_err(|stop| self.program.error(self.heap.fault(stop), None))
+    }
+}
+
+/// No value is serialised as null.
+impl Serialize for Output<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.heap.serializable(self.value).serialize(serializer)
     }
 }
 

@@ -4,7 +4,9 @@ use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 use jsonglot_ir::{Error, ErrorKind, Local, Node, Span, Unit};
-use jsonglot_value::{Cause, Constant, Demand, Extent, Fault};
+use jsonglot_value::{Cause, Constant, Demand, Extent, Fault, Limit};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 use serde_json::Value;
 
 use super::session::with_session;
@@ -66,6 +68,24 @@ impl Program {
         with_session(|session| session.run(self, Input::Text(input))?.to_json())
     }
 
+    /// Runs the program on a value of your own type, and returns another. No value counts as null.
+    ///
+    /// Only the fields that the program reads are serialised. Types map to JSON as they do in `serde_json`.
+    pub fn eval_as<T: DeserializeOwned>(&self, input: &(impl Serialize + ?Sized)) -> Result<T, Error> {
+        with_session(|session| {
+            let output = session.run_loaded(self, |heap| match heap.import_typed(input, self.demand()) {
+                Ok(value) => Ok((value, 0)),
+                Err(stop) => Err(Error::of(heap.fault(stop), ErrorKind::Input)),
+            });
+            output??.deserialize()
+        })
+    }
+
+    /// The id of its dialect, such as `jsonlogic`. It parses as a `jsonglot::Dialect`.
+    pub fn dialect(&self) -> &'static str {
+        self.0.builder.frontend.name()
+    }
+
     /// The faults that the language raises only if they are reached, such as an unknown operator, and likely
     /// mistakes, such as a variable that nothing binds. They are in source order.
     pub fn warnings(&self) -> &[Error] {
@@ -124,7 +144,9 @@ impl Program {
     /// The error for a fault of a run.
     #[cold]
     pub(crate) fn error(&self, fault: Fault, span: Option<Span>) -> Error {
-        let code = if let Cause::Limit(limit) = fault.cause {
+        let code = if let Cause::Limit(limit) = fault.cause
+            && limit != Limit::Cancelled
+        {
             self.0.builder.frontend.limit_code(limit)
         } else {
             None

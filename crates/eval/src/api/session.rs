@@ -1,7 +1,9 @@
 //! Running programs again and again in the same memory.
 
+use std::any::Any;
 use std::cell::RefCell;
 use std::fmt;
+use std::sync::Arc;
 
 use jsonglot_ir::{Error, Span};
 use jsonglot_value::{Heap, Limits, Stop, Value};
@@ -45,13 +47,37 @@ impl Session {
         program: &'a Program,
         input: impl Into<Input<'a>>,
     ) -> Result<Output<'a>, Error> {
-        self.run_input(program, input.into())
+        self.run_input(program, input.into(), None)
     }
 
-    fn run_input<'a>(&'a mut self, program: &'a Program, input: Input<'a>) -> Result<Output<'a>, Error> {
+    /// Like [`Session::run`], with a context that custom operators get from [`Call::context`](super::Call::context).
+    pub fn run_with<'a>(
+        &'a mut self,
+        program: &'a Program,
+        input: impl Into<Input<'a>>,
+        context: &'a impl Any,
+    ) -> Result<Output<'a>, Error> {
+        self.run_input(program, input.into(), Some(context))
+    }
+
+    /// Makes this session's runs fail with [`Limit::Cancelled`](super::Limit::Cancelled) once `is_cancelled` returns
+    /// true. No program can catch that. It replaces any earlier test.
+    ///
+    /// A run calls the test every 65,536 steps and after each custom function, so a short run may finish anyway.
+    pub fn cancel_when(&mut self, is_cancelled: impl Fn() -> bool + Send + Sync + 'static) -> &mut Self {
+        self.heap.cancel_when(Arc::new(is_cancelled));
+        self
+    }
+
+    fn run_input<'a>(
+        &'a mut self,
+        program: &'a Program,
+        input: Input<'a>,
+        context: Option<&'a dyn Any>,
+    ) -> Result<Output<'a>, Error> {
         self.heap.start(&program.0.builder.limits);
         let (value, size) = input.load(program, &self.heap)?;
-        self.evaluate(program, value, size, matches!(input, Input::Several(_)))
+        self.evaluate(program, value, size, matches!(input, Input::Several(_)), context)
     }
 
     /// Runs a program on what `load` builds in the session's heap. It also gives the input's size in bytes.
@@ -64,7 +90,7 @@ impl Session {
     ) -> Result<Result<Output<'a>, Error>, E> {
         self.heap.start(&program.0.builder.limits);
         let (value, size) = load(&self.heap)?;
-        Ok(self.evaluate(program, value, size.max(self.heap.used()), false))
+        Ok(self.evaluate(program, value, size.max(self.heap.used()), false, None))
     }
 
     /// The steps of the last run.
@@ -85,12 +111,14 @@ impl Session {
         input: Value<'a>,
         size: usize,
         several: bool,
+        context: Option<&'a dyn Any>,
     ) -> Result<Output<'a>, Error> {
         let (heap, root) = (&self.heap, &program.0.root);
         heap.admit(size);
         let failed = |stop, span: Option<Span>| program.error(heap.fault(stop), span);
         let mut run =
             Run::new(heap, root.slots, &program.0.builder.services).map_err(|stop| failed(stop, None))?;
+        run.context = context;
         match self.begin(program, root, input, several, &mut run).and_then(|()| root.code.eval(&mut run)) {
             Ok(value) => Ok(Output { value, heap, program }),
             Err(stop) => Err(failed(stop, run.blamed)),

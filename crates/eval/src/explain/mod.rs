@@ -11,7 +11,7 @@ use std::fmt::{self, Write};
 use std::sync::Arc;
 
 use jsonglot_ir::{Error, ErrorKind, Position, printable};
-use jsonglot_value::quote;
+use jsonglot_value::{Limit, quote};
 
 use crate::api::{Input, Program, Session};
 use record::{Ending, Step};
@@ -32,7 +32,7 @@ pub struct Explanation {
 
 impl Session {
     /// Runs a program and records what each part of it gives. A run that fails is explained too: the error here is
-    /// only for an input that is not JSON.
+    /// only for an input that is not JSON, or a run that is cancelled.
     pub fn explain<'a>(
         &mut self,
         program: &Program,
@@ -43,7 +43,11 @@ impl Session {
         let recorder = instrument::apply(&mut lowered.unit);
         let traced = Program::new(builder, lowered.source.clone(), lowered.unit, Vec::new());
         let error = match self.run(&traced, input.into()).err() {
-            Some(error) if error.kind() == ErrorKind::Input || error.input_position().is_some() => {
+            Some(error)
+                if error.kind() == ErrorKind::Input
+                    || error.kind() == ErrorKind::Limit(Limit::Cancelled)
+                    || error.input_position().is_some() =>
+            {
                 return Err(error);
             }
             error => error,

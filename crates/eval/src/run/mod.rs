@@ -4,6 +4,7 @@ pub mod index;
 pub mod notes;
 mod reclaim;
 
+use std::any::Any;
 use std::sync::Arc;
 use std::time::SystemTime;
 
@@ -40,6 +41,8 @@ pub struct Run<'a> {
     pub blamed: Option<Span>,
     /// The value that goes with the pending fault.
     pub thrown: Option<Value<'a>>,
+    /// What the host passed to this run for its custom functions.
+    pub context: Option<&'a dyn Any>,
     pub notes: Notes,
     cells: Vec<Value<'a>>,
     services: &'a Services,
@@ -62,6 +65,7 @@ impl<'a> Run<'a> {
             tail_call,
             blamed,
             thrown,
+            context: None,
             cells: Vec::new(),
             notes: Notes::default(),
             services,
@@ -145,13 +149,22 @@ impl<'a> Host<'a> for Run<'a> {
         self.services.log.as_ref().map_or(Ok(()), |log| {
             self.begin_effect()?;
             self.heap.charge(200)?;
-            self.heap.lend(&[value], |trees| trees.iter().for_each(&**log))
+            self.heap.lend(&[value], |trees| trees.iter().for_each(&**log))?;
+            self.heap.check_interrupts()
         })
     }
 
     fn throw(&mut self, value: Value<'a>, stop: Stop) -> Stop {
         self.thrown = Some(value);
         stop
+    }
+
+    fn recover(&mut self) {
+        (self.blamed, self.thrown) = (None, None);
+    }
+
+    fn context(&self) -> Option<&'a dyn Any> {
+        self.context
     }
 
     fn new_cell(&mut self, value: Value<'a>) -> Outcome<'a> {

@@ -26,6 +26,7 @@ impl<'a> Run<'a> {
         let roots = self.roots(heap.copy(results)?, older_cells)?;
         let (roots, gauge) = heap.in_regions(roots, |Round { heap, roots, mut gauge, .. }| {
             let mut run = Run::new(heap, 0, self.services)?;
+            run.context = self.context;
             (run.base, run.calls, run.notes) = (self.base, self.calls, std::mem::take(&mut self.notes));
             let mut results = heap.list(0)?;
             let turns = run.resume(roots).and_then(|so_far| results.extend(so_far)).and_then(|()| {

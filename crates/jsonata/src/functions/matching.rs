@@ -188,7 +188,7 @@ fn call_with<'a>(
     run: &mut Run<'_, 'a>,
 ) -> Outcome<'a> {
     match run {
-        Some(host) => apply(function, argument, *host),
+        Some(host) => apply(function, argument.as_slice(), *host),
         None => Err(heap.fail(format!("{function} cannot be called here"))),
     }
 }

@@ -86,9 +86,10 @@ pub fn spreading(function: Leaf) -> Leaf {
 /// `operand...`: an array of them all, those without a value too.
 pub static ARGUMENTS: Leaf = Leaf::pure("arguments", |operands, heap| heap.array(operands)).copying_all();
 
-/// Calls any function value with one argument or none, as a built-in function does.
-pub fn apply<'a>(function: Value<'a>, argument: Option<Value<'a>>, host: &mut dyn Host<'a>) -> Outcome<'a> {
-    let operands = [function, Value::NULL, argument.unwrap_or(Value::ABSENT)];
-    let operands = &operands[..2 + usize::from(argument.is_some())];
-    if arity(function).is_some() { host.call(function, &operands[1..]) } else { OTHER.apply(operands, host) }
+/// Calls any function value without a context, as a built-in function does.
+pub fn apply<'a>(function: Value<'a>, arguments: &[Value<'a>], host: &mut dyn Host<'a>) -> Outcome<'a> {
+    let mut operands = host.heap().list(2 + arguments.len())?;
+    operands.extend(&[function, Value::NULL])?;
+    operands.extend(arguments)?;
+    if arity(function).is_some() { host.call(function, &operands[1..]) } else { OTHER.apply(&operands, host) }
 }
