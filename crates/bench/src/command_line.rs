@@ -13,10 +13,11 @@ use crate::workload::{Task, Workload, document};
 
 const REPEATS: usize = 100;
 const ROUNDS: usize = 2;
-/// The commands of a round. Ours are over so soon that a hiccup would show, so they run more often.
+/// The order in which one round runs the commands, by position. Ours take so little time that noise would show, so they
+/// run more often.
 const ROUND: [usize; 10] = [0, 1, 0, 1, 2, 0, 1, 0, 1, 3];
 
-/// A command's least milliseconds and greatest megabytes so far, and its output.
+/// A command's best time in milliseconds and peak memory in megabytes so far, and its output.
 #[derive(Clone, Default)]
 struct Measure {
     time: f64,

@@ -34,7 +34,7 @@ pub fn same_json(a: &str, b: &str) -> bool {
     Answer::Value(a.into()).admits(&Answer::Value(b.into()), false)
 }
 
-/// Each contender's best pass, in nanoseconds, once all are seen to give the results of the first.
+/// Checks that every contender gives the same results as the first, and returns each one's best pass in nanoseconds.
 pub fn race(task: &str, mut contenders: Vec<Contender<'_>>, passes: usize) -> Result<Vec<f64>> {
     for other in contenders.iter().skip(1) {
         ensure!(other.results.len() == contenders[0].results.len(), "{task}: the numbers of results differ");

@@ -85,7 +85,7 @@ impl Format {
 /// Appends valid JSON with this many spaces for each level, or with none on one line.
 fn lay_out(json: &str, indent: usize, out: &mut String) {
     let (bytes, mut at, mut depth) = (json.as_bytes(), 0, 0);
-    // Text that stays as it is waits from here, to be copied in one piece.
+    // Where the current run of unchanged text starts. It is copied in one piece.
     let mut pending = 0;
     while let Some(&byte) = bytes.get(at) {
         at += 1;

@@ -19,13 +19,14 @@ pub struct Source {
     variables: Vec<(String, Document)>,
 }
 
-/// A file's name is often a valid program too: a path, which gives nothing and has no faults.
+/// Whether the program is probably a file's name, given without `-f`. Such a name often compiles as a path, and would
+/// silently give nothing.
 fn names_a_file(program: &str) -> bool {
     Path::new(program).extension().is_some() && Path::new(program).is_file()
 }
 
 impl Named {
-    /// The program, for a command that takes inputs too, and the paths of those.
+    /// The program and the paths of its inputs, for a command that takes both.
     pub fn with_inputs(&self, more: &[PathBuf]) -> Outcome<(Source, Vec<PathBuf>)> {
         let Some(file) = &self.file else {
             let text = self
@@ -111,7 +112,7 @@ impl Source {
         self.variables.iter().fold(builder, |builder, (name, value)| builder.document_variable(name, value))
     }
 
-    /// What `work` makes of the program's builder, with any error as a failure of the program.
+    /// Calls `work` with the program's builder, and reports any error as a failure to compile.
     pub fn with_builder<T>(&self, work: impl FnOnce(Builder) -> Result<T, Error>) -> Outcome<T> {
         self.dialect()
             .and_then(|dialect| work(self.builder(dialect)))

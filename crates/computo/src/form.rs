@@ -8,7 +8,7 @@ use crate::lower;
 pub const WRAPPER: &str = "array";
 
 pub enum Form<'s> {
-    /// A scalar or an object, which is itself all the way down.
+    /// A scalar or an object: a literal, in which nothing is evaluated.
     Data,
     /// An operator's name, and its operands.
     Call(&'s str, &'s [Syntax<'s>]),
@@ -38,7 +38,7 @@ fn is_written_with(b: &IrBuilder<'_>, part: Syntax<'_>, first: u8) -> bool {
     b.text().as_bytes().get(part.span.range().start) == Some(&first)
 }
 
-/// Whether an item of a wrapped list is an array that is data, as it does not start with an operator's name.
+/// Whether an item of a wrapped list is a literal array, which it is unless it starts with an operator's name.
 pub fn is_row(b: &IrBuilder<'_>, item: Syntax<'_>) -> bool {
     let is_call = |head: &Syntax<'_>| {
         // A name without quotes comes from the sugar, where it can only be a call.

@@ -1,4 +1,4 @@
-//! What Computo gives where languages part ways. It converts nothing, except to text.
+//! Computo's policies: what it does where languages differ. It converts nothing, except to text.
 
 use std::cmp::Ordering;
 
@@ -42,7 +42,7 @@ pub static AS_JSON: Policy = Policy::new("as-json", |op, operands, heap| match (
 })
 .declaring(as_json);
 
-/// Likewise, and null is left out.
+/// Like [`AS_JSON`], except that null is left out.
 pub static AS_JSON_LESS_NULL: Policy = Policy::new("as-json-less-null", |_, operands, heap| {
     concat(operands.iter().filter(|part| !part.is_nullish()), heap)
 })
@@ -101,7 +101,7 @@ fn order(a: Value<'_>, b: Value<'_>, heap: &Heap, depth: usize) -> Result<Orderi
     }
 }
 
-/// The order of the first items that differ, or else of the lengths.
+/// Lexicographic order: that of the first items that differ, or else that of the lengths.
 fn in_turn<A, B>(
     a: &[A],
     b: &[B],

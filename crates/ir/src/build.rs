@@ -11,7 +11,7 @@ use crate::{
     Node, Op, Order, Over, Policy, Sort, SortBy, SortKey, Span, Step, Syntax, Truth, Walk,
 };
 
-/// About what compiling takes for each expression of the source, and for each node that it lowers to.
+/// Estimates of the memory that compiling takes for each expression of the source, and for each node that it lowers to.
 const EXPRESSION_BYTES: usize = 512;
 const NODE_BYTES: usize = 256;
 
@@ -36,7 +36,8 @@ impl Unit {
 
 /// Builds nodes at a current span, and collects what is wrong with the program.
 ///
-/// Lowering does not fail: a fault is recorded, a node stands in, and lowering goes on to find the rest.
+/// Lowering does not fail. A fault is recorded and a placeholder node is returned, so that lowering goes on and finds
+/// the other faults.
 pub struct IrBuilder<'s> {
     text: &'s str,
     source: Arc<str>,
@@ -98,7 +99,7 @@ impl<'s> IrBuilder<'s> {
         self.heap
     }
 
-    /// What the host adds to the language and takes from it.
+    /// The host's custom functions, variables and excluded operators.
     pub fn library(&self) -> &'s Library {
         self.library
     }
@@ -193,7 +194,7 @@ impl<'s> IrBuilder<'s> {
         self.at(syntax.span, || self.value(syntax.value(self.heap)))
     }
 
-    /// `body`, given a local for a value that is evaluated first and once.
+    /// Evaluates `value` once, binds it to a local, and continues with what `body` builds from that local.
     pub fn bind(&self, value: Expr, body: impl FnOnce(Local) -> Expr) -> Expr {
         if let Node::Local(local) = value.node {
             return body(local);
@@ -270,7 +271,7 @@ impl<'s> IrBuilder<'s> {
         links.unwrap_or_else(|| self.constant(true))
     }
 
-    /// `result`, after some expressions have been evaluated for their faults and effects.
+    /// Evaluates `effects` only for their failures and side effects, and then gives `result`.
     pub fn after(&self, effects: Vec<Expr>, result: Expr) -> Expr {
         if effects.is_empty() { result } else { self.define(self.local(), self.array(effects), result) }
     }

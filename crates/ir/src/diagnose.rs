@@ -52,7 +52,8 @@ impl<'s> IrBuilder<'s> {
         Error::new(kind, message).with_code(code).at(self.source(), self.span())
     }
 
-    /// A syntax error at a span. A slip that comes of pasting or of habit is named in place of the message.
+    /// A syntax error at a span. For a common mistake, such as curly quotes or a trailing comma, a more specific
+    /// message replaces the given one.
     pub fn syntax_error(&self, span: Span, code: Option<&str>, message: impl Into<String>) -> Error {
         let (before, rest) = self.text().split_at_checked(span.range().start).unwrap_or_default();
         let (before, start) = (before.trim_end(), self.text().len() - self.text().trim_start().len());
@@ -68,7 +69,7 @@ impl<'s> IrBuilder<'s> {
         self.at(span, || self.error(ErrorKind::Syntax, code, message))
     }
 
-    /// The error for a fault in the heap: at its offset if it has one, or else at the current span.
+    /// The error for the fault that is pending in the heap: at its offset if it has one, or else at the current span.
     pub fn error_for(&self, stop: Stop) -> Error {
         let fault = self.heap().fault(stop);
         let span =
@@ -101,7 +102,7 @@ impl<'s> IrBuilder<'s> {
         self.node(Node::Fail(code, message))
     }
 
-    /// The fault of a name that is no `what` ("operator", "function"), with the nearest of the language's
+    /// The fault for an unknown name. `what` is "operator" or "function". It suggests the nearest of the language's
     /// `names` and the host's functions.
     pub fn unknown<'n>(
         &self,
@@ -113,7 +114,7 @@ impl<'s> IrBuilder<'s> {
         self.unknown_after("", code, what, name, names)
     }
 
-    /// Likewise, in a language that writes a sigil such as `$` before each of these names.
+    /// Like [`IrBuilder::unknown`], for a language that writes a sigil such as `$` before each name.
     pub fn unknown_after<'n>(
         &self,
         sigil: &str,
@@ -144,7 +145,8 @@ impl<'s> IrBuilder<'s> {
         self.declared_among("", name, [])
     }
 
-    /// Likewise, where the program's own `names` might have been meant, and each is written after a sigil.
+    /// Like [`IrBuilder::declared`], but the warning may also suggest one of the program's own `names`, written after
+    /// `sigil`.
     pub fn declared_among<'n>(
         &self,
         sigil: &str,
@@ -167,7 +169,8 @@ impl<'s> IrBuilder<'s> {
         self.variable(name)
     }
 
-    /// Stands in for what could not be built. A limit rejects the program; any other fault waits to be reached.
+    /// A placeholder for a node that could not be built. Reaching a limit rejects the program; any other fault is
+    /// raised if the node is reached.
     pub fn stopped(&self, stop: Stop) -> Expr {
         let fault = self.heap().fault(stop);
         match (fault.cause, &fault.code) {

@@ -48,7 +48,7 @@ pub enum ErrorKind {
     Run,
     /// A limit was reached, or the run was cancelled.
     Limit(Limit),
-    /// The target dialect cannot say what the program does, or not exactly.
+    /// The program cannot be translated into the target dialect, or not exactly.
     Translation,
 }
 
@@ -88,7 +88,7 @@ impl Error {
         self.0.input
     }
 
-    /// If this is why a program does not compile, its other faults, as far as they were found.
+    /// The program's other faults, as far as they were found, if this error stopped it from compiling.
     pub fn others(&self) -> &[Error] {
         &self.0.others
     }
@@ -113,7 +113,7 @@ impl Error {
         }))
     }
 
-    /// The error for a fault. A text that is not JSON is an error of the kind `malformed`.
+    /// The error for a fault. `malformed` is the kind to use if the fault is that a text is not JSON.
     pub fn of(fault: Fault, malformed: ErrorKind) -> Self {
         let kind = match fault.cause {
             Cause::Syntax => malformed,

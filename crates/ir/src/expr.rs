@@ -20,27 +20,28 @@ pub enum Node {
     Const(Constant),
     /// The input, a host's variable, or something bound by an enclosing node.
     Local(Local),
-    /// The second expression, with the local bound to the first.
+    /// `[value, body]`: the body, with the local bound to the value.
     Let(Local, Box<[Expr; 2]>),
-    /// An expression whose last value is used again while the locals that it reads hold the very same values, unless
-    /// evaluating it had an effect, gave a new function, or read a cell that has changed. Only the optimiser makes these.
+    /// A memoised expression. Its last value is reused as long as the locals that it reads hold the very same values,
+    /// unless evaluating it had an effect, created a function, or read a cell that has since changed. Only the
+    /// optimiser makes these.
     Once(Box<Memo>, Box<Expr>),
     /// A part of a value, by steps known when compiling.
     Path(Box<Expr>, Vec<Step>, &'static Lookup),
-    /// The second expression of the first pair whose first is true, or else the last expression.
+    /// `[condition, result]` pairs, and a default: the result of the first condition that is true, or else the default.
     If(&'static Truth, Vec<[Expr; 2]>, Box<Expr>),
     /// And, or, not: operands are tested until one decides.
     Logic(Logic, Vec<Expr>),
     /// The first operand that is not missing, or else the last.
     Coalesce(Missing, Vec<Expr>),
-    /// The first expression or, if that fails other than by a limit, the second. The local is bound to the value
-    /// that was thrown, or else the fault's code, or else its message.
+    /// `[body, fallback]`: the body or, if that fails other than by a limit, the fallback. The local is bound to the
+    /// value that was thrown, or else to the fault's code, or else to its message.
     Try(Local, Box<[Expr; 2]>),
     /// A failure, with the language's code for it and a message.
     Fail(Option<&'static str>, String),
     /// An array of those operands that have a value.
     Array(Vec<Expr>),
-    /// An object of keys, which must give strings, and values. A member without a value is left out.
+    /// An object built from `[key, value]` pairs. Keys must give strings. A member without a value is left out.
     Object(Vec<[Expr; 2]>),
     /// One evaluation of a body for each item.
     Loop(Box<Loop>),
@@ -50,10 +51,10 @@ pub enum Node {
     Sort(Box<Sort>),
     /// A function that closes over the locals in scope.
     Lambda(Box<Lambda>),
-    /// A call of the first operand with the rest. In tail position it adds no depth. If the first is not a
-    /// lambda, the leaf is applied to them all.
+    /// A call of the first operand, with the rest as arguments. In tail position it adds no depth. If the first operand
+    /// is not a lambda, the leaf is applied to all the operands instead.
     Call(Box<Leaf>, Vec<Expr>),
-    /// An operation that dialects share. Where they part ways, the policy decides.
+    /// An operation that dialects share. Where they differ, the policy decides.
     Prim(Op, &'static Policy, Vec<Expr>),
     /// A function of one dialect, or of the host.
     Leaf(Box<Leaf>, Vec<Expr>),
@@ -122,7 +123,8 @@ impl Step {
         Self { index: canonical.then(|| key.parse().ok()).flatten(), ..Self::key(key) }
     }
 
-    /// What [`Step::follow`] gives, if it is quickly found: a member where it was last time, or an item of a stored array.
+    /// The fast path of [`Step::follow`]: finds a member at its cached position, or an item of a plain array. `None`
+    /// means that the slow path is needed.
     #[inline(always)]
     pub fn follow_hinted<'a>(&self, value: Value<'a>, heap: &Heap) -> Option<Value<'a>> {
         match value.as_object() {
@@ -210,24 +212,26 @@ pub struct Loop {
 pub enum Each {
     /// An array of them, less those without a value.
     Map,
-    /// Likewise, with each that is an array spliced in.
+    /// An array of the body's values, with each that is an array spliced in.
     FlatMap,
-    /// An object of them under the items' keys, less those without a value.
+    /// An object of the body's values under the items' keys, leaving out those without a value.
     MapValues,
-    /// The items for which they are true: an array, or an object if the source is one.
+    /// The items for which the body is true: an array, or an object if the source is one.
     Filter(&'static Truth),
-    /// The items that they choose. A number or an array of numbers is positions, which count from the end if they are
-    /// negative, and chooses the item once for each that is its own. Any other value chooses it if it is true.
+    /// A filter by truth or by position. If the body gives a number or an array of numbers, these are positions
+    /// (negative ones count from the end), and the item is kept once for each that is its own. Any other value keeps
+    /// the item if it is true.
     Choose(&'static Truth),
-    /// The first item for which it is true, or else no value.
+    /// The first item for which the body is true, or else no value.
     Find(&'static Truth),
     /// Whether one is true. It stops there.
     Any(&'static Truth),
     /// Whether all are true. It stops at one that is not.
     All(&'static Truth),
-    /// An object of arrays of the items, keyed by these strings. An item whose key has no value is left out.
+    /// An object of arrays of the items, keyed by the strings that the body gives. An item whose key has no value is
+    /// left out.
     GroupBy,
-    /// The first item for each of them, by structural equality.
+    /// The first item for each distinct value of the body, by structural equality.
     Unique,
 }
 
@@ -236,12 +240,12 @@ pub enum Each {
 pub enum Gather {
     /// A plain array.
     List,
-    /// A sequence of any length, for a further step to go through. Sealed arrays are not spliced into it. If the
-    /// one value that a [`Each::FlatMap`] met is a stored array, the result is that array.
+    /// An unfinished sequence of any length, for a further step to go through. Sealed arrays are not spliced into it.
+    /// If a [`Each::FlatMap`] produced just one value and that is a plain array, the result is that array.
     Open,
-    /// Likewise, but finished: no value if the sequence is empty, and its item if it has one.
+    /// A finished sequence: no value if it is empty, and the item itself if it has only one.
     Closed,
-    /// Likewise, except that one item stays in an array.
+    /// Like [`Gather::Closed`], except that a single item stays in an array.
     Kept,
 }
 
@@ -276,7 +280,7 @@ pub struct Sort {
 pub enum SortBy {
     /// The first key that differs. One without a value comes last, in either direction.
     Keys(&'static Order, Vec<SortKey>),
-    /// An expression that gives `true` if the walk's item belongs after this other, later one.
+    /// A comparator. The local holds a later item, and the expression gives `true` if the walk's item belongs after it.
     Comparison(Local, Expr),
 }
 

@@ -10,17 +10,18 @@ use jsonglot_value::{Constant, Heap, Outcome, Stop, Value};
 
 use crate::facts::{Classes, Meaning};
 
-/// How far a function looks into its operands. It decides what is read from the input, so too little gives
+/// How far a function looks into its operands. This decides what is read from the input, so declaring too little gives
 /// wrong results.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Reads {
     /// Anywhere.
     Whole,
-    /// At kinds, scalars, the lengths of arrays and whether objects are empty. A leaf's result has no part of a
-    /// container in it; a policy's has only what the operation's core would have.
+    /// Only at kinds, scalars, the lengths of arrays and whether objects are empty. A leaf's result must contain no
+    /// part of an array or object operand. A policy's result may contain only the parts that the operation's core
+    /// would.
     Surface,
-    /// Likewise, and through arrays at any depth. The result may have the operands or their items in it, in
-    /// arrays of any arrangement.
+    /// Like `Surface`, and also into arrays at any depth. The result may contain the operands or their items,
+    /// rearranged into any arrays.
     Arrays,
 }
 
@@ -50,7 +51,8 @@ pub trait Host<'a> {
     fn load(&mut self, cell: Value<'a>) -> Value<'a>;
     /// Puts a value in a cell.
     fn store(&mut self, cell: Value<'a>, value: Value<'a>);
-    /// Says that something is about to be done that may have an effect outside the run. It fails if it must not be.
+    /// Call this before doing something that may have an effect outside the run. It fails while the run is evaluating
+    /// speculatively.
     fn begin_effect(&mut self) -> Result<(), Stop>;
 }
 
@@ -63,7 +65,7 @@ type Boxed = dyn for<'a> Fn(&[Value<'a>], &mut dyn Host<'a>) -> Outcome<'a> + Se
 pub struct Leaf {
     name: Cow<'static, str>,
     reads: Reads,
-    /// The positions of the operands whose scalars it only copies.
+    /// The range of operands whose scalars it passes on without looking at them.
     copied: (usize, usize),
     meaning: Meaning,
     gives: Classes,
@@ -96,7 +98,7 @@ impl Leaf {
         Self::new(Cow::Borrowed(name), Body::Pure(body))
     }
 
-    /// A function that needs the run, and has no effect but through it.
+    /// A function that needs the [`Host`], and whose only effects go through it.
     pub const fn hosted(name: &'static str, body: Hosted) -> Self {
         Self::new(Cow::Borrowed(name), Body::Hosted(body))
     }
@@ -110,14 +112,14 @@ impl Leaf {
         Self::new(name.into(), Body::Closure { pure, call: Arc::new(call) })
     }
 
-    /// The same function with a declaration of what it is.
+    /// Declares what the function means, for the analyses and for translation.
     #[must_use]
     pub const fn declaring(mut self, meaning: Meaning) -> Self {
         self.meaning = meaning;
         self
     }
 
-    /// The same function with a promise to give nothing but this.
+    /// Promises that the function gives only these classes.
     #[must_use]
     pub const fn giving(mut self, gives: Classes) -> Self {
         self.gives = gives;
@@ -134,15 +136,15 @@ impl Leaf {
         self.gives
     }
 
-    /// The same function with a promise to look no further than this.
+    /// Promises that the function looks no further than this into its operands.
     #[must_use]
     pub const fn reading(mut self, reads: Reads) -> Self {
         self.reads = reads;
         self
     }
 
-    /// The same function with a promise that it only copies the scalars in the operands at these positions. Other
-    /// operands must have no [verbatim](jsonglot_value::View::Verbatim) scalar in them.
+    /// Promises that the function only copies the scalars in the operands at these positions. A call fails if any other
+    /// operand contains a [verbatim](jsonglot_value::View::Verbatim) scalar.
     #[must_use]
     pub const fn copying(mut self, positions: Range<usize>) -> Self {
         self.copied = (positions.start, positions.end);
@@ -155,7 +157,7 @@ impl Leaf {
         self.copying(0..usize::MAX)
     }
 
-    /// The same function, taking each operand as a [thunk](crate::Lambda::THUNK) that it may choose to evaluate.
+    /// Makes the function take each operand as a [thunk](crate::Lambda::THUNK), which it may choose to evaluate.
     #[must_use]
     pub const fn lazy(mut self) -> Self {
         self.is_lazy = true;

@@ -8,7 +8,7 @@ use jsonglot_value::{Cause, Fault, Heap, Limit, Stop};
 
 use crate::{Entry, Shape, Span, Syntax};
 
-/// An operator takes up to this many levels of JSON, so the depth limit allows that much more.
+/// One operator can take this many levels of JSON, so the depth limit is multiplied by it.
 const LEVELS_PER_OPERATOR: usize = 4;
 
 impl<'s> Syntax<'s> {

@@ -12,8 +12,8 @@ use crate::{Gather, Op, Reads, Step, TextUnit};
 pub struct Policy {
     /// Its name in the printed IR.
     pub name: &'static str,
-    /// How far it looks into the operands of `Count`, `Reverse`, `Slice`, `Append` and `Flatten`. The operands of
-    /// other operations are always read whole.
+    /// How far it looks into the operands of `Count`, `Reverse`, `Slice`, `Append` and `Flatten`. The operands of other
+    /// operations are always read in full.
     pub reads: Reads,
     /// What it does with operands of classes that are not wholly in the core.
     pub facts: fn(Op, &[Operand<'_>]) -> Rule,
@@ -30,13 +30,13 @@ impl Policy {
         Self { name, reads: Reads::Whole, facts: |_, _| Rule::UNKNOWN, apply }
     }
 
-    /// The same policy with a declaration of what it does.
+    /// Declares what the policy does, for the analyses and for translation.
     #[must_use]
     pub const fn declaring(self, facts: fn(Op, &[Operand<'_>]) -> Rule) -> Self {
         Self { facts, ..self }
     }
 
-    /// The same policy with a promise to look no further than this.
+    /// Promises that the policy looks no further than this into its operands.
     #[must_use]
     pub const fn reading(self, reads: Reads) -> Self {
         Self { reads, ..self }
@@ -51,13 +51,13 @@ pub struct Truth {
     pub reads: Reads,
     /// The classes that are false.
     pub falsy: Classes,
-    /// The classes that are failures, which `otherwise` raises.
+    /// The classes for which the test fails with an error, which `otherwise` raises.
     pub refused: Classes,
     /// The classes on which `otherwise` decides.
     pub opaque: Classes,
     /// The verdict on a value of those two.
     pub otherwise: fn(Value<'_>, &Heap) -> Result<bool, Stop>,
-    /// The usual verdict, if the test is one that a lowering adds to pick out a rare case.
+    /// The likely outcome, if this is a test that lowering adds to handle a rare case.
     pub usually: Option<bool>,
 }
 
@@ -112,14 +112,14 @@ pub struct Order {
 pub struct Lookup {
     /// Its name in the printed IR.
     pub name: &'static str,
-    /// If a key that meets an array goes on into each item, how the results are gathered. Then `otherwise` is given
-    /// the whole path from its base, and also has the last word on one that passes through or ends at an array with
-    /// marks.
+    /// If set, a key that meets an array is applied to each item, and the results are gathered in this way. `otherwise`
+    /// is then given the whole path from its base. It also decides the result of a path that passes through, or ends
+    /// at, an array with marks.
     pub spreads: Option<Gather>,
-    /// What the path gives when the first of the steps left finds nothing in a value of a class.
+    /// Declares what the path gives when the first of the remaining steps finds nothing in a value of this class.
     pub facts: fn(Class, &[Step]) -> Rule,
-    /// The result, given the value reached and the steps left. It may look along those steps and at the
-    /// surface of what it passes.
+    /// Called when a step finds nothing, with the value reached and the remaining steps. It may follow those steps, and
+    /// look at the surface of the values on the way.
     pub otherwise: for<'a> fn(Value<'a>, &[Step], &'a Heap) -> Outcome<'a>,
 }
 
@@ -147,8 +147,8 @@ pub struct Over {
     pub reach: Reach,
     /// What `otherwise` gives for a source of a class.
     pub facts: fn(Class) -> Rule,
-    /// For any other source: an array of scalars to go through in its place, or else the result of the whole
-    /// loop. It may look at the source's surface.
+    /// Called for any other source. It returns an array of scalars to loop over instead, or any other value as the
+    /// result of the whole loop. It may look at the source's surface.
     pub otherwise: for<'a> fn(Value<'a>, &'a Heap) -> Outcome<'a>,
 }
 

@@ -11,7 +11,7 @@ use crate::Error;
 const CONTEXT: usize = 60;
 const UNDERLINED: usize = 400;
 
-/// The text with anything that could command a terminal spelled as an escape.
+/// The text with control characters escaped, so that it is safe to print to a terminal.
 pub fn printable(text: &str) -> Cow<'_, str> {
     let hostile = |c: char| c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
     if !text.contains(hostile) {

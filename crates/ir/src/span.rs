@@ -61,7 +61,7 @@ impl Position {
     #[doc(hidden)]
     #[must_use]
     pub fn after(self, bytes: &[u8]) -> Self {
-        // Sums of bytes in short runs are what the compiler turns into vector code.
+        // The compiler vectorises a sum of bytes, provided that the chunks are short enough not to overflow.
         let count = |bytes: &[u8], counts: fn(u8) -> bool| -> usize {
             bytes
                 .chunks(224)
@@ -78,7 +78,7 @@ impl Position {
         Self { line: self.line + lines, column: columns + if lines == 0 { self.column } else { 1 } }
     }
 
-    /// This position in a piece of text, as a position in the whole in which that piece starts at `origin`.
+    /// Converts a position within a fragment to one within the whole text, given where the fragment starts.
     #[doc(hidden)]
     #[must_use]
     pub fn within(self, origin: Self) -> Self {

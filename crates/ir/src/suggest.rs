@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-/// What languages call one operation, in lower case and without `$`, `_` or `-` between words.
+/// The names that different languages have for one operation, in lower case and without `$`, `_` or `-` between words.
 const SYNONYMS: &[&[&str]] = &[
     &["not", "!"],
     &["and", "&&"],
@@ -39,7 +39,7 @@ const SYNONYMS: &[&[&str]] = &[
     &["if", "iif", "ifelse"],
 ];
 
-/// A name without what people vary in it: its case, its `$`, and what stands between its words.
+/// A name in normal form: lower case, without its `$` or separators between words.
 fn plain(name: &str) -> String {
     let is_word = name.contains(char::is_alphanumeric);
     name.chars().filter(|c| !is_word || !"$_- ".contains(*c)).flat_map(char::to_lowercase).collect()
@@ -55,7 +55,7 @@ pub fn nearest<'n>(name: &str, names: impl IntoIterator<Item = &'n str>) -> Opti
         let spelt = plain(other);
         let distance = strsim::osa_distance(&typed, &spelt);
         let shared = typed.chars().zip(spelt.chars()).take_while(|(a, b)| a == b).count();
-        // Of two letters, one that stays the same says nothing.
+        // For a two-letter name, sharing one letter is just chance.
         let is_chance =
             len == 2 && distance == 1 && spelt.len() <= 2 && !spelt.chars().rev().eq(typed.chars());
         (distance <= within && !is_chance)
@@ -64,8 +64,8 @@ pub fn nearest<'n>(name: &str, names: impl IntoIterator<Item = &'n str>) -> Opti
     near.min_by_key(|&(rank, _)| rank).map(|(_, other)| other)
 }
 
-/// The operator that was meant. A name that other languages have is no slip of the hand, so it gets this language's
-/// name for the same thing or none: `not` may mean `!`, and never `now`.
+/// The operator that was probably meant. A name that other languages have is not a typo, so it gets this language's
+/// name for the same operation, or nothing: `not` may mean `!`, but never `now`.
 pub fn meant_operator<'n>(name: &str, names: &[&'n str]) -> Option<&'n str> {
     let typed = plain(name.get(..name.len().min(400))?);
     let Some(synonyms) = SYNONYMS.iter().find(|synonyms| synonyms.contains(&typed.as_str())) else {

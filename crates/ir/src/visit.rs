@@ -1,4 +1,5 @@
-//! Going over an expression's children. A chain of operators is a deep tree, so all recursion minds the stack.
+//! Visiting an expression's children. A chain of operators is a deep tree, so all recursion here grows the stack as
+//! needed.
 
 use std::collections::BTreeSet;
 
@@ -64,7 +65,7 @@ impl Expr {
         children
     }
 
-    /// Likewise, to change them.
+    /// The children, for changing them.
     pub fn children_mut(&mut self) -> Vec<&mut Expr> {
         let mut children = Vec::new();
         self.for_each_child_mut(|child| children.push(child));

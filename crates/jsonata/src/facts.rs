@@ -60,7 +60,7 @@ pub fn result(op: Op) -> Classes {
 pub fn function(op: Op, operands: &[Operand<'_>]) -> Rule {
     use Op::*;
     let Some((subject, rest)) = operands.split_first() else { return Rule::UNKNOWN };
-    // Whether the other arguments would do, whatever the first is.
+    // Whether the other arguments are in the core for some first argument.
     let fits = |class| op.covers(&[&[Operand::any(class, Classes::NONE)], rest].concat()) == Cover::All;
     match op {
         Append

@@ -1,4 +1,4 @@
-//! What JSONata does where the shared operations leave it open.
+//! JSONata's policies: what it does outside the core of each shared operation.
 
 use jsonglot_eval::ops::{self, text};
 use jsonglot_eval::policy::ecma;
@@ -31,7 +31,7 @@ pub static FUNCTION: Policy =
         .declaring(facts::function)
         .reading(Reads::Arrays);
 
-/// Likewise, where the first operand is the context standing in for an argument.
+/// Like [`FUNCTION`], where the first operand is the context, substituted for a missing argument.
 pub static ON_CONTEXT: Policy = Policy::new("function of the context", |op, operands, heap| match operands {
     [context, rest @ ..] => functions::apply_op(op, *context, rest, heap),
     [] => Ok(Value::ABSENT),
@@ -77,7 +77,7 @@ pub static CONTEXT: Over = Over {
     otherwise: |_, _| Ok(Value::array(&[Value::ABSENT])),
 };
 
-/// A function's array: anything else is its only item, and no value gives none.
+/// For a function's array argument: any other value counts as an array of one item, and no value gives no value.
 pub static ARGUMENT: Over = Over {
     name: "argument",
     facts: |_| Rule::Gives(Class::Absent),
@@ -93,7 +93,7 @@ pub static MEMBERS: Over = Over {
     otherwise: |_, _| Ok(Value::ABSENT),
 };
 
-/// Likewise, but no value has no members, and so gives an empty sequence.
+/// Like [`MEMBERS`], except that no value gives an empty sequence.
 pub static MEMBERS_OR_NONE: Over = Over {
     name: "members or none",
     facts: |_| Rule::Gives(Class::EmptyArray),
@@ -123,7 +123,7 @@ fn is_true(value: Value<'_>, heap: &Heap, depth: usize) -> Result<bool, Stop> {
     }
 }
 
-/// The number, if it is one. NaN is none, and infinity fails where it is used.
+/// The number, if the value is one. NaN does not count as a number, and infinity is an error.
 #[inline]
 pub fn numeric(value: Value<'_>, heap: &Heap) -> Result<Option<f64>, Stop> {
     match value.as_f64() {

@@ -93,7 +93,7 @@ impl Parameter {
         Self { accepts, letter, items: None, optional: false, repeats: false, contextual: false }
     }
 
-    /// Checks an argument's items, and makes an array of one that should be.
+    /// Checks the kinds of an argument's items, and wraps the argument in an array if the parameter wants one.
     fn admit<'a>(&self, argument: Value<'a>, name: &str, heap: &'a Heap) -> Result<Value<'a>, Stop> {
         if self.letter != 'a' || argument.is_absent() {
             return Ok(argument);
@@ -171,14 +171,16 @@ impl Signature {
         if shares(&required, arguments).is_none() {
             return Standing::Always;
         }
-        // The first parameter takes an argument whenever it can, so look for a call in which it cannot.
+        // The first parameter takes an argument whenever it can, so look for a call in which it cannot and the context
+        // is used.
         let displaced = arguments.iter().zip(rest).zip(&required).any(|((argument, shifted), direct)| {
             Kinds(argument.0 & shifted.accepts.0).meets(Kinds(!direct.accepts.0))
         });
         if displaced && shares(rest, arguments).is_some() { Standing::Perhaps } else { Standing::Never }
     }
 
-    /// The arguments as the function is to see them. Those left out at the end may still be missing.
+    /// The arguments as the function sees them, after matching the signature. Optional ones at the end may still be
+    /// missing.
     #[inline]
     pub fn bind<'v, 'a>(
         &self,

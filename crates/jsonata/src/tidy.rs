@@ -18,7 +18,8 @@ struct Token<'s> {
     ends_line: bool,
     /// For an opening bracket, the position of the closing one.
     closer: usize,
-    /// Up to its end: the width on one line, and how many comments end a line.
+    /// Running totals up to the end of this token: the width if all were on one line, and the number of comments that
+    /// end a line.
     reach: usize,
     line_ends: usize,
 }
@@ -37,7 +38,7 @@ fn tokens<'s>(b: &IrBuilder<'s>) -> Result<Vec<Token<'s>>, Error> {
     let (source, mut spans) = (b.text(), parse(b, Edition::default())?.tokens);
     spans.sort_by_key(|&(span, _)| span);
     let (mut tokens, mut open) = (Vec::<Token<'s>>::new(), Vec::<(usize, bool)>::new());
-    // The role of the last token that is no comment, and whether it is a bracket with space inside.
+    // The role of the last token that is not a comment, and whether that token is a bracket with a space inside it.
     let (mut before, mut pads) = (Role::Prefix, false);
     for (position, &(span, role)) in spans.iter().enumerate() {
         let (text, last) = (&source[span.range()], tokens.last());
@@ -87,7 +88,7 @@ fn tokens<'s>(b: &IrBuilder<'s>) -> Result<Vec<Token<'s>>, Error> {
     Ok(tokens)
 }
 
-/// The width on one line of what starts at a joint and ends before the next, or with its item.
+/// The one-line width from a break point to the next break point, or to the end of the item.
 fn stretch(tokens: &[Token<'_>], start: usize) -> usize {
     let goes_on = |next: &Token<'_>| {
         !matches!(next.role, Role::Separator | Role::Close) && (!next.is_joint() || next.text == "?")
@@ -103,7 +104,8 @@ fn stretch(tokens: &[Token<'_>], start: usize) -> usize {
 
 pub fn tidy(b: &IrBuilder<'_>, layout: &Layout) -> Result<String, Error> {
     let (tokens, mut text, mut column) = (tokens(b)?, String::new(), 0);
-    // The levels of the broken brackets in progress, the level of this line, and where unbroken brackets end.
+    // The indentation of each open multi-line bracket, the indentation of this line, and where the current one-line
+    // bracket ends.
     let (mut levels, mut level, mut flat_until) = (Vec::new(), 0, None);
     let mut pending = false;
     for (position, token) in tokens.iter().enumerate() {

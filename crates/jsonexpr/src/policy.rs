@@ -1,4 +1,4 @@
-//! Where JSON Expressions parts from JavaScript's own operators.
+//! JSON Expressions' policies: where it differs from JavaScript's own operators.
 
 use std::cmp::Ordering;
 
@@ -64,7 +64,7 @@ fn aggregate<'a>(op: Op, items: &[Value<'a>], heap: &'a Heap) -> Outcome<'a> {
     }
 }
 
-/// Text that is no string gives null, and an object that is none has no members. Positions are converted.
+/// A string operation on a non-string gives null, and a non-object has no members. Positions are converted to numbers.
 pub static FORGIVING: Policy = Policy::new("forgiving", forgive)
     .declaring(|op, operands| {
         let is = |classes| operands.first().is_some_and(|subject| subject.is(classes));

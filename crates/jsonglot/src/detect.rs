@@ -1,4 +1,4 @@
-//! Telling a program's dialect from its shape, by seeing what each frontend makes of it.
+//! Detecting a program's dialect, by lowering it with each frontend and comparing how well it fits.
 
 use std::cmp::Reverse;
 
@@ -7,7 +7,7 @@ use jsonglot_value::{Cause, Heap, Limits};
 
 use crate::{Builder, Dialect, Error, ErrorKind};
 
-/// What a dialect makes of a program, from worst to best.
+/// How well a program fits a dialect, from worst to best.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Fit {
     /// The dialect refuses the options.
@@ -16,7 +16,7 @@ enum Fit {
     Unparsed(usize),
     /// It has no operation that the dialect knows.
     Inert,
-    /// It is JSON that only hands values on, as any nest of arrays does in a dialect whose arrays are pipes.
+    /// It is JSON that only passes values along, as any nested arrays do in a dialect whose arrays are pipes.
     Passes(Reverse<usize>),
     /// It has operations, and this many warnings.
     Runs(Reverse<usize>),
@@ -29,13 +29,13 @@ impl Dialect {
         Self::detect_with(source, Self::builder)
     }
 
-    /// Likewise, given the builder that each dialect would compile it with.
+    /// Like [`Dialect::detect`], given the builder that each dialect would compile the program with.
     #[doc(hidden)]
     pub fn detect_with(source: &str, builder: impl Fn(Self) -> Builder) -> Result<Self, Error> {
         let source = source.trim_start_matches('\u{feff}');
         let heap = Heap::new(&Limits::default());
         let json = Syntax::parse(source, &heap, &mut |_| {}).map_err(|stop| heap.fault(stop));
-        // Any JSON is also a literal in a text syntax, which is never what is meant.
+        // Any JSON also parses as a literal in a text syntax, but that is never what the author meant.
         let is_json = !json.as_ref().is_err_and(|fault| fault.cause == Cause::Syntax);
         let candidates = Self::ALL.iter().copied().filter(|dialect| dialect.frontend().is_json() || !is_json);
         let (mut fits, mut slip) = (Vec::new(), None);
@@ -79,7 +79,7 @@ impl Dialect {
                 && key.is_some_and(|entry| frontend.operators().contains(&entry.key))
         };
         fits.retain(|&(fit, dialect, _)| Some(fit) == best || (fit >= Fit::Inert && calls(dialect)));
-        // JSON with a trailing comma or single quotes is such a literal too, and the slip is what to report.
+        // JSON with a trailing comma or single quotes also parses as such a literal. Report the JSON error instead.
         if let (Some(Fit::Inert), Err(fault)) = (best, json)
             && source.trim_start().starts_with(['{', '['])
         {

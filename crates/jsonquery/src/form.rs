@@ -29,8 +29,8 @@ impl<'s> Form<'s> {
     }
 }
 
-/// Whether a list that runs as the old pipe makes no sense as one: it is empty, or a stage is plain data and so throws
-/// away what it is given. An object or a list may still start a pipe, as the subject of the later stages.
+/// Whether a list that would run as the old pipe was probably meant as an array: it is empty, or one of its stages is a
+/// literal and so discards its input. The first stage may be an object or a list, because later stages can work on it.
 pub fn is_meant_as_array(stages: &[Syntax<'_>]) -> bool {
     match stages {
         [] => true,
@@ -57,7 +57,7 @@ pub fn is_literal_list(b: &IrBuilder<'_>, operand: Syntax<'_>) -> bool {
     match head.shape {
         Shape::List(_) => false,
         Shape::Text(name) if !is_quoted || b.library().function(name).is_some() => false,
-        // No release has this function, so only its one valid form is taken from the lists.
+        // `var` is our own addition, so a list that starts with it is a call only if it has the one valid form.
         Shape::Text("var") => rest.len() != 1,
         Shape::Text(name) => lower::functions().all(|function| function != name),
         _ => true,

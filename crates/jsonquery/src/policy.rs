@@ -1,4 +1,4 @@
-//! What JSON Query gives where languages part ways. Mostly it is what JavaScript's own methods give.
+//! JSON Query's policies: what it does where languages differ. Mostly that is what JavaScript's own methods do.
 
 use std::cmp::Ordering;
 
@@ -24,7 +24,7 @@ pub static ORDER: Order = Order {
     },
 };
 
-/// A miss gives null, but asking for what only JavaScript calls a property is a failure.
+/// A miss gives null, but asking for a built-in JavaScript property, such as an array's `length`, fails.
 pub static MEMBER: Lookup = Lookup {
     name: "member-or-null",
     spreads: None,
@@ -32,7 +32,7 @@ pub static MEMBER: Lookup = Lookup {
     otherwise: |value, steps, heap| refuse_built_in(value, steps, heap).map(|()| Value::NULL),
 };
 
-/// A miss gives no value. The last step may also find what only JavaScript calls a property.
+/// A miss gives no value. The last step may also find a built-in JavaScript property, such as `length`.
 pub static OWN: Lookup = Lookup {
     name: "own-property",
     spreads: None,
@@ -44,7 +44,7 @@ pub static OWN: Lookup = Lookup {
     },
 };
 
-/// A miss gives no value, except that null has nothing to look in.
+/// A miss gives no value, but a step into null or no value fails.
 pub static FIELD: Lookup = Lookup {
     name: "field",
     spreads: None,
@@ -284,7 +284,7 @@ fn aggregate<'a>(op: Op, items: &[Value<'a>], heap: &'a Heap) -> Outcome<'a> {
     }
 }
 
-/// Whatever is written as a plain decimal can be rounded, to places that are written as an integer.
+/// Rounds any value whose text is a plain decimal, to a number of places whose text is an integer.
 fn round<'a>(number: Value<'a>, places: Value<'a>, heap: &'a Heap) -> Result<f64, Stop> {
     let (number, places) = (ecma::to_text(number, heap)?, ecma::to_text(places.or(0.0.into()), heap)?);
     heap.charge(32 + number.len() + places.len())?;

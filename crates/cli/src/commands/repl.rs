@@ -127,7 +127,7 @@ impl Repl {
         Ok(())
     }
 
-    /// Changes the settings, unless every later program would be refused for it.
+    /// Changes the settings, unless the change would make every later program fail to compile.
     fn change(&mut self, change: impl FnOnce(&mut Settings)) -> Outcome<()> {
         let mut settings = self.settings.clone();
         change(&mut settings);

@@ -13,7 +13,7 @@ use crate::failure::{Failure, Outcome, Status};
 use crate::input::{Chunk, Chunks, Records};
 use crate::output;
 
-/// A thread that has this much to write waits for its turn without finishing its chunk.
+/// A thread that has buffered this much output waits for its turn to write, and then finishes its chunk.
 const BACKLOG: usize = 1 << 20;
 
 struct Stream {
@@ -38,7 +38,7 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// The worst status of the failures that were passed over, and the last verdict.
+/// Runs the job. Returns the worst status among the failures that `--keep-going` skipped, and the last verdict.
 pub fn run(job: Job, chunks: Chunks, threads: usize, keep_going: bool) -> Outcome<(Status, Option<bool>)> {
     let (progress, source, written) = (chunks.progress(), Mutex::new((chunks, 0)), Mutex::default());
     let stream = Arc::new(Stream { job, keep_going, progress, source, written, turn_passed: Condvar::new() });

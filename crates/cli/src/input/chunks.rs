@@ -15,7 +15,8 @@ use super::{Place, Pointer, decode, name};
 use crate::args::Items;
 use crate::failure::{Failure, Outcome, warn};
 
-/// An item that is longer than this is validated as it grows: one stray quote hides the end of every later item.
+/// An item longer than this is validated while it is still being read, because one stray quote would hide the end of
+/// every later item.
 const SUSPECT: usize = 4 << 20;
 
 /// Some whole records, unless the input is not JSON.
@@ -32,7 +33,7 @@ pub enum Framing {
     Values,
     /// A comma follows each, or else the bracket that ends their array.
     Items,
-    /// Likewise, but the text stops short of the last one's.
+    /// Like `Items`, but the input ends before the last item's comma or bracket.
     UnfinishedItems,
 }
 
@@ -74,8 +75,8 @@ impl Chunks {
         self.progress.bar.clone()
     }
 
-    /// Fills a chunk, reusing its memory, as soon as a record is whole. False means that the inputs have ended.
-    /// After a failure, the next file follows.
+    /// Fills a chunk, reusing its memory, and returns as soon as it holds a complete record. Returns false when the
+    /// inputs have ended. After a failure, the next call goes on with the next file.
     pub fn next(&mut self, chunk: &mut Chunk) -> Outcome<bool> {
         let (mut source, mut reading) = match self.open.take() {
             Some(open) => open,
@@ -129,7 +130,8 @@ impl Chunks {
         Ok((Source::new(reader, place), reading))
     }
 
-    /// Reads until some values are whole, and gives their length, unless the file ends first.
+    /// Reads until the buffer starts with complete values, and returns their length. Returns `None` if the file ends
+    /// first.
     fn cut_values(&self, source: &mut Source, cutter: &mut Cutter) -> Outcome<Option<usize>> {
         while source.read()? {
             if let cut @ 1.. = cutter.cut(source.pending(), self.max_depth) {
@@ -139,7 +141,8 @@ impl Chunks {
         Ok(None)
     }
 
-    /// Reads until some items are whole, and gives the end of the last, unless the file or its validity ends first.
+    /// Reads until the buffer starts with complete items, and returns where the last ends. Returns `None` if the file
+    /// ends or turns out to be invalid first.
     fn cut_items(&self, source: &mut Source) -> Outcome<Option<Boundary>> {
         let (mut nesting, mut suspect) = (Nesting::default(), SUSPECT);
         loop {
@@ -149,7 +152,7 @@ impl Chunks {
             }
             if bytes.len() > suspect {
                 suspect = suspect.saturating_mul(4);
-                // A flaw near the end may only be a token that is still to be completed.
+                // An error near the end of the buffer may only be a token whose rest has not been read yet.
                 let passed = skip::value(bytes, 0, self.max_depth);
                 let end = passed.map_or_else(|flaw| flaw.position(), |end| end);
                 if bytes[end..].trim_ascii_start().len() > 100 {

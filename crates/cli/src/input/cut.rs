@@ -7,8 +7,8 @@ const BLOCK: usize = 64;
 /// What starts each value of a JSON text sequence (RFC 7464). No valid value has one in it.
 pub const RECORD_SEPARATOR: u8 = 0x1e;
 
-/// Whether a new value must start at this position: it is a bracket at the start of a line, and what comes before
-/// does not call for one. No valid value spans such a place, as a string cannot hold a raw line break.
+/// Whether a new value must start at this position: it is a bracket at the start of a line, and the text before it does
+/// not expect a value. No valid value spans such a place, because a string cannot hold a raw line break.
 pub fn starts_record(bytes: &[u8], at: usize) -> bool {
     let (before, rest) = bytes.split_at(at);
     matches!((before.last(), rest.first()), (Some(b'\n' | b'\r'), Some(b'{' | b'[')))
@@ -18,12 +18,12 @@ pub fn starts_record(bytes: &[u8], at: usize) -> bool {
 /// A bit for each byte that passes a test.
 fn bits(block: &[u8; BLOCK], test: impl Fn(u8) -> bool) -> u64 {
     let marks = block.map(|byte| u8::from(test(byte)));
-    // The product gathers the lowest bits of a word's bytes in its highest byte.
+    // The multiplication gathers the lowest bit of each of the word's bytes into its highest byte.
     let gather = |word: &[u8; 8]| u64::from_le_bytes(*word).wrapping_mul(0x0102_0408_1020_4080) >> 56;
     marks.as_chunks().0.iter().rev().fold(0, |bits, word| bits << 8 | gather(word))
 }
 
-/// Follows the brackets and strings of a growing buffer.
+/// Tracks the brackets and strings in a growing buffer, to find where values end.
 #[derive(Clone, Copy, Default)]
 pub struct Cutter {
     /// How far it has looked, and what is open there.
@@ -33,10 +33,10 @@ pub struct Cutter {
 }
 
 impl Cutter {
-    /// The length of the longest start of the buffer that holds only whole values, or else a fault.
-    /// The caller takes that much off the buffer.
+    /// The length of the longest prefix of the buffer that holds only complete values, or that is certain to be
+    /// invalid. The caller removes that prefix.
     pub fn cut(&mut self, bytes: &[u8], max_depth: usize) -> usize {
-        // Most streams have a record on each line, and then only the last needs following.
+        // Most streams have one record on each line, and then only the last line needs scanning.
         let ends = memchr::memrchr3_iter(b'\n', b'\r', RECORD_SEPARATOR, &bytes[self.at..]);
         let mut lines = ends.map(|at| self.at + at + 1).take(256);
         let mut cut =
@@ -57,7 +57,8 @@ impl Cutter {
         }
     }
 
-    /// The state a block further on, if that lies well within a value and has no escapes: most of a large document.
+    /// The fast path, which covers most of a large document: the state after the next block of bytes, if that block has
+    /// no escapes and no value can end in it.
     fn after_block(self, bytes: &[u8], max_depth: usize) -> Option<Self> {
         let block = window(bytes, self.at).filter(|_| self.depth > 0)?;
         // A byte is in a string if an odd number of quotes lead up to it.
@@ -78,7 +79,8 @@ impl Cutter {
         Some(Self { at: self.at + BLOCK, depth, in_string: strings >> (BLOCK - 1) != 0 })
     }
 
-    /// Goes about a block further, a token at a time, and gives the last place on the way to cut at.
+    /// The slow path: scans about one block, a token at a time, and returns the last place in it where the stream can
+    /// be cut.
     fn follow(&mut self, bytes: &[u8], max_depth: usize) -> Option<usize> {
         let (Self { mut at, mut depth, mut in_string }, mut cut) = (*self, None);
         while at < self.at + BLOCK {
@@ -105,7 +107,7 @@ impl Cutter {
                 depth = depth.saturating_sub(1);
                 cut = if depth == 0 { Some(at) } else { cut };
             } else if depth == 0 && matches!(byte, 0 | b'\n' | b'\r' | b' ' | b'\t') && at >= 2 {
-                // Before white space, so as not to part a CR from its LF.
+                // Cut before the white space, so that a CR is not separated from its LF.
                 cut = if matches!(bytes[at - 2], b'\n' | b'\r' | b' ' | b'\t') { cut } else { Some(at - 1) };
             }
         }

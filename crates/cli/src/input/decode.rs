@@ -32,7 +32,7 @@ pub fn open(path: &Path, progress: &ProgressBar) -> io::Result<Reader> {
 
 /// The first bytes, which tell what sort of file it is.
 fn start(reader: &mut Reader) -> io::Result<Vec<u8>> {
-    // Two bytes tell plain text, so a short first value on a slow pipe is not kept waiting for more.
+    // Two bytes are enough to recognise plain text. Waiting for more would delay a short first value on a slow pipe.
     let mut start = Vec::new();
     reader.by_ref().take(2).read_to_end(&mut start)?;
     if matches!(start[..], [0xef, 0xbb] | [0x28, 0xb5] | [0x50..=0x5f, 0x2a])
@@ -50,7 +50,7 @@ fn decompress(mut reader: Reader) -> io::Result<Reader> {
         [0x1f, 0x8b] => {
             Box::new(Compressed("gzip", MultiGzDecoder::new(BufReader::with_capacity(READ, whole))))
         }
-        // The second is a frame to be skipped, which parallel compressors put first.
+        // The second pattern is zstd's skippable frame, which parallel compressors put first.
         [0x28, 0xb5, 0x2f, 0xfd] | [0x50..=0x5f, 0x2a, 0x4d, 0x18] => {
             Box::new(Compressed("zstd", zstd::Decoder::new(whole)?))
         }

@@ -57,7 +57,8 @@ pub fn text(path: &Path) -> Outcome<String> {
     read_text(path).map_err(Failure::usage)
 }
 
-/// Likewise, or why not. CRLF and CR become LF, as a string in a program may have a line break in it.
+/// A file's text, or else why it cannot be read. CRLF and CR become LF, because a string in a program may contain a
+/// line break.
 pub fn read_text(path: &Path) -> Result<String, String> {
     let (start, mut bytes) = (Place::new(&name(path), Position::START), Vec::new());
     let mut reader = decode::open(path, &indicatif::ProgressBar::hidden())
@@ -90,7 +91,8 @@ pub fn for_each(
 }
 
 impl Inputs {
-    /// The texts for the one run that a flag asks for, or `None` if each value is a run of its own.
+    /// The input texts, if a flag asks for a single run over all of them. `None` means that each value gets its own
+    /// run.
     pub fn gathered(&self, paths: &[PathBuf], limits: &Limits) -> Outcome<Option<Vec<String>>> {
         let mut texts = Vec::new();
         if self.no_input && !paths.is_empty() {

@@ -10,7 +10,7 @@ use super::source::{READ, Source};
 use super::{Pointer, decode};
 use crate::failure::{Failure, Outcome};
 
-/// How much may have to follow a flaw before it is certain, and before its message can quote the text.
+/// How many bytes must follow an apparent error before it is certain, and before its message can quote the text.
 const LOOKAHEAD: usize = 80;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -36,7 +36,8 @@ pub struct Outline {
     heap: Heap,
     next: Next,
     open: Vec<Container>,
-    /// How many of the pointer's steps the current place has followed, and the most that the document has.
+    /// How many of the pointer's steps lead to the current place, and the most that have matched anywhere in the
+    /// document.
     followed: usize,
     furthest: usize,
     /// The position in the source's pending bytes.
@@ -61,8 +62,8 @@ impl Outline {
         }
     }
 
-    /// Goes on until the source is at the first item of an array that the pointer names, or else has ended. The
-    /// caller takes the items and the closing bracket.
+    /// Reads on until the source is at the first item of an array that the pointer names, or has ended. The caller
+    /// consumes the items and the closing bracket.
     pub fn seek(&mut self, source: &mut Source) -> Outcome<bool> {
         loop {
             let first = self.peek(source)?;
@@ -72,7 +73,7 @@ impl Outline {
                 Next::Document => match first {
                     None => return Ok(false),
                     Some(RECORD_SEPARATOR) => self.at += 1,
-                    // Files that have been joined may each have brought a byte-order mark.
+                    // Concatenated files may each start with a byte-order mark.
                     Some(0xef) => {
                         self.at = self.token(source, |bytes, at| token::word(bytes, at, b"\xef\xbb\xbf"))?
                     }
@@ -210,7 +211,7 @@ impl Outline {
         Ok(())
     }
 
-    /// The step that the pointer takes in the innermost container, if it leads through that.
+    /// The pointer's step for the innermost container, if that container is on the pointer's path.
     fn step(&self) -> Option<&str> {
         self.pointer
             .steps
@@ -220,7 +221,7 @@ impl Outline {
     }
 
     fn follow(&mut self, source: &Source) -> Outcome<()> {
-        // Elsewhere the last of two members with one key counts, but here the first has been used already.
+        // With a repeated key, the last member normally wins. Here the first one's items have already been processed.
         if self.furthest > self.followed {
             return Err(
                 source.fail(self.at, format_args!("this key is repeated, so {} is ambiguous", self.pointer))
@@ -244,10 +245,11 @@ impl Outline {
 
     /// Drops what has been passed, and reads more.
     fn read(&mut self, source: &mut Source) -> Outcome<()> {
-        // A CR stays, to be counted as one line break with its LF.
+        // Keep a final CR, so that it counts as one line break together with an LF that may follow.
         let kept = usize::from(source.pending()[..self.at].ends_with(b"\r"));
         source.discard(std::mem::replace(&mut self.at, kept) - kept);
-        // A long token is passed from its start after each read, so the reads must grow with it.
+        // A long token is rescanned from its start after each read, so the reads must grow with it to avoid quadratic
+        // time.
         let goal = if source.pending().len() > READ { 2 * source.pending().len() } else { 0 };
         loop {
             self.has_ended = !source.read()?;

@@ -10,7 +10,7 @@ const LARGE: u64 = 32 << 20;
 pub struct Progress {
     /// It counts bytes as they are stored, before any decompression.
     pub bar: ProgressBar,
-    /// How much more text it takes for the bar to be shown, unless that is settled.
+    /// How much more text must be read before the bar is shown. `None` once that has been decided.
     until_shown: Option<u64>,
 }
 

@@ -64,7 +64,7 @@ impl<'c> Records<'c> {
         loop {
             match self.chunk.bytes[self.end..] {
                 [b' ' | b'\n' | b'\r' | b'\t' | RECORD_SEPARATOR, ..] => self.end += 1,
-                // Files that have been joined may each have brought a byte-order mark.
+                // Concatenated files may each start with a byte-order mark.
                 [0xef, 0xbb, 0xbf, ..] => self.end += 3,
                 ref rest => return !rest.is_empty(),
             }
@@ -113,7 +113,7 @@ impl<'c> Records<'c> {
         }
     }
 
-    /// The failure for a record that cannot be read, which is passed over.
+    /// Skips a record that cannot be read, and returns the failure to report.
     #[cold]
     fn refuse(&mut self, text: &str, mut fault: Fault, heap: &Heap) -> Failure {
         let (bytes, at) = (&self.chunk.bytes[self.start..], fault.offset.unwrap_or(0));
@@ -132,7 +132,7 @@ impl<'c> Records<'c> {
         } else if bytes.get(at) == Some(&RECORD_SEPARATOR) {
             fault.message = "the record ends early, as if truncated: the next one starts here".into();
         } else if fault.cause == Cause::Syntax && (at == valid.len() || starts_record(bytes, at)) {
-            // The record is cut short, which reads the same whether or not the chunk ends there.
+            // The record is truncated. Report that in the same way whether or not the chunk happens to end there.
             fault = heap
                 .read(text[..at].trim_ascii_end(), &Demand::SURFACE)
                 .err()
@@ -174,8 +174,8 @@ fn after_item(bytes: &[u8]) -> usize {
     }
 }
 
-/// Whether a value of this length is not run together with what follows, as in `12-5` or `nullable`. An item that
-/// nothing follows may be the start of a longer number.
+/// Whether a value of this length is properly separated from what follows, unlike those in `12-5` or `nullable`. An
+/// item with nothing after it is not, because it may be the start of a longer number.
 #[inline]
 fn is_delimited(bytes: &[u8], len: usize, is_item: bool) -> bool {
     matches!(bytes[0], b'{' | b'[' | b'"')

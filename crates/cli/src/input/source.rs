@@ -10,7 +10,8 @@ pub const READ: usize = 128 << 10;
 
 pub struct Source {
     reader: decode::Reader,
-    /// The first `len` bytes are pending. The rest are only ever overwritten, to spare clearing them for each read.
+    /// The first `len` bytes have been read and not yet consumed. The rest is kept initialised, so that it need not be
+    /// zeroed for each read.
     buffer: Vec<u8>,
     len: usize,
     /// Where the pending bytes start.
@@ -26,7 +27,7 @@ impl Source {
         &self.buffer[..self.len]
     }
 
-    /// Reads whatever more there is to be had at once. False means that the file has ended.
+    /// Reads whatever is available in one call. Returns false at the end of the file.
     pub fn read(&mut self) -> Outcome<bool> {
         self.buffer.resize(self.len + READ, 0);
         loop {
@@ -53,7 +54,7 @@ impl Source {
         self.len -= len;
     }
 
-    /// Moves the first bytes into `bytes`, whose memory it takes in exchange, and says where they start.
+    /// Moves the first `len` bytes into `bytes` by swapping buffers, and returns where in the file they start.
     pub fn give(&mut self, len: usize, bytes: &mut Vec<u8>) -> Place {
         std::mem::swap(&mut self.buffer, bytes);
         let rest = &bytes[len..self.len];

@@ -166,7 +166,7 @@ impl<'a> Patcher<'a> {
         found.ok_or_else(|| heap.fail(format!("the path leads nowhere at {}", Value::text(key))))
     }
 
-    /// A part as a value. One from which nothing was removed is not copied.
+    /// Turns a part back into a value. A container from which nothing was removed is not copied.
     fn finish(&self, part: Part<'a>, depth: usize) -> Outcome<'a> {
         let heap = self.heap;
         let draft = match part {

@@ -50,7 +50,8 @@ fn define(call: &Call<'_, '_>) -> Expr {
     };
     let evaluated = if written.as_map().is_some() { State::Parallel } else { State::Bound };
     let declare = |name| scope.declare(name, b.local(), State::Pending);
-    // Each name is declared ahead for the lambdas before it. A repeated one is declared again when it is reached.
+    // Declare every name first, so that a lambda can refer to a later binding. A repeated name is declared again when
+    // it is reached.
     let mut ahead = HashMap::default();
     for &(name, _) in &bindings {
         ahead.entry(name).or_insert_with(|| declare(name));

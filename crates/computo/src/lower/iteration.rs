@@ -30,8 +30,9 @@ pub(super) const OPERATORS: &[Operator] = &[
     Operator("partition", TWO, partition),
 ];
 
-/// The loop that `make` builds, given a way to apply the operand at a position to some locals, to be used once.
-/// A lambda that is written there becomes the loop's body. Anything else is evaluated first, and called.
+/// Builds a loop that applies the operand at `position` to each item. `make` builds the loop, and is given a callback,
+/// to call once, that applies the operand to some locals. A literal lambda is inlined as the loop's body; any other
+/// operand is evaluated first and then called.
 fn with_lambda(
     call: &Call<'_, '_>,
     position: usize,
@@ -45,7 +46,7 @@ fn with_lambda(
             if names.len() == arguments.len() {
                 return control::body(call, &names, arguments, body);
             }
-            // The lambda never runs. It is lowered for the faults in it.
+            // The lambda never runs. It is lowered only so that its faults are reported.
             call.lower(written);
             b.at(parameters.span, || b.fault(None, leaves::wrong_parameters(arguments.len(), names.len())))
         });
@@ -79,7 +80,7 @@ fn zip_with(call: &Call<'_, '_>) -> Expr {
     })
 }
 
-/// Grouping asks the lambda once for each item, where two filters would ask twice.
+/// Implemented by grouping, which calls the lambda once for each item, where two filters would call it twice.
 fn partition(call: &Call<'_, '_>) -> Expr {
     const SIDES: [&str; 2] = ["true", "false"];
     let (b, walk) = (call.b, call.b.walk(call.operand(0), &ARRAY));

@@ -102,7 +102,8 @@ impl<'s> Lowerer<'_, 's> {
                 b.at(head.span, || b.unknown(None, "operator", name, operators()))
             }
         };
-        // The operands never run. They are lowered for the faults in them, unless some are not expressions.
+        // The operands never run. They are lowered only so that their faults are reported, unless some are not
+        // expressions.
         if !matches!(name, "let" | "lambda") {
             self.exprs(operands);
         }
@@ -139,12 +140,12 @@ impl<'s> Call<'_, 's> {
         self.b.leaf(leaf, self.all())
     }
 
-    /// The fault of a part that is not what the operator takes.
+    /// The fault for an operand that is not what the operator takes.
     fn takes(&self, part: Syntax<'s>, wanted: &str) -> Expr {
         self.b.at(part.span, || self.b.fault(None, format!("`{}` takes {wanted}", self.name)))
     }
 
-    /// The keys of a part that must be written as a pointer, or else the fault. Only `get` takes the empty one.
+    /// The keys of an operand that must be a literal pointer, or else the fault. Only `get` accepts the empty pointer.
     fn pointer(&self, part: Syntax<'s>) -> Result<&'s [&'s str], Expr> {
         let Some(written) = part.as_str() else {
             return Err(self.takes(part, "a JSON Pointer, written as a string"));

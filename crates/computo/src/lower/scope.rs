@@ -1,7 +1,7 @@
-//! What a name refers to.
+//! Resolving names to locals.
 //!
-//! A lambda also sees those bindings of its `let` that come later, and its own. It closes over a cell for each
-//! that it uses, which is filled when the value is known. No other binding has a cell.
+//! A lambda can also refer to itself and to later bindings of its `let`. For each such binding it captures a mutable
+//! cell, which is filled once the value is known. No other binding has a cell.
 
 use std::cell::{Cell, RefCell};
 
@@ -40,7 +40,7 @@ pub struct Scope<'s> {
 }
 
 impl<'s> Scope<'s> {
-    /// Does something after which the names that it declared go out of scope.
+    /// Does `work` in a new scope: the names that it declares are dropped afterwards.
     pub fn block<T>(&self, work: impl FnOnce() -> T) -> T {
         let outer = self.bindings.borrow().len();
         let result = work();
@@ -67,14 +67,14 @@ impl<'s> Scope<'s> {
         bindings.len() - 1
     }
 
-    /// Moves a binding on, and gives its local and the local of its cell if a lambda needed one.
+    /// Moves a binding to a new state. Returns its local, and the local of its cell if a lambda needed one.
     pub fn advance(&self, handle: usize, state: State) -> (Local, Option<Local>) {
         let binding = &mut self.bindings.borrow_mut()[handle];
         binding.state = state;
         (binding.local, binding.cell)
     }
 
-    /// The value of a name: the innermost that has one by then, or else the host's variable.
+    /// The value of a name: its innermost binding that has a value by then, or else the host's variable.
     pub fn resolve(&self, b: &IrBuilder<'s>, name: &str) -> Expr {
         let mut bindings = self.bindings.borrow_mut();
         let (mut next, mut choices) = (self.innermost.borrow().get(name).copied().flatten(), Vec::new());

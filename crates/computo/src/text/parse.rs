@@ -74,7 +74,7 @@ impl<'s> Parser<'_, 's> {
         Ok(Syntax { shape: Shape::List(self.checked(self.b.heap().copy(items))?), span: start.to(self.last) })
     }
 
-    /// Likewise, a call of the operator that a token names.
+    /// The JSON for a call of the operator that a token names.
     fn call(&self, start: Span, name: Token<'s>, operands: &[Syntax<'s>]) -> Parsed<'s> {
         self.list(start, &[&[text(name.text, name.span)], operands].concat())
     }
@@ -90,7 +90,8 @@ impl<'s> Parser<'_, 's> {
         self.checked(nested)?
     }
 
-    /// Operands and the operators between them, of this level or tighter. A run of one operator is one call.
+    /// Parses operands and the operators between them, of this precedence or higher. A chain of one operator becomes
+    /// one call.
     fn operation(&mut self, loosest: Level) -> Parsed<'s> {
         let start = self.peek().span;
         let mut left = self.operand()?;
@@ -257,7 +258,8 @@ impl<'s> Parser<'_, 's> {
     fn application(&mut self, name: Token<'s>) -> Parsed<'s> {
         self.advance();
         let mut operands = self.separated(")", |parser| parser.nested(Level::Or))?;
-        // As JSON, `obj(car(a), car(b))` would read as two pairs with the key "car", so it is made one pair.
+        // As JSON, `obj(car(a), car(b))` would be misread as two pairs with the key "car", so it is wrapped as one
+        // pair.
         if let ("obj", true, (pairs, [])) = (name.text, are_pairs(&operands), operands.as_chunks::<2>()) {
             operands = pairs.iter().map(|pair| self.list(pair[0].span, pair)).collect::<Result<_, _>>()?;
         }

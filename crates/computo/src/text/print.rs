@@ -23,7 +23,7 @@ struct Printer<'p, 's> {
     indents: usize,
     /// Whether arrays here are lists, whatever they start with.
     is_data: bool,
-    /// Whether an operator comes next, which a `let`, an `if` or a lambda would take for its own.
+    /// Whether an operator comes next. Without parentheses, a `let`, an `if` or a lambda would absorb it.
     is_followed: bool,
 }
 
@@ -198,7 +198,8 @@ impl<'s> Printer<'_, 's> {
         let bindings = form::bindings(written).map_err(|_| self.lacks("these bindings"))?;
         let (mut earlier, mut parts) = (HashSet::default(), Vec::new());
         for (name, value) in bindings {
-            // The sugar binds in sequence, which is the same unless a value would then see a sibling.
+            // The sugar's `let` binds in sequence. That means the same as binding in parallel, unless a value would
+            // then see an earlier binding.
             let is_lambda = matches!(self.form(value), Form::Call("lambda", _));
             if written.as_map().is_some() && !is_lambda && mentions(value, &earlier) {
                 return Err(self
@@ -219,7 +220,7 @@ impl<'s> Printer<'_, 's> {
     fn operation(self, symbol: &str, (level, tighter): (Level, Level), operands: &[Syntax<'s>]) -> Printed {
         let mut parts = Vec::new();
         for (at, &operand) in operands.iter().enumerate() {
-            // The first may be of the same level, unless it would become a part of this run.
+            // The first operand needs no parentheses at the same precedence, unless it would merge into this chain.
             let is_same = matches!(self.form(operand), Form::Call(name, _) if spelled(name) == symbol);
             let is_followed = self.is_followed || at + 1 < operands.len();
             let printer = Self { is_followed, ..if at == 0 { self } else { self.inner() } };
@@ -253,7 +254,7 @@ impl<'s> Printer<'_, 's> {
         text.chars().nth(room).is_none() && !text.contains('\n')
     }
 
-    /// A line break and its indentation, paid for as often as it will be used.
+    /// A line break and its indentation, charged to the limits for this many uses.
     fn new_line(self, uses: usize) -> Printed {
         let size = self.layout.indentation().len().saturating_mul(self.indents);
         self.checked(self.b.heap().hold(size.saturating_mul(uses)))?;

@@ -5,7 +5,7 @@ use std::ops::{BitAnd, BitOr, BitOrAssign, Sub};
 
 use jsonglot_value::{Kind, Object, Value, View};
 
-/// A kind of value, or the part of one that every policy treats alike.
+/// A kind of value, or a subset of one whose values every policy treats alike.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[allow(missing_docs)]
 pub enum Class {
@@ -144,7 +144,7 @@ impl Classes {
     pub const NULLISH: Self = Self::of(&[Class::Absent, Class::Null]);
     pub const BOOL: Self = Self::of_kind(Kind::Bool);
     pub const WHOLE: Self = Self::of(&[Class::Zero, Class::Integer]);
-    /// The numbers on which all languages compute alike. Arithmetic on these is taken to stay among them.
+    /// The numbers on which all languages compute alike. Arithmetic on them is assumed to give one of them.
     pub const ORDINARY: Self = Self::of(&[Class::Zero, Class::Integer, Class::Fraction]);
     pub const NUMBER: Self = Self::of_kind(Kind::Number);
     pub const TEXT: Self = Self::of_kind(Kind::Text);
@@ -185,7 +185,7 @@ impl Classes {
         self.0 & other.into().0 != 0
     }
 
-    /// Whether each class of these is among the others. A failure is no class.
+    /// Whether these classes are a subset of the others, ignoring failure.
     pub fn within(self, other: impl Into<Self>) -> bool {
         !self.meets(Self::ANY - other)
     }

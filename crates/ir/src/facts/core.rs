@@ -1,11 +1,11 @@
-//! The core of each [`Op`] by the classes of its operands, and what a policy makes of the rest.
+//! The core of each [`Op`], described by the classes of its operands, and what a policy does with the other operands.
 
 use jsonglot_value::Kind;
 
 use super::{Behaviour, Class, Classes, Operand, Rule};
 use crate::{Op, Policy, TextUnit};
 
-/// How many of the operands of some classes lie in an operation's core.
+/// Whether an operation's core covers all, some or none of the operands of given classes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[allow(missing_docs)]
 pub enum Cover {
@@ -32,13 +32,13 @@ enum Needs {
     Is(Classes),
     /// A number with a finite result.
     Number,
-    /// Likewise, other than 0.
+    /// Like `Number`, but not 0.
     Divisor,
     /// A number of which only some values will do.
     CertainNumbers(fn(f64) -> bool),
     /// An array of these, and perhaps of those.
     Items(Classes, Classes),
-    /// Likewise, with one item or more.
+    /// Like `Items`, but with at least one item.
     SomeItems(Classes, Classes),
 }
 
@@ -78,7 +78,7 @@ impl Op {
         )
     }
 
-    /// How many of the operands of these classes lie in its core.
+    /// Whether its core covers all, some or none of the operands of these classes.
     pub fn covers(self, operands: &[Operand<'_>]) -> Cover {
         use Needs::{CertainNumbers, Divisor, Is, Items, Number, SomeItems};
         use Op::*;
@@ -160,8 +160,8 @@ impl Op {
 }
 
 impl Policy {
-    /// What an operation does with such operands, in its core or out of it. One that takes any number of operands is
-    /// declared for one or two, and takes more from the left.
+    /// What an operation does with such operands, inside or outside its core. An operation that takes any number of
+    /// operands is declared for one or two, and folds further ones from the left.
     pub fn rule(&self, op: Op, operands: &[Operand<'_>]) -> Rule {
         match (op.covers(operands), op, operands) {
             (Cover::All, Op::Is(kind), [only]) => Rule::Gives((only.class.kind() == kind).into()),

@@ -56,7 +56,7 @@ pub enum Rule {
     Gives(Class),
     /// It fails.
     Fails,
-    /// It converts the first operand, the second or both, and then does what it would with those.
+    /// It converts the first operand, the second or both, and then applies the operation to the converted operands.
     Converts([Option<&'static Conversion>; 2]),
     /// It is another operation under the same policy.
     Is(Op),
@@ -72,7 +72,8 @@ impl Rule {
     /// Nothing at all is known.
     pub const UNKNOWN: Self = Self::Opaque(Classes::UNKNOWN);
 
-    /// What it can give, as the rule of a test, a path or a loop. An operation's is [`Policy::gives`](crate::Policy::gives).
+    /// What it can give, if it is the rule of a test, a path or a loop. For an operation, use
+    /// [`Policy::gives`](crate::Policy::gives).
     pub fn gives(self) -> Classes {
         match self {
             Self::Gives(class) => class.into(),
@@ -82,7 +83,8 @@ impl Rule {
         }
     }
 
-    /// The rule that converts each of the first two operands that is not of the classes `kept`, if there is one.
+    /// The rule that converts each of the first two operands unless it is of the classes `kept`. `None` if neither
+    /// needs converting.
     pub fn converting(
         operands: &[Operand<'_>],
         kept: Classes,
@@ -169,17 +171,17 @@ impl std::fmt::Debug for Conversion {
 pub enum Meaning {
     /// Nothing that another dialect has.
     Opaque,
-    /// An operation on so many first operands, where those are in its core.
+    /// The same as this operation on its first so many operands, whenever those are in the operation's core.
     Op(Op, usize),
     /// An operation on one operand, where that is in its core, with the resulting array as an open sequence.
     SequenceOf(Op),
-    /// The nearest thing that the dialect has to an operation, from which it may differ anywhere.
+    /// The dialect's closest equivalent of an operation. It may differ from it on any operands.
     Like(Op),
     /// `value`: itself, if it is of these classes.
     Same(Classes),
     /// `value`: whether it is of these classes.
     Test(Classes),
-    /// `array`: its first item of each value, by structural equality.
+    /// `array`: the array without repeated items, by structural equality.
     Unique,
     /// `object, key`: its member for a string, or else no value.
     Member,
@@ -187,7 +189,7 @@ pub enum Meaning {
     Matches,
     /// `text, pattern, replacement`: a string with each match replaced, by conventions of the dialect's own.
     Replace,
-    /// `value`: a sequence gathered in this way, and anything else as it is.
+    /// `value`: a sequence is gathered again in this way, and anything else is unchanged.
     Regather(Gather),
     /// `items`: an array's items, or any other value as the only one, gathered in this way. An array that is not a
     /// sequence may instead stay an array.
@@ -196,6 +198,6 @@ pub enum Meaning {
     Sequence,
     /// `value`: an array with it as the only item, even if it is no value.
     Alone,
-    /// `value`: itself, and as one item of a sequence even if it is an array.
+    /// `value`: the value, marked so that it stays one item of a sequence even if it is an array.
     Sealed,
 }

@@ -10,7 +10,7 @@ use super::{Class, Classes, Operand};
 /// How deep values are looked into, and how many keys of an object are told apart.
 const DEEPEST: usize = 48;
 const MOST_FIELDS: usize = 2048;
-/// How many parts of two shapes are joined before the rest become unknown.
+/// How many parts of two shapes are joined before the remaining parts are treated as unknown.
 const MOST_JOINED: usize = 4096;
 
 /// The classes that a value can have, and what can be in it. Cloning it is cheap.
@@ -24,7 +24,7 @@ pub struct Shape {
     pub texts: Option<Arc<BTreeSet<String>>>,
     items: Option<Arc<Items>>,
     members: Option<Arc<Members>>,
-    /// Whether the parts that it does not describe may be anything, and not only JSON.
+    /// Whether the parts that it does not describe may hold values that JSON cannot, such as functions.
     is_computed: bool,
 }
 
@@ -97,7 +97,7 @@ impl Shape {
         Self { members: Some(Arc::new(Members { fields, others })), ..Self::json(classes) }
     }
 
-    /// Widens it to take in a sample, and any other value of the same kinds at the same paths.
+    /// Widens the shape to include a sample, and any other value that has the same kinds at the same paths.
     pub fn add_sample(&mut self, sample: Value<'_>) {
         self.add(sample, true, 0);
     }
@@ -163,19 +163,19 @@ impl Shape {
         self.is_computed && self.classes.meets(Classes::ARRAY)
     }
 
-    /// The same, where it may be an array with marks.
+    /// This shape, allowing for an array with marks.
     #[must_use]
     pub fn marked(self) -> Self {
         Self { is_computed: true, ..self }
     }
 
-    /// The same, with only these of its classes.
+    /// This shape, narrowed to these classes.
     #[must_use]
     pub fn only(&self, classes: impl Into<Classes>) -> Self {
         Self { classes: self.classes & classes, ..self.clone() }
     }
 
-    /// The same, or else a failure or a value of one of these classes.
+    /// This shape, widened by these classes, which may include failure.
     #[must_use]
     pub fn with(&self, classes: impl Into<Classes>) -> Self {
         self.or(&classes.into().into())
@@ -188,7 +188,8 @@ impl Shape {
     }
 
     fn join(&self, other: &Self, work: &mut usize) -> Self {
-        /// The part of either side if only it has such a class, or else both parts joined, if both are known.
+        /// One part of the join of two shapes. If only one side can be of this class, it is that side's part. Otherwise
+        /// it is the two parts joined, or unknown if either is.
         fn part<T>(
             [(a, has_a), (b, has_b)]: [(&Option<Arc<T>>, bool); 2],
             join: impl FnOnce(&T, &T) -> Option<T>,
@@ -220,7 +221,7 @@ impl Shape {
             [false, _] => other.value.clone(),
             _ => None,
         };
-        // A part that is forgotten here may have held what JSON cannot.
+        // A part that becomes unknown here may have held values that JSON cannot.
         let forgets = |side: &Self| {
             let is_json = |part: Self| !part.is_computed && part.classes.within(Classes::JSON);
             (items.is_none() && side.items.is_some() && !is_json(side.items()))

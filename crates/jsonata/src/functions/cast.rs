@@ -1,4 +1,4 @@
-//! From one kind of value to another, and the functions that steer a run.
+//! The functions that convert between kinds of value, and those that control a run.
 
 use jsonglot_eval::policy::ecma;
 use jsonglot_ir::{Leaf, Op, Reads};
@@ -47,7 +47,8 @@ pub(super) const FUNCTIONS: &[Definition] = &[
     Definition::new("$eval", "<sx?>", 2, Body::Eval),
 ];
 
-/// `value`: the same as if it had been through `$string` and parsed again. It shares the parts that this leaves alone.
+/// `value`: what the value would be after `$string` and parsing again. Parts that would not change are shared, not
+/// copied.
 pub static AS_WRITTEN: Leaf =
     Leaf::pure("as-written", |operands, heap| all_as_written(first::<1>(operands)[0], heap, 0)).copying_all();
 
@@ -76,7 +77,7 @@ fn all_as_written<'a>(value: Value<'a>, heap: &'a Heap, depth: usize) -> Outcome
     })
 }
 
-/// Whether writing and parsing leave the surface of a value as it is.
+/// Whether writing and parsing again would leave the top level of a value unchanged.
 fn is_as_written(value: Value<'_>) -> bool {
     match value.as_float() {
         Some(number) if number.fract() == 0.0 => true,
@@ -99,7 +100,7 @@ fn as_written<'a>(value: Value<'a>, heap: &Heap) -> Outcome<'a> {
 }
 
 fn to_fifteen_digits(number: f64) -> f64 {
-    // Most have few digits: at most nine before the point and six after it.
+    // The fast path: most numbers have at most nine digits before the point and six after it.
     if number.abs() < 1e9 && (number * 1e6).round() / 1e6 == number {
         return number;
     }
@@ -108,7 +109,7 @@ fn to_fifteen_digits(number: f64) -> f64 {
     if shortest.len() <= 16 {
         return number;
     }
-    // An exact half goes away from zero, where formatting would take it to the even digit.
+    // An exact half must round away from zero, but Rust's formatting rounds it to even.
     let is_half = format!("{:.40e}", number.abs()).get(16..42) == Some("50000000000000000000000000");
     let size = if is_half { number.abs().next_up() } else { number.abs() };
     format!("{size:.14e}").parse().unwrap_or(size).copysign(number)

@@ -8,7 +8,7 @@ use jsonglot_value::Outcome;
 
 use super::{Arguments, Definition, pure};
 
-/// What has a meaning in a URL, so that only a component escapes it.
+/// The characters that have a meaning in a URL. Only `$encodeUrlComponent` escapes them.
 const RESERVED: &[u8] = b";/?:@&=+$,#";
 
 pub(super) const FUNCTIONS: &[Definition] = &[
@@ -26,7 +26,7 @@ pub(super) const FUNCTIONS: &[Definition] = &[
     pure("$decodeUrlComponent", "<s-:s>", 1, |it| unescape(it, b"")),
 ];
 
-/// Either alphabet will do, other characters are passed over, and each byte becomes a character.
+/// Accepts both the standard and the URL-safe alphabet, and skips other characters. Each byte becomes one character.
 fn from_base64<'a>(arguments: Arguments<'_, 'a>) -> Outcome<'a> {
     const LENIENT: GeneralPurpose =
         GeneralPurpose::new(&base64::alphabet::STANDARD, NO_PAD.with_decode_allow_trailing_bits(true));

@@ -39,7 +39,8 @@ pub static WITHOUT_NEXT: Leaf = Leaf::pure("without-next", |operands, heap| {
 .declaring(Meaning::Same(Classes::SCALAR.or(Classes::NULLISH)))
 .copying_all();
 
-/// The function that gives the next match. It closes over the pattern, the text, and the byte and the unit to go on from.
+/// The function that gives the next match. It captures the pattern, the text, and where to resume, in bytes and in
+/// UTF-16 units.
 struct Next;
 
 impl Opaque for Next {}

@@ -43,7 +43,7 @@ pub struct Function<S = Signature> {
     /// How many arguments `$map` and its like give it.
     pub arity: usize,
     pub body: Body,
-    /// The operation whose core agrees with it, and the most operands that this takes.
+    /// The shared operation whose core agrees with this function, and the most operands that the operation takes.
     pub op: Option<(Op, usize)>,
     pub gives_sequence: bool,
     /// Whether its body runs even if its first argument has no value.
@@ -62,7 +62,7 @@ pub type Definition = Function<&'static str>;
 pub enum Body {
     Pure(Pure),
     Hosted(Hosted),
-    /// It takes a pattern, and needs the run only if that is a lambda.
+    /// It takes a pattern, and needs the [`Host`] only if the pattern is a lambda.
     Matching(for<'a> fn(Arguments<'_, 'a>, matching::Run<'_, 'a>) -> Outcome<'a>),
     Loop(Lowering),
     Eval,
@@ -94,7 +94,7 @@ impl<'a> Arguments<'_, 'a> {
         self.get(position).as_str()
     }
 
-    /// The first argument, as a string whose every byte is paid for.
+    /// The first argument as a string, after charging steps for its length.
     fn subject(self) -> Result<&'a str, jsonglot_value::Stop> {
         let text = self.text(0).unwrap_or_default();
         self.heap.charge(text.len() / 4).map(|()| text)
@@ -206,7 +206,8 @@ pub fn available(name: &str, settings: Settings) -> Option<&'static Function> {
     table.all.get(*table.by_name.get(name)?)
 }
 
-/// Likewise under the default settings. No setting changes the kinds that one gives or whether it takes the context.
+/// Like [`available`], under the default settings. No setting changes a function's result kinds or whether it takes the
+/// context.
 pub fn find(name: &str) -> Option<&'static Function> {
     available(name, Settings::default())
 }
@@ -257,7 +258,7 @@ impl Function {
         stated.collect::<Classes>() | Class::Absent | Classes::FAILS
     }
 
-    /// A leaf of its arguments, and then of a context if asked.
+    /// The function as a leaf. Its operands are the arguments, followed by the context if `takes_context` is set.
     pub fn leaf(&'static self, takes_context: bool) -> Leaf {
         let leaf = Leaf::closure(self.name, !matches!(self.body, Body::Hosted(_)), move |operands, host| {
             let (context, arguments) =

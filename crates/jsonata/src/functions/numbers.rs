@@ -64,7 +64,8 @@ fn format_base<'a>(arguments: Arguments<'_, 'a>) -> Outcome<'a> {
     if radix == 10.0 || !number.is_finite() {
         return heap.digits(jsonglot_value::Number::Float(number)).map(Value::text);
     }
-    // The digits from the last, of the 53 bits that a double has and then doubled as often as its exponent says.
+    // The digits, last first. They are computed for the double's significant bits, and then doubled as often as its
+    // exponent says.
     let doublings = (number.abs().log2() - 60.0).max(0.0) as i32;
     let (radix, mut digits) = (radix as u128, vec![0]);
     let mut scale = |by: u128, mut carry: u128| {

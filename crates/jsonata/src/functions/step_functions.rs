@@ -16,7 +16,7 @@ pub(super) const FUNCTIONS: &[Definition] = &[
         .taking_absent(),
 ];
 
-/// The error for an argument of the right type that is of no use.
+/// The error for an argument that has the right type but an unusable value.
 fn refuse(arguments: Arguments<'_, '_>, message: impl Into<String>) -> Stop {
     arguments.heap.raise("D3137", message.into())
 }
@@ -89,7 +89,7 @@ fn parse<'a>(arguments: Arguments<'_, 'a>) -> Outcome<'a> {
     heap.read(text, &Demand::whole()).map_err(|stop| {
         let fault = heap.fault(stop);
         if let Cause::Limit(_) = fault.cause {
-            // An offset into this text would be taken for one into the input.
+            // Drop the offset, which would be mistaken for a position in the input.
             return heap.stop(jsonglot_value::Fault { offset: None, ..fault });
         }
         let place = fault.offset.map(|offset| format!(" at byte {offset}")).unwrap_or_default();

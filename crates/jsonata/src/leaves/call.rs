@@ -1,6 +1,6 @@
 //! Calling function values.
 //!
-//! A lambda's first argument is its caller's context, which a signature may put in place of another.
+//! A lambda's hidden first argument is its caller's context, which a signature may substitute for a missing argument.
 
 use jsonglot_eval::arity;
 use jsonglot_eval::policy::sequence::items;
@@ -62,7 +62,8 @@ pub fn function_or(code: &'static str, what: &'static str) -> Leaf {
     })
 }
 
-/// A leaf that takes an array of a context and arguments, and gives one of the arguments as a signature has them.
+/// A leaf that matches arguments against a signature. It takes an array of the context and the arguments, and returns
+/// an array with one value for each parameter.
 pub fn binder(name: String, signature: Signature) -> Leaf {
     Leaf::closure("bind-arguments", true, move |operands, host| {
         let [all] = first(operands);
@@ -75,7 +76,7 @@ pub fn binder(name: String, signature: Signature) -> Leaf {
     .copying_all()
 }
 
-/// A leaf that applies one of the host's to an array of a context and arguments.
+/// A leaf that calls a custom function, given one array that holds the context and the arguments.
 pub fn spreading(function: Leaf) -> Leaf {
     Leaf::closure(function.name().to_owned(), false, move |operands, host| {
         let [all] = first(operands);

@@ -10,7 +10,8 @@ use super::first;
 use crate::lower;
 use crate::settings::Settings;
 
-/// About what compiling takes beyond what the builder charges, for the program and for each of its bytes.
+/// An estimate of the steps that compiling takes beyond those that the builder charges: once, and for each byte of the
+/// program.
 const STEPS: usize = 2_000;
 const STEPS_PER_BYTE: usize = 32;
 

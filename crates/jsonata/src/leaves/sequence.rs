@@ -15,11 +15,11 @@ pub const fn arranging(name: &'static str, body: for<'a> fn(&[Value<'a>], &'a He
     Leaf::pure(name, body).reading(Reads::Arrays)
 }
 
-/// `value`: a sequence finished, and anything else as it is.
+/// `value`: finishes a sequence, and leaves anything else as it is.
 pub static CLOSE: Leaf = arranging("close", |operands, _| Ok(regathered(first(operands), Gather::Closed)))
     .declaring(Meaning::Regather(Gather::Closed));
 
-/// `value`: likewise, except that one item stays in an array.
+/// `value`: like [`CLOSE`], except that a single item stays in an array.
 pub static KEEP: Leaf = arranging("keep", |operands, _| Ok(regathered(first(operands), Gather::Kept)))
     .declaring(Meaning::Regather(Gather::Kept));
 
@@ -34,11 +34,11 @@ pub static KEEP_ITEMS: Leaf = arranging("keep-items", |operands, heap| match fir
 pub static SEQUENCE: Leaf = arranging("sequence", |operands, _| Ok(marked(first(operands), Marks::Sequence)))
     .declaring(Meaning::Sequence);
 
-/// `array`: the same, not to be flattened into a sequence.
+/// `array`: the array, marked so that it is not flattened into a sequence.
 pub static SEAL: Leaf =
     arranging("seal", |operands, _| Ok(marked(first(operands), Marks::Sealed))).declaring(Meaning::Sealed);
 
-/// `value`: what a step that gives it hands on, in which a sealed array is one item.
+/// `value`: the value as a step passes it to the next, where a sealed array counts as one item.
 pub static HAND_ON: Leaf = arranging("hand-on", |operands, heap| match first(operands) {
     [value] if value.marks() == Marks::Sealed => heap.array(&[value]),
     [value] => Ok(value),
@@ -50,14 +50,14 @@ pub static ALONE: Leaf = arranging("alone", |operands, heap| heap.array(&first::
     .declaring(Meaning::Alone)
     .giving(Classes::of(&[Class::Array]));
 
-/// `items`: the same or, if there are none, one item without a value.
+/// `items`: the items or, if there are none, one item that has no value.
 pub static AT_LEAST_ONE: Leaf = arranging("at-least-one", |operands, _| match first(operands) {
     [value] if items(&value).is_empty() => Ok(Value::array(&[Value::ABSENT])),
     [value] => Ok(value),
 })
 .declaring(Meaning::Same(Classes::ANY.without(Classes::of(&[Class::Absent, Class::EmptyArray]))));
 
-/// `items`: the context of a group of them, which is the one item or else all of them appended.
+/// `items`: the context for a group of items: the only item, or else all of them appended.
 pub static TOGETHER: Leaf = arranging("together", |operands, heap| {
     let [group] = first(operands);
     match items(&group) {
@@ -71,7 +71,8 @@ pub static TOGETHER: Leaf = arranging("together", |operands, heap| {
 })
 .declaring(Meaning::Gather(Gather::Closed));
 
-/// `key, origins`: which pair of a grouping gave a key. All of its items must agree.
+/// `key, origins`: which of a grouping's pairs produced a key. It fails unless all of the key's items came from the
+/// same pair.
 pub static ORIGIN: Leaf = Leaf::pure("origin", |operands, heap| {
     let [key, origins] = first(operands);
     match items(&origins) {
@@ -97,7 +98,7 @@ pub static DESCENDANTS: Leaf = Leaf::pure("descendants", |operands, heap| {
 })
 .copying_all();
 
-/// `value`: likewise, without any functions.
+/// `value`: its descendants, as `**` gives them, without any functions.
 pub static DATA_DESCENDANTS: Leaf = Leaf::pure("data-descendants", |operands, heap| {
     let ([value], mut found) = (first(operands), heap.list(0)?);
     descend(value, true, &mut found, heap, 0)?;
@@ -124,19 +125,19 @@ pub static RANGE: Leaf = Leaf::pure("range", |operands, heap| {
     Ok(Value::array(numbers))
 });
 
-/// `items, verdict`: the sequence that a filter chooses if its verdict is the same for all.
+/// `items, verdict`: the sequence that a filter selects, when its predicate gives the same value for every item.
 pub static CHOOSE: Leaf = arranging("choose", |operands, heap| choose(first(operands), heap));
 
-/// `items, verdict`: likewise, except that an array which a number chooses is itself the result, as if the number
-/// had been written out.
+/// `items, verdict`: like [`CHOOSE`], except that if a number selects an array, that array is itself the result, as it
+/// is for a literal index.
 pub static INDEX: Leaf = arranging("index", |operands, heap| {
     let [source, verdict] = first(operands);
     let chosen = choose([source, verdict], heap)?;
     Ok(if verdict.as_f64().is_some_and(f64::is_finite) { only_array(chosen) } else { chosen })
 });
 
-/// `items, verdicts`: as [`INDEX`], given each item's verdict in an array of its own. They must all be numbers for
-/// one position for an array to be itself the result.
+/// `items, verdicts`: like [`INDEX`], with a verdict for each item, each wrapped in an array. A selected array is
+/// itself the result only if all the verdicts are numbers for the same position.
 pub static INDEX_EACH: Leaf = arranging("index-each", |operands, heap| {
     let [source, verdicts] = first(operands);
     let (all, mut chosen, mut times_named) = (items(&source), heap.list(0)?, 0);

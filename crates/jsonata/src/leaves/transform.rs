@@ -1,8 +1,10 @@
-//! `|pattern|update, deletions|`. Values never change, so the matches in a copy are known by their addresses, and
-//! the original is rebuilt with their edits. The result shares all else with the original.
+//! The transform operator, `|pattern|update, deletions|`.
 //!
-//! A pattern that only follows names has them as its **route**, and nothing off the route is copied or looked at.
-//! Any other pattern has no value for a route.
+//! Values are immutable. So the pattern runs on a copy, in which each match is identified by its address, and the
+//! original is then rebuilt with the edits. The result shares everything else with the original.
+//!
+//! If the pattern only follows names, those names are its **route**, and nothing off the route is copied or visited.
+//! For any other pattern, the route is no value.
 
 use foldhash::{HashMap, HashSet};
 use jsonglot_eval::ops;
@@ -115,7 +117,7 @@ fn copy_along<'a>(
     })
 }
 
-/// An array with its items changed, given their positions. It is the very same one if none is.
+/// Maps an array's items, given their positions. If no item changes, it returns the same array without copying.
 fn with_items<'a>(
     array: Value<'a>,
     items: &[Value<'a>],
@@ -134,7 +136,8 @@ fn with_items<'a>(
     Ok(changed.map_or(array, |items| Value::array(items)))
 }
 
-/// An object with one member changed, given its key, if it has that. It is the very same one if that is.
+/// Changes one member of an object, if it has the key. If the member does not change, it returns the same object
+/// without copying.
 fn with_member<'a>(
     object: Object<'a>,
     name: Value<'a>,
@@ -184,7 +187,8 @@ impl<'a> Editor<'a> {
         })
     }
 
-    /// An update may have other matches in it, which are edited too. What it adds is its own original.
+    /// Applies the edits at any depth. An update may contain other matches, which are edited too. A part that an update
+    /// adds has no copy, and serves as its own original.
     fn throughout(&self, original: Value<'a>, copy: Value<'a>, depth: usize) -> Outcome<'a> {
         let heap = self.heap;
         match (original.view(), copy.view()) {

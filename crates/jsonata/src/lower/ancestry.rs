@@ -1,4 +1,4 @@
-//! Finding the step that each `%` climbs to, and marking it to keep its context.
+//! Resolving the parent operator: finds the step that each `%` refers to, and marks that step to keep its context.
 
 use std::cell::Cell;
 
@@ -31,7 +31,7 @@ impl Resolver<'_, '_> {
         self.b.syntax_error(climber.span, Some("S0217"), "no earlier step says what this parent is")
     }
 
-    /// Resolves those in a node that stop inside it, and gives those that climb out.
+    /// Resolves each `%` that refers to a step inside the node, and returns those that refer to one outside it.
     fn climbers<'n>(&self, node: &'n Node<'_>) -> Result<Climbers<'n>, Error> {
         let (steps, group) = match &node.form {
             Form::Parent(found) => return Ok(vec![Climber { levels: 1, found, span: node.span }]),
@@ -40,7 +40,7 @@ impl Resolver<'_, '_> {
             _ => {
                 let mut children = Vec::new();
                 node.for_each_child(|child| children.push(child));
-                // A function may run anywhere, so there `%` has no value.
+                // A function may be called from anywhere, so a `%` inside one has no value.
                 let enclosed = match node.form {
                     Form::Call(..) => 1,
                     Form::Lambda(_) | Form::Transform(_) => children.len(),

@@ -1,4 +1,4 @@
-//! Calls. What a name means is settled here, unless the program binds it.
+//! Lowering calls. A name that the program does not bind is resolved here, when compiling.
 
 use jsonglot_eval::policy::{HOLLOW, OR_ABSENT, RARELY};
 use jsonglot_ir::facts::Meaning;
@@ -24,12 +24,13 @@ pub(super) enum Callee<'t> {
     Value(Local),
 }
 
-/// The codes for a callee that is a function's name without its `$`, and for any other that is no function.
+/// Two error codes: for a callee that is a function's name without its `$`, and for any other callee that is not a
+/// function.
 #[derive(Clone, Copy)]
 struct Codes(&'static str, &'static str);
 
 impl<'t> Lowerer<'t> {
-    /// The function of the host's or of the language's that a name means.
+    /// The custom or built-in function with this name.
     pub(super) fn fixed(&self, name: &'t str) -> Option<Callee<'t>> {
         let library = self.b.library();
         if self.scope.find(Name::Variable(name)).is_some() || library.variable(name).is_some() {
@@ -76,7 +77,7 @@ impl<'t> Lowerer<'t> {
         })
     }
 
-    /// `body`, given a callee that must be a function, or else fail with a code.
+    /// Builds `body` from a callee, after a check that fails with this code if the callee is not a function.
     pub(super) fn with_callee(
         &mut self,
         node: &'t Node<'t>,
@@ -124,7 +125,7 @@ impl<'t> Lowerer<'t> {
         arguments.extend(written.iter().map(|argument| self.value(argument, cx)));
         match target {
             Ok(callee) => self.invoke(callee, arguments, Some(cx.local), want),
-            // A fault of the callee's comes after those of the arguments.
+            // The arguments' faults are raised before the callee's.
             Err(fault @ Expr { node: ir::Node::Fail(..), .. }) => b.after(arguments, fault),
             Err(value) => self.call_value(value, arguments, Some(cx.local), want),
         }
@@ -241,7 +242,7 @@ impl<'t> Lowerer<'t> {
         let has_pattern =
             arguments.get(1).and_then(Expr::constant).is_some_and(|it| it.kind() == Kind::Function);
         let meaning = match (function.meaning, function.op) {
-            // The context comes last among the leaf's operands, and so is not where a meaning would have it.
+            // The context is the leaf's last operand, but a `Meaning` would expect it first.
             _ if standing == Standing::Always => Meaning::Opaque,
             (Meaning::Matches, _) if has_pattern => Meaning::Matches,
             (Meaning::Replace, _) if !has_pattern || arguments.len() != 3 => Meaning::Opaque,

@@ -1,4 +1,4 @@
-//! Filters in brackets, which choose by truth or by position according to what they give.
+//! Filters in brackets. Depending on the value that it gives, a filter selects by truth or by position.
 
 use jsonglot_eval::cells;
 use jsonglot_eval::policy::sequence::{CLOSED, OPEN, OVER};
@@ -17,7 +17,7 @@ pub(super) enum Filter {
     Position(i64),
     /// The positions from the first up to the second.
     Slice(f64, f64),
-    /// A verdict on the item in the local that is never a position.
+    /// A predicate on the item in the local, which is known never to give a position.
     Test(Local, Expr),
     /// A verdict that is the same for all items.
     Fixed(Expr),
@@ -85,7 +85,8 @@ impl<'t> Lowerer<'t> {
         })
     }
 
-    /// What a filter hands to the next. From 2.3, a computed position hands on an array's items as a written one does.
+    /// The items that a filter passes to the next filter. From 2.3, when a computed position selects an array, its
+    /// items are passed on, as they are for a literal position.
     fn choose_for_next(&self, items: Expr, filter: Filter) -> Expr {
         let b = self.b;
         match filter {

@@ -20,7 +20,7 @@ use crate::policy::TRUTH;
 use crate::settings::Edition;
 use crate::signature::Signature;
 
-/// The names that lead from a transform's operand to all that its pattern can match, if it only follows names.
+/// If a transform's pattern only follows names, those names: the path from the operand to everything that can match.
 fn route<'t>(pattern: &'t Node<'t>) -> Option<Vec<&'t str>> {
     let steps = match &pattern.form {
         Form::Variable("") => &[],

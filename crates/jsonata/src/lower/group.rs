@@ -56,7 +56,7 @@ impl<'t> Lowerer<'t> {
         let item = b.local();
         let key = |[key, _]: &'t Pair<'t>| self.within(shape, item, |this, cx| this.key(key, cx));
         let mut keys: Vec<_> = pairs.iter().map(key).collect();
-        // Without items, tuples aside, the keys are still evaluated once. A field of the item then has no value.
+        // Even with no items, the keys are evaluated once (except over tuples). A field of the item then has no value.
         let source = match &keys[..] {
             _ if !shape.is_plain() => sequence,
             [key] if is_field_of(key, item) => sequence,
@@ -72,7 +72,8 @@ impl<'t> Lowerer<'t> {
         })
     }
 
-    /// Each item makes a row for each pair, and a group's rows say which pair it is of.
+    /// Groups by several key-value pairs. Each item makes one row for each pair, and each row records which pair it
+    /// came from.
     fn group_by_several(
         &mut self,
         walk: Walk,
@@ -120,7 +121,8 @@ impl<'t> Lowerer<'t> {
         }
     }
 
-    /// `body`, with the context and the variables of a group's members taken together.
+    /// Builds `body` in the scope of a whole group, where the context and each variable combine the values of all the
+    /// members.
     fn together(
         &mut self,
         group: Expr,

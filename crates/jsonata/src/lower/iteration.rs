@@ -1,4 +1,5 @@
-//! The built-in functions that take a function. Each is a loop, whose body is the function's if that is written there.
+//! The built-in functions that take a function. Each lowers to a loop, and a literal lambda is inlined as the loop's
+//! body.
 
 use jsonglot_eval::policy::ecma;
 use jsonglot_ir::{self as ir, Each, Expr, Fold, Gather, Junction, Local, Op, Sort, SortBy, SortKey, Walk};
@@ -108,8 +109,8 @@ impl<'t> Lowerer<'t> {
         }
     }
 
-    /// `build`, given a walk over an array and the locals for the item, its position and the array, as far as a
-    /// callback takes them after `before` other arguments.
+    /// Calls `build` with a walk over an array, and with locals for the item, its position and the array. It makes only
+    /// the locals that the callback takes after its first `before` arguments.
     fn walking(
         &mut self,
         source: Expr,
@@ -154,7 +155,7 @@ impl<'t> Lowerer<'t> {
     fn reduce(&mut self, call: Iteration<'t>) -> Expr {
         let b = self.b;
         match call.start {
-            // A fold without a source does not evaluate its start, as a call must.
+            // A fold over no value would skip evaluating its start, but a call must evaluate every argument.
             Some(start) if !is_literal(&start) => b.bind(call.source, |source| {
                 b.bind(start, |start| self.fold(b.get(source), call.callback, b.get(start)))
             }),

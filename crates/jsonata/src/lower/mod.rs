@@ -70,7 +70,8 @@ pub struct Lowerer<'t> {
 #[derive(Clone, Copy)]
 struct Context {
     local: Local,
-    /// Whether it is one item even if it is an array, as the input is. Any other array is a sequence.
+    /// Whether the context counts as one item even if it is an array, as the input does. Any other array counts as a
+    /// sequence.
     is_one: bool,
 }
 
@@ -83,11 +84,11 @@ impl Context {
 /// What becomes of a sequence that a call gives.
 #[derive(Clone, Copy, PartialEq)]
 enum Want {
-    /// It is finished: empty is no value, and one item stands alone.
+    /// The sequence is finished: an empty one becomes no value, and a single item is unwrapped.
     Closed,
     /// It is left for a filter or `[]`.
     Open,
-    /// It is left for whoever called the enclosing function.
+    /// Tail position: the enclosing function's caller finishes the sequence.
     Tail,
 }
 
@@ -118,7 +119,8 @@ impl<'t> Lowerer<'t> {
         let b = self.b;
         b.nest(node.span, || {
             let value = self.form(node, cx, want);
-            // Whatever hands a value on finishes it again, which matters if it is a sequence out of another.
+            // An expression that passes a value on finishes it again. That matters if the value is a sequence taken out
+            // of another.
             let hands_on = match node.form {
                 Form::Variable(_) => want != Want::Open,
                 Form::Block(_) | Form::Ladder(..) => want == Want::Closed,
@@ -141,7 +143,7 @@ impl<'t> Lowerer<'t> {
             Form::Number(number) => b.value(Ok(Value::number(*number))),
             Form::Text(text) => b.constant(*text),
             Form::Template(parts) => {
-                // Empty strings make up the two operands that `&` has at least.
+                // `&` needs at least two operands, so pad with empty strings.
                 let padding = (parts.len()..2).map(|_| b.constant(""));
                 let operands: Vec<_> = padding.chain(parts.iter().map(|part| self.value(part, cx))).collect();
                 b.prim(Op::Concat, &OPERATOR, operands)
@@ -226,7 +228,8 @@ impl<'t> Lowerer<'t> {
         self.b.prim(Op::Is(kind), &OPERATOR, [self.b.get(local)])
     }
 
-    /// Whether any node of an expression passes a test. Nested searches add up, so each is paid for.
+    /// Whether any node of an expression passes a test. Nested searches could take quadratic time, so each is charged
+    /// to the limits.
     fn has_node(&self, expr: &Expr, test: impl Fn(&ir::Node) -> bool) -> bool {
         let mut pending = vec![expr];
         while let Some(next) = pending.pop() {

@@ -10,7 +10,7 @@ use crate::leaves::sequence::KEEP;
 use crate::parse::tree::{Form, Node, Operator};
 use crate::policy::{OPERATOR, TRUTH};
 
-/// Whether `[]` is written on the node itself, so that it holds through `~>`.
+/// Whether `[]` is written on the node itself, in which case it also applies to the result of `~>`.
 fn keeps(node: &Node<'_>) -> bool {
     match &node.form {
         Form::Suffixed(step, _) => step.keeps,

@@ -1,21 +1,21 @@
-//! Where a step and its filters may be evaluated in another order than the language's, so that a join becomes one search
-//! of one list. Which error comes first stays the same as long as no more than one of them can fail.
+//! Deciding when a step and its filters may be evaluated out of order, so that a join becomes one search of one list.
+//! Reordering cannot change which error is raised as long as at most one of them can fail.
 
 use jsonglot_ir::Op;
 
 use crate::parse::tree::{Form, Node, Operator, Stage, Step};
 
-/// The most filters that are tested early, and the most nodes that are looked through for what can fail.
+/// Bounds on the work: how many filters are tested early, and how many nodes are searched for something that can fail.
 const MOST_EARLY: usize = 8;
 const LONGEST: usize = 64;
 
-/// Whether no more than one of a step and these of its filters can fail.
+/// Whether at most one of a step and these filters can fail, so that their order does not matter.
 pub fn is_order_free<'t>(step: &'t Step<'t>, filters: impl Iterator<Item = &'t Node<'t>>) -> bool {
     std::iter::once(&step.node).chain(filters).filter(|node| can_fail(node)).nth(1).is_none()
 }
 
-/// A step's first filters, as far as they can be tested on each item before its tuple is made. A join then makes only
-/// the pairs that it keeps.
+/// The step's leading filters that can be tested on each item before its tuple is built. A join then builds only the
+/// pairs that it keeps.
 pub fn early_conditions<'t>(step: &'t Step<'t>) -> Vec<&'t Node<'t>> {
     let conditions = step.stages.iter().map_while(|stage| match stage {
         Stage::Filter(node) if is_condition(node) && !matches!(step.node.form, Form::Sort(_)) => Some(node),
@@ -42,8 +42,8 @@ fn is_condition(mut node: &Node<'_>) -> bool {
     }
 }
 
-/// Whether it may fail or have an effect, or is too long to tell. Following names, choosing items and testing equality
-/// do neither, short of meeting a number that is out of range.
+/// Whether the node may fail or have an effect, or is too large to tell. Following names, selecting items and testing
+/// equality are safe, unless they meet a number that is out of range.
 fn can_fail(node: &Node<'_>) -> bool {
     let mut pending = vec![node];
     for _ in 0..LONGEST {

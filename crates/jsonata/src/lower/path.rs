@@ -1,4 +1,5 @@
-//! Paths. A run of names and constant positions is one `Path`; any other step is a loop over the one before.
+//! Lowering paths. Consecutive names and constant positions become one `Path` node. Any other step is a loop over the
+//! results of the step before.
 
 use jsonglot_eval::policy::sequence::{CLOSED, ONE_CLOSED, ONE_OPEN, OPEN, OVER};
 use jsonglot_ir::{self as ir, Each, Expr, Gather, Op, SortBy, SortKey, Span};
@@ -55,7 +56,7 @@ impl<'t> Lowerer<'t> {
         if path.keeps { b.leaf(&KEEP_ITEMS, [items]) } else { items }
     }
 
-    /// What steps give: items gathered as asked or, from the first that binds anything, tuples.
+    /// Lowers some steps. The result is their items, gathered as asked, or tuples if any step binds a variable.
     pub(super) fn steps(&mut self, steps: &'t [Step<'t>], cx: Context, gather: Gather) -> (Expr, Shape<'t>) {
         let b = self.b;
         let (plain, binding) = steps.split_at(steps.iter().position(Step::binds).unwrap_or(steps.len()));
@@ -123,7 +124,8 @@ impl<'t> Lowerer<'t> {
             Form::Name(name) => {
                 let positions = filters.iter().take_while(|it| matches!(it, Filter::Position(_))).count();
                 let only_tests = filters[positions..].iter().all(|filter| matches!(filter, Filter::Test(..)));
-                // A test gives the same on all the items at once as on those of each context in turn.
+                // A pure predicate selects the same items whether it filters all of them at once or those of each
+                // context in turn.
                 if positions == filters.len() || (only_tests && !self.survey.seals) {
                     flow.then(ir::Step::key(name), step.node.span);
                     for filter in filters.drain(..positions) {

@@ -1,4 +1,5 @@
-//! Variables. One is a plain local unless it is assigned out of line, or a closure could see it assigned later.
+//! Lowering variables. A variable is a plain local, unless it is assigned inside another expression or a closure could
+//! see a later assignment. Then it is a mutable cell.
 
 use std::fmt;
 
@@ -41,7 +42,7 @@ pub enum Binding {
     Cell(Local),
     /// In the tuple that the local holds.
     Tuple(Local),
-    /// In each of the tuples that the local holds, to be taken together.
+    /// It is a field of each tuple that the local holds, and its value combines all of them.
     Tuples(Local),
 }
 
@@ -144,7 +145,8 @@ impl<'t> Lowerer<'t> {
         })
     }
 
-    /// Each cell starts with what its name means outside, which is what it means until it is assigned.
+    /// Each cell starts with the value that its name has in the enclosing scope, which holds until the first
+    /// assignment.
     fn make_cells(
         &mut self,
         statements: &'t [Node<'t>],
@@ -205,7 +207,7 @@ impl<'t> Lowerer<'t> {
         })
     }
 
-    /// The names that a misspelt one might have been meant for.
+    /// The names in scope, as candidates for a misspelt one.
     pub(super) fn names_in_reach(&self) -> impl Iterator<Item = &'t str> {
         let names =
             functions::names(self.settings).map(|name| &name[1..]).chain(self.scope.variables().rev());

@@ -1,4 +1,5 @@
-//! Which of the language's corners a program uses. One that avoids a corner is lowered without the nodes for it.
+//! Finding which of the language's rare features a program uses. A program that avoids one is lowered without the nodes
+//! that support it.
 
 use crate::functions::{self, Function};
 use crate::parse::tree::{Form, Node, Operator};
@@ -11,7 +12,7 @@ pub struct Survey {
     pub has_parents: bool,
     /// An array constructor is a step, so an array may be sealed.
     pub seals: bool,
-    /// A function may give a sequence that is not finished, which a variable or the context may then hold.
+    /// A function may return an unfinished sequence, which a variable or the context may then hold.
     pub leaves_open: bool,
     /// A function value may take its caller's context for an argument.
     pub passes_context: bool,

@@ -1,5 +1,5 @@
-//! The steps from the first with `@`, `#` or a context that `%` needs. Each item then travels in a tuple: an object
-//! that also holds what has been bound on the way to it.
+//! Lowering a path from its first step that has `@` or `#`, or whose context a `%` needs. From there on each item is
+//! carried in a tuple: an object that also holds the variables bound on the way to it.
 
 use jsonglot_eval::policy::sequence::OVER;
 use jsonglot_ir::{Each, Expr, Gather, Junction, Local, Walk};
@@ -12,7 +12,7 @@ use crate::parse::tree::{Form, Node, Stage, Step};
 use crate::policy::TRUTH;
 use crate::settings::Edition;
 
-/// What a sequence's tuples bind. If nothing, the items stand for themselves.
+/// The names that a sequence's tuples bind. If there are none, the sequence holds plain items and not tuples.
 #[derive(Clone, Default)]
 pub(super) struct Shape<'t>(pub Vec<Name<'t>>);
 
@@ -71,7 +71,8 @@ impl<'t> Lowerer<'t> {
         cx: Context,
     ) -> (Expr, Shape<'t>) {
         let b = self.b;
-        // `@` leaves the context as it was, so until another sort of step it is known without looking in a tuple.
+        // `@` leaves the context unchanged. So until a step without `@`, the context is known without looking in the
+        // tuple.
         let mut known = walk.is_none().then(|| Context::of(cx.local));
         let mut walk = walk.unwrap_or_else(|| b.walk(b.leaf(&ALONE, [b.get(cx.local)]), &OVER));
         let mut shape = Shape::default();
@@ -139,7 +140,7 @@ impl<'t> Lowerer<'t> {
         b.gather(Each::Map, Gather::Open, walk, |_| self.tuple_if(conditions, shape, added))
     }
 
-    /// Like [`Lowerer::tuple`], if conditions hold of what it binds, and otherwise no value.
+    /// Like [`Lowerer::tuple`], but gives no value unless the conditions hold for what the tuple binds.
     fn tuple_if(
         &mut self,
         conditions: &[&'t Node<'t>],
@@ -168,7 +169,7 @@ impl<'t> Lowerer<'t> {
         self.defined(definitions, b.when(&TRUTH, test, tuple, b.absent()))
     }
 
-    /// The tuples of the path that a block ends with, for a `%` outside it that climbs into it.
+    /// The tuples of the path that a block ends with, for a `%` outside the block that refers to one of its steps.
     fn exposed(&mut self, node: &'t Node<'t>, cx: Context) -> (Expr, Shape<'t>) {
         let (b, mut shape) = (self.b, Shape(vec![Name::Focus]));
         let tuples = b.nest(node.span, || {
@@ -211,7 +212,7 @@ impl<'t> Lowerer<'t> {
         })
     }
 
-    /// A tuple of what is bound already and of more, which the shape then has too.
+    /// A tuple of the existing bindings and the `added` ones. The shape is updated to match.
     fn tuple(&self, shape: &mut Shape<'t>, added: Vec<(Name<'t>, Expr)>) -> Expr {
         shape.0.retain(|name| added.iter().all(|(new, _)| new != name));
         let carried = shape.0.iter().filter_map(|&name| Some((name, self.bound(name)?)));

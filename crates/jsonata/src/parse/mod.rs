@@ -47,7 +47,8 @@ pub struct Parsed<'s> {
 
 pub fn parse<'s>(b: &IrBuilder<'s>, edition: Edition) -> Result<Parsed<'s>, Error> {
     parse_with(Lexer::new(b, true), b, edition).or_else(|error| {
-        // Before there were templates a name could start with `«`, and a program that makes sense only so still runs.
+        // Before the language had templates, a name could start with `«`. A program that parses only that way must
+        // still run.
         let may_be_name =
             edition < Edition::V2_3 && error.kind() == ErrorKind::Syntax && b.text().contains('«');
         may_be_name.then(|| parse_with(Lexer::new(b, false), b, edition).ok()).flatten().ok_or(error)
@@ -80,11 +81,12 @@ struct Parser<'p, 's> {
     span: Span,
     tokens: Vec<(Span, Role)>,
     depth: usize,
-    /// The first well-formed part that cannot stand where it does. Any other error comes before it.
+    /// The error for the first well-formed part that is not allowed where it stands. It is reported only if there is no
+    /// other error.
     misplaced: Option<Error>,
 }
 
-/// How tightly a token holds on to what is before it, and the operator if it only joins two operands.
+/// A token's left binding power, and its operator if it is a plain binary one.
 fn infix(token: Token<'_>) -> (u8, Option<Operator>) {
     let (Token::Symbol(text) | Token::Word(text)) = token else { return (0, None) };
     let prim = |power, op| (power, Some(Operator::Prim(op)));
@@ -158,7 +160,7 @@ impl<'s> Parser<'_, 's> {
         Node { form, span: self.tokens.last().map_or(start, |&(last, _)| start.to(last)) }
     }
 
-    /// An expression of the operators that hold more tightly than `power`.
+    /// Parses an expression whose operators all bind more tightly than `power`.
     fn expression(&mut self, power: u8) -> Result<Node<'s>, Error> {
         let (b, outer, span) = (self.b, self.depth, self.span);
         let parsed = b.heap().nest(outer, |depth| {
@@ -355,7 +357,7 @@ impl<'s> Parser<'_, 's> {
     }
 }
 
-/// What is wrong with a name that has a character in it that comes of pasting.
+/// The message for a name that contains a character typical of pasted text, such as a curly quote.
 fn slip(name: &str) -> Option<&'static str> {
     if name.starts_with(['“', '„', '‘']) {
         Some("curly quotes make this a field's name; a string takes straight quotes")

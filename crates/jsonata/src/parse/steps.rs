@@ -24,7 +24,7 @@ fn stepped(node: Node<'_>) -> Form<'_> {
     }
 }
 
-/// The node as a path in which its filters are the stages of a step.
+/// The node as a path whose one step has the node's filters.
 fn staged(node: Node<'_>) -> Path<'_> {
     match stepped(node) {
         Form::Path(path) => path,
@@ -33,7 +33,8 @@ fn staged(node: Node<'_>) -> Path<'_> {
     }
 }
 
-/// The node as the start of a path. If it is no path yet, it is filtered and finished before the path begins.
+/// The node as the start of a path. If it is not a path already, its filters apply and its sequence is finished before
+/// the path begins.
 fn started(mut node: Node<'_>) -> Path<'_> {
     match &mut node.form {
         Form::Suffixed(step, _) if !matches!(step.node.form, Form::Text(_) | Form::Block(_)) => {
@@ -93,7 +94,8 @@ impl<'s> Parser<'_, 's> {
         }
     }
 
-    /// From 2.3, a step after a grouping applies to its result. Before, it joins the path that is grouped.
+    /// From 2.3, a step after a grouping applies to the grouping's result. In earlier releases it extends the path that
+    /// is grouped.
     fn with_grouping_finished(&self, node: Node<'s>) -> Node<'s> {
         match node.form {
             Form::Path(Path { group: Some(_), .. }) if self.edition >= Edition::V2_3 => {

@@ -12,7 +12,7 @@ impl<'s> Parser<'_, 's> {
         self.sees("<") && self.b.text()[self.span.range().start..].starts_with("<<")
     }
 
-    /// Parses the template that the next token opens, and leaves all of it as the next token, so that a layout
+    /// Parses the template that the next token opens. The whole template then counts as one token, so that formatting
     /// changes nothing inside it.
     pub(super) fn template(&mut self) -> Result<Form<'s>, Error> {
         let closer = if self.sees("<") && self.lexer.eat("<") { ">>" } else { "»" };
@@ -32,7 +32,7 @@ impl<'s> Parser<'_, 's> {
             if !self.sees("}") {
                 parts.push(self.expression(0)?);
             }
-            // The brace is not passed with `expect`, which would take the text after it for a token.
+            // `expect` cannot be used for the brace, because it would read the template text after it as a token.
             if !self.sees("}") {
                 return Err(self.expected("}"));
             }

@@ -91,7 +91,7 @@ pub struct Step<'s> {
     pub keeps: bool,
     /// Whether no `.` comes before it.
     pub is_first: bool,
-    /// The contexts, its own or of steps inside it, that a later `%` stands for.
+    /// The contexts that a later `%` refers to: this step's own, or those of steps inside it.
     pub ancestors: RefCell<Vec<Ancestor>>,
 }
 

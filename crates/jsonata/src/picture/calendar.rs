@@ -1,7 +1,7 @@
 //! Milliseconds as dates and times, over the whole range of ECMAScript's dates.
 //!
-//! `jiff` ends at the year 9999. The calendar repeats every 400 years, weekdays included, so a date is moved by
-//! whole cycles into the years that it has.
+//! `jiff` ends at the year 9999. The calendar repeats every 400 years, weekdays included, so a date is shifted by whole
+//! cycles into jiff's range.
 
 use jiff::civil::{Date, DateTime};
 use jiff::tz::Offset;
@@ -33,7 +33,7 @@ impl Moment {
         Ok(Self { time: Offset::UTC.to_datetime(instant), years: cycles as i32 * CYCLE_YEARS })
     }
 
-    /// The value of the component with a letter. One with names counts from 1.
+    /// The value of the component that a letter stands for. Components that have names, such as months, count from 1.
     pub fn component(self, letter: char) -> i32 {
         let Self { time, years } = self;
         let weekday = time.weekday().to_monday_one_offset();
@@ -60,8 +60,8 @@ impl Moment {
     }
 }
 
-/// The milliseconds of a year, a month, a day, an hour, a minute, a second and a millisecond. Each may overflow
-/// into the one before.
+/// Milliseconds since 1970 for a year, month, day, hour, minute, second and millisecond. A field that is out of range
+/// carries into the one before.
 pub(super) fn instant([year, month, day, hour, minute, second, milli]: [f64; 7]) -> Option<f64> {
     let (months, cycle) = (year * 12.0 + month - 1.0, f64::from(12 * CYCLE_YEARS));
     let (cycles, months) = (months.div_euclid(cycle), months.rem_euclid(cycle) as i16);

@@ -170,7 +170,7 @@ impl Part {
                     && let Style::Digits(digits) = picture.style
                 {
                     let fewest = digits.mandatory.max(least.unwrap_or(0));
-                    // A lone digit without a width asks for all the precision that there is.
+                    // A single digit without a width means full precision.
                     let is_open = width.is_empty() && first.chars().count() == 1;
                     let places = if is_open { 3 } else { digits.mandatory + digits.optional };
                     let most = places.max(fewest).max(most.unwrap_or(0));

@@ -75,7 +75,7 @@ impl Digits {
         let padded =
             digits.chars().rev().chain(std::iter::repeat('0')).take(digits.len().max(self.mandatory));
         let separated = self.grouping.separate(padded.map(|digit| in_family(digit, self.zero)), true);
-        // What a picture starts with is no separator, but the start of a pattern such as `(000) 000-0000`.
+        // A character at the start of a picture is not a separator. It begins a pattern such as `(000) 000-0000`.
         let is_leading =
             |place| place == self.mandatory + self.optional && place == digits.len().max(self.mandatory);
         let leading =

@@ -15,7 +15,7 @@ pub use decimal::format_number;
 pub use integer::IntegerPicture;
 pub use read_date::read_iso;
 
-/// About what a picture takes, in steps and in bytes, for each byte of it or of what it writes.
+/// An estimate of the steps and the memory that a picture takes, for each byte of the picture or of its output.
 const COST: usize = 32;
 
 fn pay_for(len: usize, heap: &Heap) -> Result<(), Stop> {
@@ -36,7 +36,8 @@ fn whole_digits(number: f64) -> String {
 struct Grouping(Vec<(usize, char)>);
 
 impl Grouping {
-    /// The interval and the separator, if they are all alike and evenly spaced, so that they go on to the left.
+    /// The interval and the separator, if the separators are all the same and evenly spaced. They then repeat to the
+    /// left without end.
     fn regular(&self) -> Option<(usize, char)> {
         let &(interval, separator) = self.0.first().filter(|(interval, _)| *interval > 0)?;
         let is_even = (1..).zip(&self.0).all(|(nth, &it)| it == (interval.saturating_mul(nth), separator));

@@ -94,7 +94,7 @@ impl DatePicture {
     }
 }
 
-/// Whether the whole text fits the parts. Each takes as much as it can, and gives some back if the rest cannot fit.
+/// Whether the whole text matches the parts. Each part matches greedily, and backtracks if the rest cannot match.
 fn fits(
     parts: &[Part],
     edition: Edition,
@@ -136,7 +136,8 @@ fn fits(
 }
 
 impl Part {
-    /// Whether digits just before it must have the width of their picture, as nothing else says where they end.
+    /// Whether digits just before this part must have exactly their picture's width, because nothing else marks where
+    /// they end.
     fn needs_fixed_start(&self, edition: Edition) -> bool {
         match self {
             Part::Marker(_, Presentation::Fraction(..)) => true,
@@ -149,7 +150,7 @@ impl Part {
 }
 
 impl Presentation {
-    /// How much of a text it takes when other digits follow at once, if its picture says.
+    /// How much of the text this part takes when other digits follow directly, if its picture fixes that.
     fn fixed_width(&self, text: &str, edition: Edition) -> Option<usize> {
         match self {
             Self::Integer(IntegerPicture { style: Style::Digits(digits), is_ordinal, .. }, _) => {

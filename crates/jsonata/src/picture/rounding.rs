@@ -1,7 +1,7 @@
-//! The digits that `$formatNumber` writes.
+//! Rounding for `$formatNumber`.
 //!
-//! Each function takes a finite number that is not negative, how many digits to scale it to before the point if the
-//! picture has an exponent, and the places to round to, halves to even. It gives the digits, perhaps with a point,
+//! Each function takes a finite number that is not negative, the number of digits before the point (if the picture has
+//! an exponent), and the decimal places to round to. Halves round to even. It returns the digits, perhaps with a point,
 //! and the exponent.
 
 use jsonglot_eval::ops;

@@ -77,7 +77,8 @@ pub static GET: Leaf = Leaf::pure("get", |operands, heap| {
 })
 .copying(0..1);
 
-/// Follows each leg of a path from every item that the one before leads to.
+/// Follows a path with wildcards. Each part between wildcards is followed from every item that the part before leads
+/// to.
 fn follow<'a>(
     from: Value<'a>,
     legs: &[Vec<Step>],
@@ -115,7 +116,7 @@ pub static EXISTS: Leaf = Leaf::pure("exists", |operands, heap| {
 })
 .copying(0..1);
 
-/// The steps by which `$pick` looks for a name that is no key. The first is into an object.
+/// The steps that `$pick` follows for a name that is not a key of the object. The first step is into an object.
 pub fn picked(name: &str) -> Vec<Step> {
     let step = |(at, segment)| if at == 0 { Step::key(segment) } else { Step::segment(segment) };
     name.split('.').enumerate().map(step).collect()

@@ -147,7 +147,7 @@ fn sort_key<'s>(call: &Call<'_, 's>, by: Syntax<'s>, item: Local) -> Expr {
     call.segments(by, paths::segments).map_or_else(|fault| fault, follow)
 }
 
-/// An array or an object equals nothing, so its key is its own position.
+/// An array or an object never equals another item, so its position serves as its key.
 fn unique(call: &Call<'_, '_>) -> Expr {
     let (b, index) = (call.b, call.b.local());
     b.each(Each::Unique, Walk { index: Some(index), ..b.walk(array(call), &ITERABLE) }, |item| {

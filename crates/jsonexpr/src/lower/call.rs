@@ -17,7 +17,8 @@ pub struct Call<'c, 's> {
     pub subject: Option<Local>,
 }
 
-/// How far an operator looks into an input that it falls back on. The rest of that need not be read.
+/// How far an operator looks into the input when it uses that in place of its operand. The rest of the input need not
+/// be read.
 #[derive(Clone, Copy)]
 pub enum Sight {
     /// As far as the IR shows.
@@ -98,7 +99,7 @@ impl<'s> Call<'_, 's> {
         self.b.node(Node::Fail(None, format!("`{}` {complaint}", self.name)))
     }
 
-    /// `lower` of the operand's items, which must be written out.
+    /// Calls `lower` with the operand's items. The operand must be a literal array.
     pub fn listed(&self, what: &str, lower: impl FnOnce(&'s [Syntax<'s>]) -> Expr) -> Expr {
         self.operand.as_list().map_or_else(|| self.invalid(&format!("takes a list of {what}")), lower)
     }
@@ -119,7 +120,7 @@ impl<'s> Call<'_, 's> {
         self.b.when(&ecma::TRUTH, condition, then, otherwise)
     }
 
-    /// `body`, given a constant or a local for a value that is evaluated first and once.
+    /// Evaluates a value once, and calls `body` with a constant or a local that holds it.
     pub fn share(&self, value: Expr, body: impl FnOnce(Expr) -> Expr) -> Expr {
         if value.is_atom() { body(value) } else { feed(self.b, value, |local| body(self.b.get(local))) }
     }
@@ -149,8 +150,8 @@ impl<'s> Call<'_, 's> {
         }
     }
 
-    /// `spread` of the operand's items if it is an array, or else `single` of the input and the operand. An array
-    /// that has not `N` items gives `misfit`, or fails.
+    /// If the operand is an array, calls `spread` with its items. Otherwise calls `single` with the input and the
+    /// operand. An array that does not have `N` items gives `misfit`, or fails if there is none.
     pub fn spread_or_single<const N: usize>(
         &self,
         sight: Sight,

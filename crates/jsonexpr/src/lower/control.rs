@@ -100,7 +100,7 @@ fn default(call: &Call<'_, '_>) -> Expr {
     }
 }
 
-/// Every candidate is evaluated. They are skipped only where that cannot be told.
+/// The language evaluates every candidate. They are skipped only where skipping cannot be observed.
 fn coalesce(call: &Call<'_, '_>) -> Expr {
     let (b, mut candidates) = (call.b, call.value(call.operand));
     let is_inert =

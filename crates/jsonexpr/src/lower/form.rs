@@ -19,7 +19,7 @@ pub enum Form {
     After(&'static str, Subject),
     /// An object with the subject, and the operand under one of these keys.
     Keyed(Subject, &'static [&'static str]),
-    /// An object with the subject and all of these keys, which leaves the object without the subject.
+    /// An object with the subject and all of these keys. The operand is that object without the subject.
     Among(Subject, &'static [&'static str]),
 }
 

@@ -204,7 +204,7 @@ fn feed(b: &IrBuilder<'_>, value: Expr, body: impl FnOnce(Local) -> Expr) -> Exp
     define(b, local, value, body(local))
 }
 
-/// A `let`, unless the body is one operation on the local and constants, which can take the value itself.
+/// A `let`. If the body is one operation on the local and constants, the value is inlined instead.
 fn define(b: &IrBuilder<'_>, local: Local, value: Expr, mut body: Expr) -> Expr {
     if let Node::Prim(_, _, operands) = &mut body.node
         && let [first, rest @ ..] = &mut operands[..]

@@ -32,7 +32,8 @@ fn select(call: &Call<'_, '_>) -> Expr {
     }
 }
 
-/// Written names become paths, so that the other members need not be read. Computed ones are run only for an object.
+/// Literal names become paths, so that the other members need not be read. Computed names are evaluated only if the
+/// input is an object.
 fn pick(call: &Call<'_, '_>) -> Expr {
     let b = call.b;
     let member = |name: &str| {

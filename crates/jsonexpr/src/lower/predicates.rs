@@ -65,8 +65,8 @@ fn between(call: &Call<'_, '_>) -> Expr {
     })
 }
 
-/// Whether the input is null, if the operand is `null_when`, or else whether it is not. `otherwise` takes an
-/// operand whose value is no boolean.
+/// Tests whether the input is null, if the operand equals `null_when`, or else whether it is not null. `otherwise`
+/// handles an operand that is not a boolean.
 fn nullness(call: &Call<'_, '_>, null_when: bool, otherwise: impl FnOnce(Expr) -> Expr) -> Expr {
     let (b, is_null) = (call.b, call.is(Kind::Null, call.input()));
     match call.operand.shape {

@@ -30,7 +30,8 @@ pub(super) const OPERATORS: &[Operator] = &[
     Operator("$isDateValid", BOOL, Whole, is_valid),
 ];
 
-/// A function of a date and a unit or a pattern. If that is written, it is tried on a date now, to find its faults.
+/// A function of a date and a unit or a pattern. A literal unit or pattern is tried on a sample date now, so that its
+/// faults are reported when compiling.
 fn checked(call: &Call<'_, '_>, name: &'static str, function: Function, [date, how]: [Expr; 2]) -> Expr {
     let b = call.b;
     match how.constant().and_then(|how| function(&["2000".into(), how], b.heap()).err()) {

@@ -30,7 +30,8 @@ fn unary(call: &Call<'_, '_>, op: Op) -> Expr {
     call.b.prim(op, &FORGIVING, [call.operand_or_input(Kind::Text, Sight::Scalars)])
 }
 
-/// `lower` of the items of a written list, or else of the operand alone. Any after the first few are run for nothing.
+/// Calls `lower` with the items of a literal list, or else with the operand alone. Surplus items are evaluated and
+/// ignored.
 fn with_operands<'s>(
     call: &Call<'_, 's>,
     most: usize,
@@ -59,7 +60,7 @@ fn substring<'s>(call: &Call<'_, 's>, positions: &[Syntax<'s>]) -> Expr {
     }
 }
 
-/// A written pattern is compiled now. One that is invalid is a warning, and fails once there is a text for it.
+/// A literal pattern is compiled now. An invalid one is a warning, and fails when it is first applied to a text.
 fn pattern<'s>(call: &Call<'_, 's>, syntax: Syntax<'s>, compile: Compile) -> Expr {
     let b = call.b;
     let compiled = syntax.as_str().map(|source| b.at(syntax.span, || b.value(compile(source, b.heap()))));

@@ -41,7 +41,7 @@ pub enum Answer {
     Value(String),
     /// No value.
     Absent,
-    /// An error. An expected one without a code stands for any.
+    /// An error. As an expectation, one without a code matches any error.
     Error(Error),
 }
 
@@ -62,7 +62,7 @@ impl Case {
         self.variables.iter().fold(builder, |builder, (name, value)| builder.variable(name, value))
     }
 
-    /// What a builder's compilation of the program gives on the inputs' text.
+    /// Compiles the program with this builder, and runs it on the case's inputs.
     pub fn answer(&self, builder: &Builder) -> Answer {
         let inputs: Vec<_> = self.inputs.iter().map(|text| Input::Text(text)).collect();
         builder.compile(&self.source).map_or_else(Answer::Error, |program| Answer::of(&program, &inputs))

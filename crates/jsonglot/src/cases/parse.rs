@@ -22,7 +22,7 @@ pub fn parse(
         if start.is_empty() {
             return Ok(cases);
         }
-        // A case may hold a program or an input that is too deep, to expect that error.
+        // No depth limit here: a case may hold a program or an input that is too deep, in order to expect that error.
         let heap = Heap::new(&Limits::default().depth(usize::MAX));
         let read = heap
             .read_first(start, &Demand::SURFACE)

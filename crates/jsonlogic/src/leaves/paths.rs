@@ -21,7 +21,7 @@ fn var<'a>(data: Value<'a>, path: Value<'a>, lookup: &Lookup, heap: &'a Heap) ->
     path.split('.').try_fold(data, |value, key| lookup.follow(value, &[Step::segment(key)], heap))
 }
 
-/// Likewise, where an array is a chain of dotted paths.
+/// Follows a dotted path, or an array of dotted paths one after another.
 fn chained<'a>(data: Value<'a>, path: Value<'a>, heap: &'a Heap) -> Outcome<'a> {
     let Some(links) = path.as_array() else { return var(data, path, &OR_ABSENT, heap) };
     heap.charge(links.len())?;
@@ -41,8 +41,8 @@ pub static CLASSIC_VAR: Leaf = Leaf::pure("classic-var", |operands, heap| {
 })
 .copying(0..1);
 
-/// `segments, level...`: what segments lead to, or no value. The levels are the data and the iteration of each
-/// scope, from the innermost out.
+/// `segments, level...`: the value at the segments, or no value. The levels are each scope's data and iteration, from
+/// the innermost scope outwards.
 pub static VAL: Leaf = Leaf::pure("val", |operands, heap| {
     let Some((segments, levels)) = operands.split_first() else { return Ok(Value::ABSENT) };
     let (level, segments) = match segments.as_array().unwrap_or(std::slice::from_ref(segments)) {
@@ -97,8 +97,8 @@ pub static MISSING: Leaf = Leaf::pure("missing", |operands, heap| {
 })
 .copying(0..1);
 
-/// Likewise, counting null and "". Only the first may be an array of paths, and an array in that is a path and
-/// its default.
+/// Like [`MISSING`], but null and "" also count as missing. Only the first operand may be an array of paths, and an
+/// array inside that is a path with its default.
 pub static CLASSIC_MISSING: Leaf = Leaf::pure("classic-missing", |operands, heap| {
     let paths = operand(operands, 1).as_array().unwrap_or(operands.get(1..).unwrap_or_default());
     missing(paths, heap, |path| {

@@ -1,4 +1,4 @@
-//! Operators whose one computed operand is their list of operands, if it turns out to be an array.
+//! Operators that have one computed operand. If that turns out to be an array, its items are the operands.
 
 use jsonglot_ir::{Leaf, Op, Policy};
 use jsonglot_value::{Heap, Outcome, Value};
@@ -6,7 +6,7 @@ use jsonglot_value::{Heap, Outcome, Value};
 use super::operand;
 use crate::policy::{INVALID, arithmetic, each_as_text, or_invalid};
 
-/// For those that are a shared operation, on an array or on one value.
+/// The policy for such an operator that lowers to a shared operation, applied to an array or to one value.
 pub static POLICY: Policy = Policy::new("spread", |op, operands, heap| {
     let lone = [operand(operands, 0)];
     let items = lone[0].as_array().unwrap_or(&lone);

@@ -24,7 +24,7 @@ impl Temporal {
     pub fn of(value: Value<'_>) -> Option<Self> {
         let short = |value: Value<'_>| value.as_str().is_some_and(|text| text.len() <= LONGEST);
         match value.as_object() {
-            // With other members it is a record that has a date, and not a date.
+            // An object with other members is a record that contains a date, and is not itself a date.
             Some(object) if object.len() != 1 => None,
             Some(object) => {
                 let text = |key| object.get(key).filter(|&value| short(value)).and_then(Value::as_str);

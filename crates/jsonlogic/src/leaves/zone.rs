@@ -14,9 +14,11 @@ pub fn named(name: &str, system: &TimeZoneDatabase) -> Option<TimeZone> {
     system.get(name).or_else(|_| TimeZoneDatabase::bundled().get(name)).ok()
 }
 
-/// A time with the same offset in every zone, within jiff's range, which ends before the year 9999 does.
+/// A time that jiff can represent, and at which every zone has the same offset as at this one. jiff's range ends before
+/// the year 9999 does.
 fn within_range(seconds: i64) -> Option<Timestamp> {
-    // Sixteen cycles from 1970 either way, no zone has anything but its first offset or its yearly rules.
+    // More than sixteen cycles from 1970, every zone has only its first offset (in the past) or its yearly rules (in
+    // the future).
     let beyond = (seconds / CYCLE).abs() > 16;
     Timestamp::from_second(if beyond { seconds % CYCLE + seconds.signum() * 16 * CYCLE } else { seconds })
         .ok()
@@ -44,7 +46,7 @@ pub fn offset_at(zone: &TimeZone, seconds: i64) -> Option<NamedOffset> {
     Some(NamedOffset(FixedOffset::east_opt(found.offset().seconds())?, found.abbreviation().into()))
 }
 
-/// The offset of a time on the zone's clocks. Where they skip or repeat it, that is the offset before the change.
+/// The offset for a local time in the zone. If the clocks skip or repeat that time, it is the offset before the change.
 pub fn offset_of(zone: &TimeZone, local: NaiveDateTime) -> Option<FixedOffset> {
     let shown = within_range(local.and_utc().timestamp())?;
     let instant = zone.to_timestamp(Offset::UTC.to_datetime(shown)).ok()?;

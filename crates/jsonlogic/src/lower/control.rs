@@ -78,7 +78,7 @@ fn compare(call: &Call<'_, '_>, op: Op, policy: &'static Policy) -> Expr {
     b.chain(&TRUTH, call.all(), |left, right| b.prim(op, policy, [left, right].map(operand)))
 }
 
-/// Each fallback runs on the error of the operand before it, one scope in.
+/// Each fallback runs in a new scope, whose data is the error from the operand before it.
 fn attempt(call: &Call<'_, '_>) -> Expr {
     let b = call.b;
     (1..call.operands.len()).fold(call.operand(0), |earlier, position| {

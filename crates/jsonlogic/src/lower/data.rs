@@ -85,7 +85,7 @@ fn path_or_default(call: &Call<'_, '_>) -> Expr {
     }
 }
 
-/// A path under this lookup if the segments are written out, or else what computed ones lead to, or no value.
+/// If the segments are literal, a path with this lookup. Otherwise the value at the computed segments, or no value.
 fn val(call: &Call<'_, '_>, lookup: &'static Lookup) -> Result<Expr, Expr> {
     let b = call.b;
     let (climbs, segments) = match call.operands {
@@ -99,7 +99,7 @@ fn val(call: &Call<'_, '_>, lookup: &'static Lookup) -> Result<Expr, Expr> {
         segments => (None, segments),
     };
     let levels = climbs.unwrap_or(0);
-    // An odd level has the iteration's `index` and `key`, and so has `[0]` before a single key.
+    // An odd level holds the iteration's `index` and `key`. So does `[0]`, if a single key follows it.
     let sees_iteration = levels % 2 == 1 || (climbs == Some(0) && segments.len() == 1);
     let at = |levels: usize| {
         call.scope.outwards().take((levels / 2).saturating_add(1)).last().unwrap_or(call.scope)
@@ -122,7 +122,7 @@ fn val(call: &Call<'_, '_>, lookup: &'static Lookup) -> Result<Expr, Expr> {
     Ok(at(levels.saturating_add(1)).path(b, steps, lookup))
 }
 
-/// A `val` that may climb to a level that is known only when it runs, and so is given them all.
+/// A `val` whose scope level is known only at run time. It is given every level.
 fn climbing(call: &Call<'_, '_>) -> Expr {
     let b = call.b;
     let segments = if call.is_spread() { call.operand(0) } else { b.array(call.all()) };

@@ -28,7 +28,7 @@ pub(super) const OPERATORS: &[Operator] = &[
     Operator("group_by", LIST_AND_RULE, group_by),
 ];
 
-/// The lowered call, unless one of its first operands is a written null.
+/// The lowered call, or a fault if one of its first `count` operands is a literal null.
 fn unless_null(call: &Call<'_, '_>, count: usize, lower: impl FnOnce() -> Expr) -> Expr {
     if call.operands.iter().take(count).any(|operand| operand.is_null()) {
         call.invalid("does not take a written null")

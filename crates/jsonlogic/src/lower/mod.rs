@@ -149,7 +149,7 @@ impl<'s> Lowerer<'_, 's> {
                 }
             }
         };
-        // The operands never run. They are lowered for the faults in them.
+        // The operands never run. They are lowered only so that their faults are reported.
         self.rules(operands, scope);
         match complaint {
             Some(complaint) => b.fault(Some(INVALID), complaint),
@@ -202,13 +202,14 @@ impl<'s> Call<'_, 's> {
         (0..count).map(|position| self.operand(position))
     }
 
-    /// Warns of any operands after the first few, and lowers them only for the faults in them.
+    /// Warns of any operands after the first `count`, and lowers them only so that their faults are reported.
     fn ignore_after(&self, count: usize) {
         self.warn_after(count);
         self.lowerer.rules(self.operands.get(count..).unwrap_or_default(), self.scope);
     }
 
-    /// Likewise around what `lower` makes, except that json-logic-js does evaluate them.
+    /// Like `ignore_after`, around what `lower` builds, except that in classic mode the surplus operands are evaluated,
+    /// as in json-logic-js.
     fn ignoring_after(&self, count: usize, lower: impl FnOnce() -> Expr) -> Expr {
         if self.operands.len() <= count || !self.lowerer.classic {
             self.ignore_after(count);
@@ -226,7 +227,8 @@ impl<'s> Call<'_, 's> {
         }
     }
 
-    /// Whether the operand is one operation without a list, whose value is the operands if it is an array.
+    /// Whether the operand is a single operation that is not in a list. If it gives an array, the items are the
+    /// operands.
     fn is_spread(&self) -> bool {
         is_operation(self.written)
     }

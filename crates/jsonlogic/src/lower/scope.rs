@@ -37,7 +37,7 @@ impl Scope<'_> {
         Scope { data, outer: Some(self), ..Scope::root() }
     }
 
-    /// What `lower` makes in the scope of an iteration. The walk then binds what that asked for.
+    /// Calls `lower` in the scope of an iteration. The walk then binds the position and the key if the body used them.
     pub fn iterating<T>(&self, walk: &mut Walk, data: Data, lower: impl FnOnce(&Scope<'_>) -> T) -> T {
         let scope = Scope { iterates: true, ..self.with(data) };
         let lowered = lower(&scope);

@@ -51,7 +51,8 @@ pub static OPERATORS: Policy = Policy::new("classic", |op, operands, heap| match
         if number >= 0.0 || number.is_nan() {
             return substring(subject, start, (!length.is_absent()).then_some(number as i64), unit, heap);
         }
-        // The library adds the length to what is left, which joins the two if the length is text.
+        // json-logic-js adds the length to that of the remainder with `+`, which concatenates if the length is a
+        // string.
         let rest = substring(subject, start, None, unit, heap)?;
         let kept = ecma::coerce(Op::Add, &[or_invalid(Op::Length(unit), &[rest], heap)?, length], heap)?;
         substring(rest, 0, Some(ecma::to_integer(kept, heap)?.max(0)), unit, heap)

@@ -87,7 +87,8 @@ pub static NUMERIC_TEXT: Policy = Policy::new("numeric-text", |op, operands, hea
 })
 .declaring(facts::numeric_text);
 
-/// `==`, `<` and their kin: values of different kinds compare as numbers, and what is no number is an error.
+/// `==`, `<` and the other loose comparisons: values of different kinds compare as numbers, and one that cannot be
+/// converted is an error.
 pub static LOOSE: Policy = Policy::new("loose", |op, operands, heap| {
     let &[a, b] = operands else { return or_invalid(op, operands, heap) };
     let is_equality = matches!(op, Op::Equal | Op::NotEqual);

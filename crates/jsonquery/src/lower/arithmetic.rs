@@ -22,7 +22,7 @@ pub(super) const FUNCTIONS: &[Function] = &[
     Function("number", ONE, |call| call.with(|[value]| number(call, value))),
 ];
 
-/// The core lets NaN through, so an operand that is computed has a test for it.
+/// The core accepts NaN but the language does not, so a computed operand is tested for it.
 fn number(call: &Call<'_, '_>, value: Expr) -> Expr {
     let (b, is_computed) = (call.b, !matches!(value.node, Node::Const(_) | Node::Path(..)));
     let number = b.prim(Op::ToNumber, &METHODS, [value]);

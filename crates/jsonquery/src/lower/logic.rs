@@ -27,8 +27,8 @@ pub(super) const FUNCTIONS: &[Function] = &[
     Function("not in", TWO, |call| call.b.not(&ecma::TRUTH, membership(call))),
 ];
 
-/// Every operand is evaluated, which shows only in those that can fail. They are bound first, and the rest are
-/// left to be skipped.
+/// The language evaluates every operand, which can be observed only if one fails. So operands that can fail are
+/// evaluated first, and the rest may be short-circuited.
 fn junction(call: &Call<'_, '_>, junction: Junction) -> Expr {
     let (b, mut operands) = (call.b, call.all());
     if operands.len() < 2 {

@@ -109,12 +109,12 @@ impl<'s> Lowerer<'_, 's> {
         }
         let head = query.as_list().and_then(<[_]>::first).unwrap_or(&query);
         let fault = self.refuse(b.at(head.span, || b.unknown(None, "function", name, functions())));
-        // The operands never run. They are lowered for the faults in them.
+        // The operands never run. They are lowered only so that their faults are reported.
         self.queries(operands, data);
         fault
     }
 
-    /// Makes a fault the whole program's, whichever branch it is in.
+    /// Makes a fault fail the whole program, whichever branch it is in.
     fn refuse(&self, fault: Expr) -> Expr {
         self.refusal.borrow_mut().get_or_insert_with(|| fault.clone());
         fault
@@ -173,7 +173,7 @@ impl<'s> Call<'_, 's> {
         self.lowerer.queries(self.operands, self.data)
     }
 
-    /// What `make` makes of the first operands. Any after them are evaluated for their faults.
+    /// Calls `make` with the first `N` operands. Any further ones are evaluated only in case they fail.
     fn with<const N: usize>(&self, make: impl FnOnce([Expr; N]) -> Expr) -> Expr {
         let result = make(std::array::from_fn(|position| self.operand(position)));
         self.b.after(self.lowerer.queries(self.operands.get(N..).unwrap_or_default(), self.data), result)
@@ -197,7 +197,7 @@ impl<'s> Call<'_, 's> {
         operand.value(self.b.heap())
     }
 
-    /// Likewise as text, and empty if there are too few.
+    /// The operand as literal text, or the empty string if there are too few operands.
     fn literal_text(&self, position: usize) -> Result<&'s str, Stop> {
         ecma::to_text(self.literal(position)?.or("".into()), self.b.heap())
     }

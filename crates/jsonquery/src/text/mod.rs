@@ -37,7 +37,7 @@ struct Infix {
     run: Run,
 }
 
-/// What a run of one operator means. Different operators of one level always nest to the left.
+/// How a chain of one operator associates. Different operators of the same precedence always nest to the left.
 #[derive(Clone, Copy, PartialEq)]
 enum Run {
     /// One call with all the operands.

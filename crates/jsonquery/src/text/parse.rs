@@ -39,7 +39,7 @@ struct Parser<'p, 's> {
     /// The end of the last token.
     at: usize,
     depth: usize,
-    /// The start and end of each comment seen. One is seen at each look ahead.
+    /// The start and end of each comment. It is a map because looking ahead meets the same comment again.
     comments: RefCell<BTreeMap<usize, usize>>,
 }
 
@@ -154,12 +154,13 @@ impl<'s> Parser<'_, 's> {
 
     /// Values and the operators between them, of this level or higher.
     fn operation(&mut self, level: u8) -> Parsed<'s> {
-        // Release 5 lets any operator be repeated in a run that opens with a parenthesis.
+        // Release 5 lets any operator be repeated in a chain that opens with a parenthesis.
         let (start, may_repeat) = (self.next(), self.peek().starts_with('('));
         let mut left = self.value()?;
         while let Some(infix) = self.infix().filter(|infix| infix.level >= level) {
             let head = Span::new(self.next(), self.next() + infix.symbol.len());
-            // A call in parentheses starts later than they do, and stays whole.
+            // A call in parentheses is not merged into the chain. It can be recognised because it starts after the
+            // parenthesis.
             let mut operands =
                 spliced(infix.name, left, infix.run == Run::Flat && left.span.range().start == start);
             loop {
@@ -301,7 +302,8 @@ impl<'s> Parser<'_, 's> {
     }
 }
 
-/// The first operand of a run, or its own operands if it is a call of the same function and `may` be spliced.
+/// The first operand of a chain. If it is a call of the same function and `may` is set, its own operands are returned
+/// instead.
 fn spliced<'s>(function: &str, first: Syntax<'s>, may: bool) -> Vec<Syntax<'s>> {
     match Form::of(first) {
         Form::Call(name, operands) if may && name == function => operands.to_vec(),

@@ -167,7 +167,7 @@ impl<'s> Printer<'_, 's> {
         text.encode_utf16().nth(self.layout.width()).is_none()
     }
 
-    /// A line break and its indentation, paid for as often as it will be used.
+    /// A line break and its indentation, charged to the limits for this many uses.
     fn new_line(self, uses: usize) -> Printed {
         let size = self.layout.indentation().len().saturating_mul(self.level);
         self.checked(self.b.heap().hold(size.saturating_mul(uses)))?;

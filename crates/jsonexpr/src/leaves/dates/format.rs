@@ -86,7 +86,7 @@ fn number(moment: Moment, letter: char) -> Option<i64> {
     })
 }
 
-/// A format string's own padding is limited in width, and a pattern is not.
+/// Pads by hand, because `format!` limits the width and a date pattern does not.
 fn padded(number: i64, width: usize) -> String {
     let digits = number.unsigned_abs().to_string();
     [if number < 0 { "-" } else { "" }, &"0".repeat(width.saturating_sub(digits.len())), &digits].concat()

@@ -87,7 +87,7 @@ pub static DIFFERENCE: Leaf = Leaf::pure("diff-time", |operands, heap| {
     } as f64))
 });
 
-/// The start of the day, week, month or year that is this many after a date's own.
+/// The start of the day, week, month or year that is `later` such periods after the one that contains a date.
 fn period(operands: &[Value<'_>], later: i64, heap: &Heap) -> Result<Option<Moment>, Stop> {
     let [moment, name] = first(operands);
     let moment = date(moment, heap)?;

@@ -83,7 +83,7 @@ impl Moment {
         Self::of(fields)
     }
 
-    /// Likewise, and with all smaller fields at their least.
+    /// The same time with another value in one field, and all smaller fields at their minimum.
     pub fn start(self, field: Field, value: i64) -> Option<Self> {
         let (mut fields, at) = ([0, 0, 1, 0, 0, 0, 0], field as usize);
         fields[..at].copy_from_slice(&self.fields()[..at]);
@@ -115,7 +115,7 @@ impl fmt::Display for Moment {
 pub struct Weeks {
     /// The weekday that starts one.
     first: i64,
-    /// The day of a week, from 0, whose year the week belongs to.
+    /// The day of the week, from 0, that decides which year a week belongs to.
     deciding: i64,
 }
 

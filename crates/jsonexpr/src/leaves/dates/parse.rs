@@ -1,4 +1,5 @@
-//! Reading a date by a pattern. Parts larger than any in the pattern are the present's, and smaller ones are zero.
+//! Parsing a date by a pattern. Fields larger than any in the pattern come from the current time, and smaller ones are
+//! zero.
 
 use std::ops::RangeInclusive;
 
@@ -10,7 +11,7 @@ use super::scanner::{FULL, MONTHS, Scanner, WEEKDAYS};
 const PARTS: [&str; 14] =
     ["G", "yYRu", "Qq", "ML", "wI", "dD", "Eeci", "abB", "hHKk", "m", "s", "S", "tT", "Xx"];
 
-/// The ways of naming a day. The letters that a pattern has of these must all belong to one.
+/// The letters for each way of naming a day. A pattern may use letters from only one of them.
 const CALENDARS: [&str; 5] = ["yuMLd", "yuQq", "yuD", "Ywec", "RIi"];
 
 /// Further letters that rule each other out.
@@ -34,7 +35,7 @@ pub fn parse(text: &str, tokens: &[Token<'_>], now: Moment) -> Option<Moment> {
     if !text.0.trim().is_empty() || !go_together(&letters) {
         return None;
     }
-    // A weekday beside a day of the month is read, and has no say.
+    // If the pattern also has a day of the month, a weekday is parsed but ignored.
     let parts = parts.map(|part| part.filter(|(symbol, _)| symbol.letter != 'E' || !letters.contains('d')));
     let is_bc = matches!(parts[0], Some((_, 0)));
     parts.into_iter().flatten().try_fold(now, |moment, (symbol, value)| set(moment, symbol, value, is_bc))
@@ -84,7 +85,7 @@ fn value(symbol: Symbol, text: &mut Scanner<'_>) -> Option<i64> {
     }
 }
 
-/// A number in a range. A single letter takes as many digits as keep it there.
+/// A number in a range. A single pattern letter takes as many digits as keep the number in range.
 fn number(symbol: Symbol, text: &mut Scanner<'_>, range: RangeInclusive<i64>) -> Option<i64> {
     let number = match (symbol.letter, symbol.count) {
         _ if symbol.ordinal => {

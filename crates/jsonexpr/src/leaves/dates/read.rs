@@ -79,7 +79,7 @@ fn offset(text: &mut Scanner<'_>, digits: usize) -> Option<i64> {
     (hours < 24 && minutes < 60).then_some(sign * (60 * hours + minutes))
 }
 
-/// Any month may have a day up to 31, which runs on into the next.
+/// Any month accepts a day up to 31. The excess carries into the next month.
 fn moment([year, month, day]: [i64; 3], time: [i64; 4], offset: i64) -> Option<Moment> {
     let ((1..=12, 1..=31), [..24, ..60, ..60, _] | [24, 0, 0, 0]) = ((month, day), time) else { return None };
     let [hour, minute, second, millisecond] = time;

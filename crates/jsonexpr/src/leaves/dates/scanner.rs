@@ -1,4 +1,4 @@
-//! Taking numbers and words from the front of a date's text. What is not there takes nothing.
+//! Taking numbers and words from the front of a date's text. An attempt that fails consumes nothing.
 
 use std::ops::RangeInclusive;
 
@@ -49,7 +49,7 @@ impl<'t> Scanner<'t> {
         self.name(words, &[FULL])
     }
 
-    /// Likewise, for the names shortened to each length in turn.
+    /// The position of the name that comes next, trying the names shortened to each of these lengths in turn.
     pub fn name(&mut self, names: &[&str], lens: &[usize]) -> Option<i64> {
         let mut find = |len| names.iter().position(|name| self.word(shortened(name, len)).is_some());
         lens.iter().find_map(|&len| find(len)).map(|place| place as i64)
@@ -67,7 +67,7 @@ impl<'t> Scanner<'t> {
         Some(digits)
     }
 
-    /// A number of this many digits, small enough to do sums with.
+    /// A number with this many digits, if it is small enough that arithmetic on it cannot overflow.
     pub fn number(&mut self, count: RangeInclusive<usize>) -> Option<i64> {
         self.attempt(|text| text.digits(count)?.parse().ok().filter(|&number| number < 1 << 53))
     }
