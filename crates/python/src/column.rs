@@ -2,6 +2,8 @@
 
 use jsonglot::{Error, ErrorKind, Input, Program, Session};
 
+use crate::interrupt;
+
 /// A column's buffers.
 #[derive(Default)]
 pub struct Column {
@@ -20,12 +22,18 @@ pub struct Mode {
     pub null_on_error: bool,
 }
 
-pub fn run(program: &Program, [valid, offsets, data]: [&[u8]; 3], mode: Mode) -> Result<Column, Error> {
+pub fn run(
+    session: &mut Session,
+    program: &Program,
+    [valid, offsets, data]: [&[u8]; 3],
+    mode: Mode,
+) -> Result<Column, Error> {
     let offsets: Vec<_> =
         offsets.as_chunks().0.iter().map(|&offset| u64::from_ne_bytes(offset) as usize).collect();
-    let (mut session, mut column, mut out) = (Session::new(), Column::default(), String::new());
+    let (mut column, mut out) = (Column::default(), String::new());
     column.offsets.extend(0u64.to_ne_bytes());
-    for (&is_valid, bounds) in valid.iter().zip(offsets.windows(2)) {
+    for (position, (&is_valid, bounds)) in valid.iter().zip(offsets.windows(2)).enumerate() {
+        interrupt::check_row(position)?;
         let mut row = || {
             let text = data.get(bounds[0]..bounds[1]).and_then(|text| str::from_utf8(text).ok());
             let result = session.run(
@@ -40,7 +48,13 @@ pub fn run(program: &Program, [valid, offsets, data]: [&[u8]; 3], mode: Mode) ->
             Ok(true)
         };
         let has_value = is_valid != 0
-            && row().or_else(|error: Error| if mode.null_on_error { Ok(false) } else { Err(error) })?;
+            && row().or_else(|error: Error| {
+                if mode.null_on_error && error.kind() != interrupt::CANCELLED {
+                    Ok(false)
+                } else {
+                    Err(error)
+                }
+            })?;
         out.extend((mode.boolean && !has_value).then_some('\0'));
         column.valid.push(has_value.into());
         column.offsets.extend((out.len() as u64).to_ne_bytes());

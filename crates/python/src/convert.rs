@@ -4,10 +4,11 @@ use jsonglot_value::{Cause, Demand, Extent, Fault, Heap, Marks, Member, Number, 
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyDict, PyFloat, PyInt, PyList, PyString, PyTuple};
 
-/// The key under which a dict that is only passed through holds its place among the kept ones.
+/// A dict that the program only passes through is converted in part. Under this key it holds its position in
+/// `Converter::kept`, so that the result can contain the original.
 const KEPT: &str = "\0kept";
 
-/// The Python strings for the fields of a demand, in the same tree, so that none is made during a run.
+/// The Python strings for a demand's field names, in a tree of the same shape, so that none is created during a run.
 #[derive(Default)]
 pub struct Keys {
     fields: Vec<(Py<PyString>, Keys)>,
@@ -30,7 +31,7 @@ impl Keys {
 /// One run's conversions.
 #[derive(Default)]
 pub struct Converter<'py> {
-    /// The dicts that were read in part and may be in the result, where they appear as themselves.
+    /// The dicts that were converted in part and may be in the result, where the original objects are used.
     kept: Vec<Bound<'py, PyAny>>,
 }
 
@@ -104,7 +105,7 @@ impl<'py> Converter<'py> {
         let named = demand.fields().iter().zip(&keys.fields);
         if demand.is_whole() || demand.members.is_some() {
             let (mut members, whole) = (heap.list(dict.len())?, Demand::whole());
-            // What is needed of every member is enough only if no member needs more.
+            // The demand for every member can be used only if no named member needs more.
             let each = demand
                 .members
                 .as_deref()

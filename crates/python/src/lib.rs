@@ -2,7 +2,10 @@
 
 mod column;
 mod convert;
+mod interrupt;
 mod program;
+
+use std::error::Error as _;
 
 use jsonglot::{Error, ErrorKind};
 use pyo3::prelude::*;
@@ -21,7 +24,11 @@ fn exception<'py>(py: Python<'py>, error: &Error) -> PyResult<Bound<'py, PyAny>>
         error.position().or(error.input_position()).map(|position| (position.line(), position.column()));
     let others = error.others().iter().map(|other| exception(py, other)).collect::<PyResult<Vec<_>>>()?;
     let arguments = (error.to_string(), error.code(), error.message(), position, error.report(), others);
-    py.import("jsonglot._errors")?.getattr(class)?.call1(arguments)
+    let exception = py.import("jsonglot._errors")?.getattr(class)?.call1(arguments)?;
+    if let Some(cause) = error.source().and_then(|source| source.downcast_ref::<PyErr>()) {
+        exception.setattr("__cause__", cause.clone_ref(py).into_value(py))?;
+    }
+    Ok(exception)
 }
 
 fn raise(error: Error) -> PyErr {

@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use jsonglot::{Builder, Dialect, Document, Error, ErrorKind, FunctionError, Input, Limits, Output, Session};
 use jsonglot_value::{Demand, Heap};
+use pyo3::exceptions::PyException;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedStr;
 use pyo3::types::{PyBytes, PyDict, PyTuple};
@@ -14,9 +15,9 @@ use serde_json::Value;
 
 use crate::column::{self, Mode};
 use crate::convert::{Converter, Keys};
-use crate::{exception, raise};
+use crate::{exception, interrupt, raise};
 
-/// A text longer than this is worth letting other threads run for.
+/// For a text longer than this, releasing the interpreter's lock is worth its cost.
 const LONG: usize = 64 << 10;
 
 /// How a program is compiled: `Settings` in Python.
@@ -62,7 +63,13 @@ fn call(function: &Py<PyAny>, operands: &[Value]) -> Result<Value, FunctionError
             .map(object)
             .collect::<Result<Vec<_>, _>>()
             .map_err(|stop| heap.fault(stop).message)?;
-        Ok(to_tree(&function.bind(py).call1(PyTuple::new(py, operands)?)?)?)
+        let result = function.bind(py).call1(PyTuple::new(py, operands)?).inspect_err(|error| {
+            // As with `except Exception`, a program cannot catch a `KeyboardInterrupt` or a `SystemExit`.
+            if !error.is_instance_of::<PyException>(py) {
+                interrupt::cancel(error.clone_ref(py));
+            }
+        });
+        Ok(to_tree(&result?)?)
     })
 }
 
@@ -121,7 +128,7 @@ fn in_session<T>(
     work: impl FnOnce(&mut Session) -> PyResult<T>,
 ) -> PyResult<T> {
     thread_local!(static SPARE: Cell<Option<Box<Session>>> = const { Cell::new(None) });
-    let mut session = SPARE.take().unwrap_or_default();
+    let mut session = SPARE.take().unwrap_or_else(interrupt::session);
     let variables = variables
         .into_iter()
         .flatten()
@@ -135,7 +142,8 @@ fn in_session<T>(
         session.unbind(name);
     }
     SPARE.set(Some(session));
-    result
+    // A run that was interrupted always fails.
+    result.or_else(|error| interrupt::take().and(Err(error)))
 }
 
 impl Program {
@@ -214,8 +222,10 @@ impl Program {
         variables: Option<&Bound<'_, PyDict>>,
     ) -> PyResult<Vec<String>> {
         in_session(variables, |session| {
-            py.detach(|| texts.iter().map(|text| self.text(session, text)).collect::<Result<_, _>>())
-                .map_err(raise)
+            let run = |(row, text): (usize, &PyBackedStr)| {
+                interrupt::check_row(row).and_then(|()| self.text(session, text))
+            };
+            py.detach(|| texts.iter().enumerate().map(run).collect::<Result<_, _>>()).map_err(raise)
         })
     }
 
@@ -238,7 +248,8 @@ impl Program {
     }
 
     fn _explain(&self, text: &str) -> PyResult<(String, String)> {
-        let explanation = self.program.explain(Input::Text(text)).map_err(raise)?;
+        let explanation =
+            in_session(None, |session| session.explain(&self.program, Input::Text(text)).map_err(raise))?;
         Ok((explanation.to_string(), explanation.to_json()))
     }
 
@@ -260,9 +271,10 @@ impl Program {
         boolean: bool,
         null_on_error: bool,
     ) -> PyResult<[Bound<'py, PyBytes>; 3]> {
-        let column = py
-            .detach(|| column::run(&self.program, buffers.into(), Mode { boolean, null_on_error }))
-            .map_err(raise)?;
+        let mode = Mode { boolean, null_on_error };
+        let column = in_session(None, |session| {
+            py.detach(|| column::run(session, &self.program, buffers.into(), mode)).map_err(raise)
+        })?;
         Ok([column.valid, column.offsets, column.data].map(|buffer| PyBytes::new(py, &buffer)))
     }
 

@@ -5,12 +5,14 @@ import os
 import subprocess
 import sys
 
+import pyarrow as pa
 import pytest
 from pyspark.errors import PythonException
 from pyspark.sql import SparkSession
+from pyspark.sql.types import ArrayType, LongType
 
 import jsonglot
-from jsonglot.spark import udf
+from jsonglot.spark import _evaluate, udf
 
 ROWS = [
     json.dumps({"id": n, "name": f"é{n}", "lines": [{"price": n % 7}, {"price": 0.5}]}) for n in range(3000)
@@ -70,3 +72,32 @@ def test_a_bad_row_fails_the_job_or_gives_null(spark):
 def test_functions_run_in_other_processes(spark):
     program = jsonglot.compile("$pid()", "jsonata", functions={"pid": lambda: os.getpid()})
     assert str(os.getpid()) not in set(apply(spark, udf(program), ROWS))
+
+
+def test_results_are_typed_columns(spark):
+    def column(source, returns, on_error="fail"):
+        rows = ['{"a": "é", "n": 9007199254740993}', None, "{}"]
+        return apply(spark, udf(jsonglot.compile(source, "jsonata"), returns, on_error), rows)
+
+    assert column("a", "string") == ["é", None, None]
+    assert column("$length(a) / 2", "number") == [0.5, None, None]
+    assert column("[n]", ArrayType(LongType())) == [[9007199254740993], None, []]
+    assert column("$", "a string, n bigint") == [("é", 9007199254740993), None, (None, None)]
+    assert column("a", "long", "null") == [None, None, None]
+    with pytest.raises(Exception, match="MALFORMED_RECORD"):
+        column("a", "long")
+    with pytest.raises(ValueError, match="`returns` is"):
+        column("a", "text")
+
+
+def test_releases_without_arrow_udf_use_pandas(spark, monkeypatch):
+    monkeypatch.delattr("pyspark.sql.functions.arrow_udf", raising=False)
+    test_null_rows_and_missing_values_give_null(spark)
+    assert apply(spark, udf(jsonglot.compile("a", "jsonata")), [None]) == [None]
+
+
+def test_arrays_may_be_chunked_sliced_or_empty():
+    program, texts = jsonglot.compile("$ + 1", "jsonata"), pa.array(["0", "1", None, "2"])
+    chunked = pa.chunked_array([texts[1:], texts[:0], texts[:1]])
+    assert _evaluate(program, chunked, False, False).to_pylist() == ["2", None, "3", "1"]
+    assert _evaluate(program, pa.chunked_array([], pa.string()), True, False).to_pylist() == []

@@ -1,44 +1,97 @@
 """Programs as Spark functions over a column of JSON text. This needs the `spark` extra.
 
-Rows go to the engine and back as Arrow buffers, so no Python object is made for a row.
+From Spark 4.1, rows go to the engine and back as Arrow buffers, so no Python object is made for a row. Earlier
+releases pass them through pandas.
 """
 
 import functools
 import pickle
+import re
 from collections.abc import Callable
 from typing import Any, Literal, cast
 
+import pandas as pd
 import pyarrow as pa
 from pyspark import cloudpickle
 from pyspark.sql import Column, functions
+from pyspark.sql.types import DataType, StructField, StructType
 
 from . import Program
 
 __all__ = ["udf"]
 
+# Spark's types that JSON can fill, and whose names are one word.
+_SIMPLE_TYPES = re.compile(
+    "string|double|float|real|decimal|numeric|bigint|long|int|integer|smallint|short|tinyint|byte"
+    "|boolean|binary|date|timestamp|timestamp_ntz|variant",
+    re.IGNORECASE,
+)
+
 
 def udf(
     program: Program,
-    returns: Literal["json", "boolean"] = "json",
+    returns: str | DataType = "json",
     on_error: Literal["fail", "null"] = "fail",
 ) -> Callable[[Column | str], Column]:
     """A function from a column of JSON text to the program's results.
 
-    The results are JSON text, or with `returns="boolean"` whether the dialect counts them as true.
-    A null row, and a result without a value, give null; so does a null result as a boolean.
-    A row that is not JSON or on which the program fails stops the job, or gives null if `on_error="null"`.
-    """
-    if returns not in ("json", "boolean") or on_error not in ("fail", "null"):
-        raise ValueError('`returns` is "json" or "boolean", and `on_error` is "fail" or "null"')
-    pickled: bytes = cast(Any, cloudpickle).dumps(program)
-    boolean, null_on_error = returns == "boolean", on_error == "null"
+    `returns` is the type of the results:
 
-    def jsonglot(texts: pa.Array) -> pa.Array:
+    - `"json"`: their JSON text;
+    - `"boolean"`: whether the dialect counts them as true;
+    - `"string"`, `"number"` (a double), or any Spark type or schema, as a `DataType` or in DDL.
+
+    A null row, and a result without a value, give null; so does a null result, except as JSON.
+    A row that is not JSON, on which the program fails, or whose result does not fit the type stops the job.
+    With `on_error="null"` it gives null.
+    """
+    if on_error not in ("fail", "null"):
+        raise ValueError('`on_error` is "fail" or "null"')
+    schema = None if returns in ("json", "boolean") else _wrapped(returns)
+    run = _untyped_udf(program, returns == "boolean", on_error == "null")
+    if schema is None:
+        return run
+
+    def typed(texts: Column | str) -> Column:
+        # `from_json` reads only containers, so each result is wrapped in an object.
+        wrapped = functions.concat(functions.lit('{"result":'), run(texts), functions.lit("}"))
+        mode = "PERMISSIVE" if on_error == "null" else "FAILFAST"
+        return functions.from_json(wrapped, schema, {"mode": mode}).getField("result").alias("jsonglot")
+
+    return typed
+
+
+def _wrapped(returns: str | DataType) -> str | StructType:
+    """The schema of an object whose one field, `result`, has this type."""
+    if isinstance(returns, DataType):
+        return StructType([StructField("result", returns)])
+    if not isinstance(returns, str) or (
+        returns.isidentifier() and returns != "number" and not _SIMPLE_TYPES.fullmatch(returns)
+    ):
+        raise ValueError('`returns` is "json", "boolean", "string", "number", or a Spark type or schema')
+    is_list_of_fields = re.match(r"\s*(`[^`]*`|\w+)[\s:]+[a-zA-Z]", returns)
+    if is_list_of_fields:
+        return f"result struct<{returns}>"
+    return "result double" if returns == "number" else f"result {returns}"
+
+
+def _untyped_udf(program: Program, boolean: bool, null_on_error: bool) -> Callable[[Column | str], Column]:
+    """The function that gives JSON text or booleans."""
+    pickled: bytes = cast(Any, cloudpickle).dumps(program)
+
+    def from_arrow(texts: pa.Array) -> pa.Array:
         return _evaluate(_compiled(pickled), texts, boolean, null_on_error)
 
-    # PySpark's stubs lack `arrow_udf`.
-    make = cast(Any, functions).arrow_udf
-    function: Callable[[Column | str], Column] = make(jsonglot, "boolean" if boolean else "string")
+    def from_pandas(texts: pd.Series) -> pd.Series:
+        return from_arrow(pa.array(texts, from_pandas=True)).to_pandas()
+
+    # PySpark's stubs lack `arrow_udf`, and releases before 4.1 lack the function.
+    spark = cast(Any, functions)
+    has_arrow = hasattr(spark, "arrow_udf")
+    make, body = (spark.arrow_udf, from_arrow) if has_arrow else (spark.pandas_udf, from_pandas)
+    # Spark names the column after the function.
+    body.__name__ = "jsonglot"
+    function: Callable[[Column | str], Column] = make(body, "boolean" if boolean else "string")
     return function
 
 
@@ -49,10 +102,14 @@ def _compiled(pickled: bytes) -> Program:
     return program
 
 
-def _evaluate(program: Program, texts: pa.Array, boolean: bool, null_on_error: bool) -> pa.Array:
-    if not (pa.types.is_string(texts.type) or pa.types.is_large_string(texts.type)):
+def _evaluate(program: Program, texts: pa.Array | pa.ChunkedArray, boolean: bool, null_on_error: bool) -> pa.Array:
+    if texts.type not in (pa.string(), pa.large_string(), pa.null()):
         raise TypeError(f"jsonglot needs a column of JSON text, not of {texts.type}")
     rows, texts = len(texts), texts.cast(pa.large_string())
+    if rows == 0:
+        return pa.array([], pa.bool_() if boolean else pa.string())
+    if isinstance(texts, pa.ChunkedArray):
+        texts = pa.concat_arrays(texts.chunks)
     _, offsets, data = texts.buffers()
     buffers = (
         texts.is_valid().cast(pa.uint8()).buffers()[1].to_pybytes()[:rows],
