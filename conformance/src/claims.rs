@@ -3,7 +3,7 @@
 
 use jsonglot::cases::{Answer, Case};
 use jsonglot::{Dialect, ErrorKind, Layout, Limits, Notation};
-use jsonglot_eval::pattern::{self, Pattern};
+use jsonglot_regex::Pattern;
 use jsonglot_value::read::scan::{self, native, portable};
 use jsonglot_value::read::token;
 use jsonglot_value::{Demand, Extent, Heap, Style, Value};
@@ -117,7 +117,8 @@ pub fn parser(dialect: Dialect, source: &str) {
 /// Any pattern is translated or refused, and its matches are in order and within the text.
 pub fn regex(source: &str, flags: &str, text: &str) {
     let heap = Heap::new(&Limits::default().steps(2_000_000));
-    let Some(pattern) = pattern::compile(source, flags, &heap).ok().and_then(Value::as_opaque::<Pattern>)
+    let Some(pattern) =
+        jsonglot_regex::compile(source, flags, &heap).ok().and_then(Value::as_opaque::<Pattern>)
     else {
         return;
     };

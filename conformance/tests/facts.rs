@@ -22,7 +22,7 @@ const VALUES: &str = r#"[null, false, true, 0, 1, 2, -3, 0.5, -2.25, 0.300000000
 
 fn values(heap: &Heap) -> Result<Vec<Value<'_>>, Stop> {
     let json = heap.read(VALUES, &Demand::whole())?;
-    let function = jsonglot_eval::pattern::compile("a", "", heap)?;
+    let function = jsonglot_regex::compile("a", "", heap)?;
     let others = [Value::ABSENT, f64::NAN.into(), f64::INFINITY.into(), function];
     Ok([items(&json), &others].concat())
 }
@@ -301,7 +301,7 @@ fn meant<'a>(meaning: Meaning, row: &[Value<'a>], heap: &'a Heap) -> Option<Outc
         }
         Meaning::Member => Ok(first.as_object()?.get(row.get(1)?.as_str()?).unwrap_or(Value::ABSENT)),
         Meaning::Matches => {
-            let pattern = row.get(1)?.as_opaque::<jsonglot_eval::pattern::Pattern>()?;
+            let pattern = row.get(1)?.as_opaque::<jsonglot_regex::Pattern>()?;
             pattern.is_match(first.as_str()?, heap).map(Value::bool)
         }
         Meaning::Gather(Gather::Kept) if !is_sequence && class.is(Classes::ARRAY) => Ok(first),

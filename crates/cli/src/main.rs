@@ -5,13 +5,14 @@ mod commands;
 mod failure;
 mod input;
 mod output;
+mod pointer;
 mod program;
 
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
-use args::Command;
+use commands::Command;
 use failure::Status;
 
 fn main() -> ExitCode {

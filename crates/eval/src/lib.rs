@@ -38,8 +38,6 @@ mod format;
 mod frontend;
 pub mod ops;
 mod optimise;
-#[cfg(feature = "regex")]
-pub mod pattern;
 pub mod policy;
 mod run;
 

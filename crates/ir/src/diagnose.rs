@@ -155,7 +155,7 @@ impl<'s> IrBuilder<'s> {
     ) -> Expr {
         if self.library().variable(name).is_none() {
             self.warn(|| {
-                let declared = self.library().variables.iter().map(|(name, _)| name.as_str());
+                let declared = self.library().variables.keys().map(String::as_str);
                 let warning = self.error(
                     ErrorKind::Program,
                     None,

@@ -6,6 +6,7 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::time::SystemTime;
 
+use indexmap::IndexMap;
 use jsonglot_value::{Constant, Heap, Outcome, Stop, Value};
 
 use crate::facts::{Classes, Meaning};
@@ -222,7 +223,7 @@ pub struct Library {
     /// Custom functions. One that has an operator's name replaces the operator.
     pub functions: Vec<Leaf>,
     /// Variables, each with the value that it has unless a run binds another.
-    pub variables: Vec<(String, Constant)>,
+    pub variables: IndexMap<String, Constant>,
     /// Operators to treat as unknown.
     pub excluded: Vec<String>,
 }
@@ -235,7 +236,7 @@ impl Library {
 
     /// The value that a variable was declared with.
     pub fn variable(&self, name: &str) -> Option<&Constant> {
-        self.variables.iter().rfind(|(declared, _)| declared == name).map(|(_, value)| value)
+        self.variables.get(name)
     }
 
     /// Whether an operator is to be treated as unknown.

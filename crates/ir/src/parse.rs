@@ -1,7 +1,7 @@
 //! Parsing a program that is written as JSON. Unlike data, it may have `//` and `/* */` comments.
 
-use std::collections::HashMap;
-
+use foldhash::fast::RandomState;
+use indexmap::IndexMap;
 use jsonglot_value::read::token::{self, byte};
 use jsonglot_value::read::{Expected, Flaw};
 use jsonglot_value::{Cause, Fault, Heap, Limit, Stop};
@@ -27,13 +27,9 @@ impl<'s> Shape<'s> {
         if entries.len() < 2 {
             return Ok(Shape::Map(heap.copy(entries)?));
         }
-        let (mut distinct, mut places) = (heap.list(entries.len())?, HashMap::new());
-        for &entry in entries {
-            match *places.entry(entry.key).or_insert(distinct.len()) {
-                place if place < distinct.len() => distinct[place] = entry,
-                _ => distinct.push(entry)?,
-            }
-        }
+        let by_key: IndexMap<_, _, RandomState> = entries.iter().map(|&entry| (entry.key, entry)).collect();
+        let mut distinct = heap.list(by_key.len())?;
+        by_key.into_values().try_for_each(|entry| distinct.push(entry))?;
         Ok(Shape::Map(distinct.finish()))
     }
 }

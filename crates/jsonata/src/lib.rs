@@ -98,7 +98,7 @@ impl Frontend for Jsonata {
         arguments: Vec<Value<'a>>,
         host: &mut dyn Host<'a>,
     ) -> Outcome<'a> {
-        leaves::call::apply(function, &arguments, host)
+        functions::matching::apply(function, &arguments, host)
     }
 
     fn is_json(&self) -> bool {

@@ -1,10 +1,10 @@
 //! The functions that JSON Query alone has.
 
 use jsonglot_eval::ops::text;
-use jsonglot_eval::pattern::{Match, Pattern};
 use jsonglot_eval::policy::ecma;
 use jsonglot_ir::Leaf;
 use jsonglot_ir::facts::{Classes, Meaning};
+use jsonglot_regex::{Match, Pattern};
 use jsonglot_value::{Heap, Member, Outcome, Stop, Value, View};
 
 use crate::policy::ENUMERABLE;

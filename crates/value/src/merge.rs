@@ -8,7 +8,8 @@
 use std::cell::{Cell, OnceCell};
 use std::hash::BuildHasher;
 
-use foldhash::HashSet;
+use foldhash::fast::RandomState;
+use indexmap::IndexSet;
 
 use crate::object::HASHER;
 use crate::{Heap, Key, Member, Object, Outcome, Stop, Value};
@@ -17,6 +18,8 @@ use crate::{Heap, Key, Member, Object, Outcome, Stop, Value};
 const FEW: usize = 8;
 
 /// The edits to an object. It has room for as many as the object has members, which pays for the next copy.
+///
+/// It cannot be an `IndexMap`: it lives in the arena, where nothing is dropped, and must keep overwritten values.
 pub(crate) struct Journal<'a> {
     /// The heap that it and all of its revisions lie in.
     pub heap: &'a Heap,
@@ -106,14 +109,10 @@ impl<'a> Revision<'a> {
             let Journal { heap, base, .. } = self.journal;
             let edits = self.edits().iter().map(Cell::get);
             let leading = edits.clone().rev().filter(|edit| edit.leads).map(|edit| edit.member);
-            let all: Vec<_> =
-                leading.chain(base.members().iter().copied()).chain(edits.map(|edit| edit.member)).collect();
-            let mut seen = HashSet::default();
-            let members: Vec<_> = all
-                .iter()
-                .filter(|member| seen.insert(member.key))
-                .filter_map(|&Member { key, .. }| Some(Member { key, value: self.get(key)? }))
-                .collect();
+            let all = leading.chain(base.members().iter().copied()).chain(edits.map(|edit| edit.member));
+            let keys: IndexSet<_, RandomState> = all.map(|member| member.key).collect();
+            let members: Vec<_> =
+                keys.into_iter().filter_map(|key| Some(Member { key, value: self.get(key)? })).collect();
             heap.owe(8 * members.len());
             heap.overdraw(&members)
         })

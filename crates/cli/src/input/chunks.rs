@@ -11,9 +11,10 @@ use super::cut::Cutter;
 use super::outline::Outline;
 use super::progress::Progress;
 use super::source::Source;
-use super::{Place, Pointer, decode, name};
+use super::{Place, decode, name};
 use crate::args::Items;
 use crate::failure::{Failure, Outcome, warn};
+use crate::pointer::Pointer;
 
 /// An item longer than this is validated while it is still being read, because one stray quote would hide the end of
 /// every later item.

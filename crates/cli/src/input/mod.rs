@@ -4,7 +4,6 @@ mod chunks;
 mod cut;
 mod decode;
 mod outline;
-mod pointer;
 mod progress;
 mod records;
 mod source;
@@ -18,7 +17,6 @@ use jsonglot::{Limits, Position};
 use jsonglot_value::{Demand, Heap};
 
 pub use chunks::{Chunk, Chunks};
-pub use pointer::Pointer;
 pub use records::Records;
 
 use crate::args::{Inputs, Items};

@@ -6,9 +6,10 @@ use jsonglot_value::read::{Expected, Flaw, token};
 use jsonglot_value::{Demand, Heap};
 
 use super::cut::RECORD_SEPARATOR;
+use super::decode;
 use super::source::{READ, Source};
-use super::{Pointer, decode};
 use crate::failure::{Failure, Outcome};
+use crate::pointer::Pointer;
 
 /// How many bytes must follow an apparent error before it is certain, and before its message can quote the text.
 const LOOKAHEAD: usize = 80;

@@ -73,7 +73,7 @@ impl Builder {
     /// Declares a variable, with the value that it has unless a [`Session`](super::Session) binds another.
     pub fn variable(mut self, name: &str, value: &Value) -> Self {
         match Constant::import(value, &self.limits) {
-            Ok((value, _)) => self.library.variables.push((name.into(), value)),
+            Ok((value, _)) => drop(self.library.variables.insert(name.into(), value)),
             Err(fault) => self.refusal = Some(Error::of(fault, ErrorKind::Input)),
         }
         self
@@ -82,7 +82,7 @@ impl Builder {
     /// Likewise, from a document, which keeps digits that a `serde_json::Value` would lose.
     #[doc(hidden)]
     pub fn document_variable(mut self, name: &str, value: &Document) -> Self {
-        self.library.variables.push((name.into(), value.constant().clone()));
+        self.library.variables.insert(name.into(), value.constant().clone());
         self
     }
 

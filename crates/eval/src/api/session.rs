@@ -5,6 +5,8 @@ use std::cell::RefCell;
 use std::fmt;
 use std::sync::Arc;
 
+use foldhash::fast::RandomState;
+use indexmap::IndexMap;
 use jsonglot_ir::{Error, Span};
 use jsonglot_value::{Heap, Limits, Stop, Value};
 
@@ -18,7 +20,7 @@ use crate::run::Run;
 #[derive(Default)]
 pub struct Session {
     heap: Heap,
-    variables: Vec<(String, Document)>,
+    variables: IndexMap<String, Document, RandomState>,
 }
 
 impl Session {
@@ -30,13 +32,13 @@ impl Session {
     /// Binds a variable for the runs that follow, in place of the value that it was
     /// [declared](super::Builder::variable) or last bound with.
     pub fn bind(&mut self, name: &str, value: Document) -> &mut Self {
-        self.unbind(name).variables.push((name.into(), value));
+        self.variables.insert(name.into(), value);
         self
     }
 
     /// Takes a binding back.
     pub fn unbind(&mut self, name: &str) -> &mut Self {
-        self.variables.retain(|(bound, _)| bound != name);
+        self.variables.swap_remove(name);
         self
     }
 
@@ -150,8 +152,7 @@ impl Session {
             );
         }
         for (slot, ((name, _), default)) in parts.unit.variables.iter().zip(&parts.defaults).enumerate() {
-            let bound = self.variables.iter().find(|(bound, _)| bound == name);
-            let value = bound.map_or(default, |(_, value)| value.constant());
+            let value = self.variables.get(name).map_or(default, Document::constant);
             if value.has_verbatim() {
                 run.heap.expect_verbatim();
             }

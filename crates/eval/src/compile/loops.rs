@@ -2,7 +2,8 @@
 
 use std::ops::ControlFlow::{self, Break, Continue};
 
-use foldhash::HashMap;
+use foldhash::fast::RandomState;
+use indexmap::map::{Entry, IndexMap};
 use jsonglot_ir::{Each, Fold, Gather, Loop, Over, Reach, Span, Truth, Walk};
 use jsonglot_value::{Gauge, List, Member, Outcome, Stop, Value, View};
 
@@ -301,17 +302,15 @@ impl Looper {
     fn group<'a>(&'a self, run: &mut Run<'a>, items: Items<'a>) -> Outcome<'a> {
         let heap = run.heap;
         heap.afford(items.values.len().saturating_mul(32))?;
-        let (mut places, mut groups) = (HashMap::default(), Vec::<(&str, List<_>)>::new());
+        let mut groups = IndexMap::<&str, List<_>, RandomState>::default();
         self.all(run, items, |_, item, key| {
             if key.is_absent() {
                 return Ok(());
             }
-            let key = ops::key(key, heap)?;
-            let place = *places.entry(key).or_insert(groups.len());
-            if place == groups.len() {
-                groups.push((key, heap.list(1)?));
+            match groups.entry(ops::key(key, heap)?) {
+                Entry::Occupied(group) => group.into_mut().push(item),
+                Entry::Vacant(group) => group.insert(heap.list(1)?).push(item),
             }
-            groups[place].1.push(item)
         })?;
         let mut members = heap.list(groups.len())?;
         groups

@@ -4,8 +4,8 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::{Arc, LazyLock};
 
+use jsonglot_eval::arity;
 use jsonglot_eval::ops::{self, text};
-use jsonglot_eval::pattern::Pattern;
 use jsonglot_eval::policy::ecma;
 use jsonglot_eval::policy::sequence::{gathered, items};
 use jsonglot_ir::facts::{Classes, Meaning};
@@ -13,10 +13,10 @@ use jsonglot_ir::{
     Gather, Host, Leaf, Op,
     TextUnit::{CodePoints, Utf16},
 };
+use jsonglot_regex::Pattern;
 use jsonglot_value::{Code, Heap, Member, Opaque, Outcome, Stop, Value};
 
 use super::{Arguments, Body, Definition};
-use crate::leaves::call::apply;
 use crate::leaves::{first, transform};
 use crate::settings::Edition;
 
@@ -52,7 +52,7 @@ impl fmt::Display for Next {
 }
 
 /// The call of a regular expression or of a match's `next`. Any other function gives `None`.
-pub fn call<'a>(
+fn call<'a>(
     function: Value<'a>,
     subject: Value<'a>,
     start: Value<'a>,
@@ -323,4 +323,19 @@ fn expand<'a>(
         template = &rest[taken..];
     }
     add(template)
+}
+
+/// `function, context, argument...`: the call of anything but a lambda.
+pub static OTHER: Leaf = Leaf::pure("call-other", |operands, heap| {
+    let [function, _, text, start] = first(operands);
+    call(function, text, start, heap)
+        .unwrap_or_else(|| Err(heap.raise("T1006", format!("only a function can be called, not {function}"))))
+});
+
+/// Calls any function value without a context, as a built-in function does.
+pub fn apply<'a>(function: Value<'a>, arguments: &[Value<'a>], host: &mut dyn Host<'a>) -> Outcome<'a> {
+    let mut operands = host.heap().list(2 + arguments.len())?;
+    operands.extend(&[function, Value::NULL])?;
+    operands.extend(arguments)?;
+    if arity(function).is_some() { host.call(function, &operands[1..]) } else { OTHER.apply(&operands, host) }
 }

@@ -3,6 +3,7 @@
 pub mod cast;
 mod collections;
 mod encodings;
+pub mod higher_order;
 pub mod matching;
 mod numbers;
 mod pictures;
@@ -17,7 +18,6 @@ use jsonglot_ir::{Host, Leaf, Op, Reads};
 use jsonglot_value::{Heap, Outcome, Value};
 
 use crate::leaves::first;
-use crate::lower::iteration::{self, Lowering};
 use crate::settings::{Edition, Settings};
 use crate::signature::Signature;
 
@@ -28,7 +28,7 @@ const FAMILIES: [&[Definition]; 8] = [
     encodings::FUNCTIONS,
     numbers::FUNCTIONS,
     collections::FUNCTIONS,
-    iteration::FUNCTIONS,
+    higher_order::FUNCTIONS,
     pictures::FUNCTIONS,
 ];
 
@@ -64,7 +64,7 @@ pub enum Body {
     Hosted(Hosted),
     /// It takes a pattern, and needs the [`Host`] only if the pattern is a lambda.
     Matching(for<'a> fn(Arguments<'_, 'a>, matching::Run<'_, 'a>) -> Outcome<'a>),
-    Loop(Lowering),
+    Loop(higher_order::HigherOrder),
     Eval,
 }
 

@@ -4,21 +4,13 @@
 
 use jsonglot_eval::arity;
 use jsonglot_eval::policy::sequence::items;
+use jsonglot_ir::Leaf;
 use jsonglot_ir::facts::{Class, Classes, Meaning};
-use jsonglot_ir::{Host, Leaf};
-use jsonglot_value::{Kind, Object, Outcome, Value};
+use jsonglot_value::{Kind, Object, Value};
 
 use super::first;
 use super::sequence::arranging;
-use crate::functions::matching;
 use crate::signature::Signature;
-
-/// `function, context, argument...`: the call of anything but a lambda.
-pub static OTHER: Leaf = Leaf::pure("call-other", |operands, heap| {
-    let [function, _, text, start] = first(operands);
-    matching::call(function, text, start, heap)
-        .unwrap_or_else(|| Err(heap.raise("T1006", format!("only a function can be called, not {function}"))))
-});
 
 /// The arity of a function of the host's, which does not say how many arguments it takes.
 pub const UNSTATED: usize = usize::MAX;
@@ -86,11 +78,3 @@ pub fn spreading(function: Leaf) -> Leaf {
 
 /// `operand...`: an array of them all, those without a value too.
 pub static ARGUMENTS: Leaf = Leaf::pure("arguments", |operands, heap| heap.array(operands)).copying_all();
-
-/// Calls any function value without a context, as a built-in function does.
-pub fn apply<'a>(function: Value<'a>, arguments: &[Value<'a>], host: &mut dyn Host<'a>) -> Outcome<'a> {
-    let mut operands = host.heap().list(2 + arguments.len())?;
-    operands.extend(&[function, Value::NULL])?;
-    operands.extend(arguments)?;
-    if arity(function).is_some() { host.call(function, &operands[1..]) } else { OTHER.apply(&operands, host) }
-}

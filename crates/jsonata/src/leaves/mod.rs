@@ -1,7 +1,6 @@
-//! The leaves of the language itself. Those of its library are in [`crate::functions`].
+//! The leaves for the language's own constructs. The built-in functions are in `functions`, which builds on these.
 
 pub mod call;
-pub mod eval;
 pub mod sequence;
 pub mod transform;
 

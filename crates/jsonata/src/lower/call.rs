@@ -9,8 +9,9 @@ use super::iteration::Callback;
 use super::kinds::kinds;
 use super::scope::Name;
 use super::{Context, Lowerer, Want};
+use crate::functions::matching::OTHER;
 use crate::functions::{self, Body, Function};
-use crate::leaves::call::{ARGUMENTS, OTHER, binder, function_or};
+use crate::leaves::call::{ARGUMENTS, binder, function_or};
 use crate::leaves::sequence::CLOSE;
 use crate::parse::tree::{Form, Node};
 use crate::policy::{FUNCTION, ON_CONTEXT, OPERATOR, TRUTH};
@@ -111,7 +112,7 @@ impl<'t> Lowerer<'t> {
         let (b, fixed) = (self.b, self.fixed_callee(callee));
         let mut arguments = Vec::from_iter(piped);
         let count = arguments.len() + written.len();
-        if let Some(Callee::BuiltIn(Function { body: Body::Loop(lower), signature, .. })) = fixed
+        if let Some(Callee::BuiltIn(Function { body: Body::Loop(higher_order), signature, .. })) = fixed
             && signature.allows(&vec![Kinds::ANY; count])
             && let Some(Form::Lambda(lambda)) = written.get(1 - arguments.len()).map(|second| &second.form)
             && lambda.signature.is_none()
@@ -119,7 +120,7 @@ impl<'t> Lowerer<'t> {
             let others =
                 written.iter().enumerate().filter(|&(position, _)| position + count - written.len() != 1);
             arguments.extend(others.map(|(_, argument)| self.value(argument, cx)));
-            return self.iterate(*lower, arguments, Callback::Inline(lambda, cx), want);
+            return self.iterate(*higher_order, arguments, Callback::Inline(lambda, cx), want);
         }
         let target = fixed.ok_or_else(|| self.callee(callee, cx, Codes("T1005", "T1006")));
         arguments.extend(written.iter().map(|argument| self.value(argument, cx)));
@@ -169,8 +170,8 @@ impl<'t> Lowerer<'t> {
         let context = || cx.map_or_else(|| b.null(), |cx| b.get(cx));
         let standing = signature.standing(&given);
         match (function.body, function.op, standing) {
-            (Body::Loop(lower), ..) if given.len() == 1 && standing == Standing::Never => {
-                self.iterate(lower, arguments, Callback::None, want)
+            (Body::Loop(higher_order), ..) if given.len() == 1 && standing == Standing::Never => {
+                self.iterate(higher_order, arguments, Callback::None, want)
             }
             (Body::Loop(_) | Body::Eval, ..) => {
                 let context = if standing == Standing::Never { b.null() } else { context() };
@@ -267,18 +268,18 @@ impl<'t> Lowerer<'t> {
         let b = self.b;
         b.bind(b.leaf(&binder(function.name.into(), function.signature.clone()), [all]), |bound| {
             let argument = |position| b.path(b.get(bound), [Step::index(position)], &OR_ABSENT);
-            let Body::Loop(lower) = function.body else {
+            let Body::Loop(higher_order) = function.body else {
                 let context =
                     b.coalesce(Missing::Absent, std::iter::once(argument(1)).chain(cx.map(|cx| b.get(cx))));
                 return self.eval(argument(0), context);
             };
             b.bind(argument(1), |callee| {
                 let called =
-                    self.iterate(lower, vec![argument(0), argument(2)], Callback::Value(callee), want);
+                    self.iterate(higher_order, vec![argument(0), argument(2)], Callback::Value(callee), want);
                 if !function.signature.allows(&[Kinds::of(Kind::Array)]) {
                     return called;
                 }
-                let alone = self.iterate(lower, vec![argument(0)], Callback::None, want);
+                let alone = self.iterate(higher_order, vec![argument(0)], Callback::None, want);
                 b.when(&TRUTH, self.is(Kind::Absent, callee), alone, called)
             })
         })

@@ -9,11 +9,11 @@ use jsonglot_ir::{self as ir, Each, Expr, Local, Step};
 use jsonglot_value::Kind;
 
 use super::call::Callee;
+use super::eval::evaluator;
 use super::scope::{Binding, Name};
 use super::{Context, Lowerer, Want};
 use crate::functions::{Body, cast};
 use crate::leaves::call::{UNSTATED, binder, spreading};
-use crate::leaves::eval::evaluator;
 use crate::leaves::transform::{COPY, EDIT, INSIDE, REBUILD, UPDATE};
 use crate::parse::tree::{Form, Lambda, Node};
 use crate::policy::TRUTH;
@@ -154,7 +154,7 @@ impl<'t> Lowerer<'t> {
     /// `$eval`, which is handed every variable in scope.
     pub(super) fn eval(&mut self, text: Expr, context: Expr) -> Expr {
         let (b, mut seen) = (self.b, HashSet::default());
-        let declared = b.library().variables.iter().map(|(name, _)| name.as_str());
+        let declared = b.library().variables.keys().map(String::as_str);
         let names: Vec<_> = self.scope.variables().chain(declared).collect();
         if let Err(stop) = b.heap().hold(512 * names.len()) {
             return b.stopped(stop);

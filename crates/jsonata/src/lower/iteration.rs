@@ -8,36 +8,13 @@ use jsonglot_value::Kind;
 use super::call::Callee;
 use super::kinds::kinds;
 use super::{Context, Lowerer, Want};
-use crate::functions::{Body, Definition};
+use crate::functions::higher_order::HigherOrder;
 use crate::leaves::call::{ARITY, OBJECT, SINGLE, UNLESS_EMPTY};
 use crate::parse::tree::Lambda;
 use crate::policy::{ARGUMENT, DEFAULT_ORDER, MEMBERS, MEMBERS_OR_NONE, OPERATOR, TRUTH};
 
-pub type Lowering = for<'t> fn(&mut Lowerer<'t>, Iteration<'t>) -> Expr;
-
-const fn looping(name: &'static str, signature: &'static str, arity: usize, lower: Lowering) -> Definition {
-    Definition::new(name, signature, arity, Body::Loop(lower))
-}
-
-pub const FUNCTIONS: &[Definition] = &[
-    looping("$map", "<af>", 2, |lowerer, call| lowerer.over_items(Each::Map, call)).giving_sequence(),
-    looping("$filter", "<af>", 2, |lowerer, call| lowerer.over_items(Each::Filter(&TRUTH), call))
-        .giving_sequence(),
-    looping("$single", "<af?>", 2, |lowerer, call| {
-        let matches = lowerer.over_items(Each::Filter(&TRUTH), Iteration { gather: Gather::List, ..call });
-        lowerer.b.leaf(&SINGLE, [matches])
-    }),
-    looping("$reduce", "<afj?>", 3, |lowerer, call| lowerer.reduce(call)),
-    looping("$sort", "<af?:a>", 2, |lowerer, call| lowerer.sort_items(call)),
-    looping("$each", "<o-f>", 2, |lowerer, call| lowerer.over_members(Each::Map, call)).giving_sequence(),
-    looping("$sift", "<o-f:o>", 2, |lowerer, call| {
-        let kept = lowerer.over_members(Each::Filter(&TRUTH), call);
-        lowerer.b.leaf(&UNLESS_EMPTY, [kept])
-    }),
-];
-
 /// One call of such a function.
-pub struct Iteration<'t> {
+struct Iteration<'t> {
     source: Expr,
     callback: Callback<'t>,
     start: Option<Expr>,
@@ -71,7 +48,7 @@ impl<'t> Lowerer<'t> {
     /// `arguments` are those other than the function.
     pub(super) fn iterate(
         &mut self,
-        lower: Lowering,
+        function: HigherOrder,
         arguments: Vec<Expr>,
         callback: Callback<'t>,
         want: Want,
@@ -79,7 +56,23 @@ impl<'t> Lowerer<'t> {
         let mut arguments = arguments.into_iter();
         let source = arguments.next().unwrap_or_else(|| self.b.absent());
         let gather = if want == Want::Closed { Gather::Closed } else { Gather::Open };
-        lower(self, Iteration { source, callback, start: arguments.next(), gather })
+        let call = Iteration { source, callback, start: arguments.next(), gather };
+        match function {
+            HigherOrder::Map => self.over_items(Each::Map, call),
+            HigherOrder::Filter => self.over_items(Each::Filter(&TRUTH), call),
+            HigherOrder::Single => {
+                let matches =
+                    self.over_items(Each::Filter(&TRUTH), Iteration { gather: Gather::List, ..call });
+                self.b.leaf(&SINGLE, [matches])
+            }
+            HigherOrder::Reduce => self.reduce(call),
+            HigherOrder::Sort => self.sort_items(call),
+            HigherOrder::Each => self.over_members(Each::Map, call),
+            HigherOrder::Sift => {
+                let kept = self.over_members(Each::Filter(&TRUTH), call);
+                self.b.leaf(&UNLESS_EMPTY, [kept])
+            }
+        }
     }
 
     /// The callback's result. It is given as many of the arguments as it takes, and at least `least`.

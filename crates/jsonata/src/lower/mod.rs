@@ -2,10 +2,11 @@
 
 mod ancestry;
 mod call;
+mod eval;
 mod filter;
 mod function;
 mod group;
-pub mod iteration;
+mod iteration;
 mod kinds;
 mod operator;
 mod order;
@@ -16,7 +17,6 @@ mod tuples;
 
 use std::sync::Arc;
 
-use jsonglot_eval::pattern;
 use jsonglot_ir::{self as ir, Each, Error, Expr, IrBuilder, Library, Local, Op};
 use jsonglot_value::{Kind, Value};
 
@@ -148,7 +148,7 @@ impl<'t> Lowerer<'t> {
                 let operands: Vec<_> = padding.chain(parts.iter().map(|part| self.value(part, cx))).collect();
                 b.prim(Op::Concat, &OPERATOR, operands)
             }
-            Form::Regex(source, flags) => match pattern::compile(source, flags, b.heap()) {
+            Form::Regex(source, flags) => match jsonglot_regex::compile(source, flags, b.heap()) {
                 Ok(regex) => b.value(Ok(regex)),
                 Err(stop) => b.reject(b.error_for(stop)),
             },

@@ -1,10 +1,10 @@
 //! Regular expressions, and substrings at computed positions.
 
 use jsonglot_eval::ops;
-use jsonglot_eval::pattern::{self, Match, Pattern};
 use jsonglot_eval::policy::ecma::{self, to_text};
 use jsonglot_ir::facts::{Classes, Meaning};
 use jsonglot_ir::{Leaf, Op, TextUnit};
+use jsonglot_regex::{Match, Pattern};
 use jsonglot_value::{Heap, Outcome, Stop, Value};
 
 use super::first;
@@ -22,14 +22,14 @@ pub type Compile = for<'a> fn(&str, &'a Heap) -> Outcome<'a>;
 
 /// A pattern without flags.
 pub fn plain<'a>(source: &str, heap: &'a Heap) -> Outcome<'a> {
-    pattern::compile(source, "", heap)
+    jsonglot_regex::compile(source, "", heap)
 }
 
 /// A pattern that may start with flags, as in `(?ims)`. A group with any other flag is dropped.
 pub fn flagged<'a>(source: &str, heap: &'a Heap) -> Outcome<'a> {
     heap.charge_scan(source)?;
     match source.strip_prefix("(?").and_then(|rest| rest.split_once(')')) {
-        Some((flags, rest)) if flags.chars().all(|flag| "ims".contains(flag)) => pattern::compile(
+        Some((flags, rest)) if flags.chars().all(|flag| "ims".contains(flag)) => jsonglot_regex::compile(
             rest,
             &"ims".chars().filter(|&flag| flags.contains(flag)).collect::<String>(),
             heap,

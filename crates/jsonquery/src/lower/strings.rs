@@ -1,6 +1,5 @@
 //! Strings and regular expressions.
 
-use jsonglot_eval::pattern;
 use jsonglot_eval::policy::ecma::COERCE;
 use jsonglot_ir::{Arity, Expr, Leaf, Node, Op, TextUnit};
 use jsonglot_value::Value;
@@ -52,7 +51,7 @@ fn is_global(call: &Call<'_, '_>) -> bool {
 fn search(call: &Call<'_, '_>, leaf: &Leaf) -> Expr {
     let (b, text) = (call.b, call.operand(0));
     let written = call.operands.iter().skip(1).take(2).map(|operand| operand.span).reduce(|a, b| a.to(b));
-    let compiled = || pattern::compile(call.literal_text(1)?, call.literal_text(2)?, b.heap());
+    let compiled = || jsonglot_regex::compile(call.literal_text(1)?, call.literal_text(2)?, b.heap());
     let pattern = b.at(written.unwrap_or(b.span()), || b.value(compiled()));
     if let Node::Fail(..) = pattern.node {
         call.lowerer.refuse(pattern)

@@ -6,8 +6,7 @@ use jsonglot_eval::standalone;
 use jsonglot_ir::{Error, ErrorKind, Host, IrBuilder, Leaf, Library};
 use jsonglot_value::{Heap, Outcome, Stop, Value};
 
-use super::first;
-use crate::lower;
+use crate::leaves::first;
 use crate::settings::Settings;
 
 /// An estimate of the steps that compiling takes beyond those that the builder charges: once, and for each byte of the
@@ -24,7 +23,7 @@ pub fn evaluator(settings: Settings, library: Arc<Library>, names: Vec<String>) 
         let code = heap.remember(format!("{scope}{text}"), |heap| {
             heap.charge(STEPS + text.len().saturating_mul(STEPS_PER_BYTE))?;
             let b = IrBuilder::new(text, heap, &library);
-            let lambda = lower::evaluated(&b, settings, &names, library.clone())
+            let lambda = super::evaluated(&b, settings, &names, library.clone())
                 .map_err(|error| refusal(&error, heap))?;
             let nothing = b.absent();
             b.finish(nothing).map_err(|error| refusal(&error, heap))?;

@@ -1,7 +1,19 @@
-//! ECMAScript regular expressions as values.
+//! ECMAScript's regular expressions, as values that a program can hold.
 //!
-//! A pattern runs in time linear in the text if `regex-automata` can run it, and otherwise by backtracking. Either
-//! way, a search is charged for the work that it does.
+//! `parse` turns a pattern into a `tree`. `linear` translates that for `regex-automata`, which runs in time linear in
+//! the text. A pattern that it cannot run, such as one with lookaround, is compiled to `instructions` for our own
+//! engine in `backtrack`. Either way, a search counts against the run's step limit.
+//!
+//! This crate is internal to jsonglot and its API may change in any release: depend on `jsonglot` or on a
+//! dialect's crate.
+//!
+//! ```
+//! use jsonglot_regex::{Pattern, compile};
+//!
+//! let heap = jsonglot_value::Heap::default();
+//! let price = compile(r"(?<=\$)\d+", "", &heap).unwrap().as_opaque::<Pattern>().unwrap();
+//! assert_eq!(price.find("2 for $15", 0, &heap).unwrap().unwrap().range, 7..9);
+//! ```
 
 mod backtrack;
 mod class;
