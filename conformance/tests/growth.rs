@@ -203,3 +203,10 @@ fn memory_follows_what_is_live() -> Result<(), Error> {
     }
     Ok(())
 }
+
+#[test]
+fn a_long_loop_does_not_move_its_results_again_and_again() -> Result<(), Error> {
+    let builder = Dialect::Jsonata.builder().limits(Limits::default().steps(20_000_000));
+    assert_eq!(builder.compile("$count([1..300000][$string($) != ''])")?.eval_str("null")?, "300000");
+    Ok(())
+}

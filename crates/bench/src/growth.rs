@@ -58,6 +58,43 @@ const PROGRAMS: [(&str, Dialect, &str); 14] = [
     ),
 ];
 
+/// Each runs on `n` `orders`, as many `customers` that they refer to, and as many `ids`.
+const JOINS: [(&str, Dialect, &str); 9] = [
+    (
+        "join by a variable",
+        Dialect::Jsonata,
+        r#"orders.($c := cid; {"id": id, "name": $$.customers[id = $c].name})"#,
+    ),
+    (
+        "join by @",
+        Dialect::Jsonata,
+        r#"orders@$o.customers@$c[$o.cid = $c.id].{"id": $o.id, "name": $c.name}"#,
+    ),
+    (
+        "join by functions",
+        Dialect::Jsonata,
+        "$map(orders, function($o) { $filter(customers, function($c) { $c.id = $o.cid })[0].name })",
+    ),
+    (
+        "sum by key",
+        Dialect::Jsonata,
+        r#"$distinct(orders.sku).($s := $; {"sku": $s, "sum": $sum($$.orders[sku = $s].total)})"#,
+    ),
+    ("join by a table", Dialect::Jsonata, "orders.$lookup($$.customers{$string(id): name}, $string(cid))"),
+    ("membership", Dialect::Jsonata, "orders[cid in $$.ids]"),
+    (
+        "join",
+        Dialect::JsonLogic,
+        r#"{"map":[{"var":"orders"},{"filter":[{"val":[[2],"customers"]},{"===":[{"val":"id"},{"val":[[2],"cid"]}]}]}]}"#,
+    ),
+    ("join", Dialect::Computo, "map($input/orders, (o) => find($input/customers, (c) => c/id == o/cid))"),
+    (
+        "fold by a transform",
+        Dialect::Jsonata,
+        r#"$reduce(ids, function($a, $i) { $a ~> |$|{"ids": $append(ids, {"n": $i})}| }, {})"#,
+    ),
+];
+
 /// The best milliseconds, and the megabytes in the heap.
 fn cost(dialect: Dialect, source: &str, count: usize) -> Result<[f64; 2]> {
     let mut numbers: Vec<usize> = (0..count).collect();
@@ -66,7 +103,14 @@ fn cost(dialect: Dialect, source: &str, count: usize) -> Result<[f64; 2]> {
         |item: fn(usize) -> String| numbers.iter().map(|&number| item(number)).collect::<Vec<_>>().join(",");
     let (xs, keys) = (list(|n| n.to_string()), list(|n| format!("\"k{n}\"")));
     let (wide, other) = (list(|n| format!("\"k{n}\":{n}")), list(|n| format!("\"k{}\":{}", n + 7, n | 1)));
-    let input = format!(r#"{{"xs":[{xs}],"keys":[{keys}],"wide":{{{wide}}},"other":{{{other}}}}}"#);
+    let input = if JOINS.iter().any(|&(.., join)| join == source) {
+        let orders =
+            list(|n| format!(r#"{{"id":{n},"cid":{},"sku":"s{}","total":{}}}"#, n ^ 5, n / 2, n % 97));
+        let customers = list(|n| format!(r#"{{"id":{},"name":"Customer {n}"}}"#, n ^ 9));
+        format!(r#"{{"orders":[{orders}],"customers":[{customers}],"ids":[{xs}]}}"#)
+    } else {
+        format!(r#"{{"xs":[{xs}],"keys":[{keys}],"wide":{{{wide}}},"other":{{{other}}}}}"#)
+    };
     let (program, mut best) =
         (dialect.compile(&source.replace("LIST", &format!("[{xs}]")))?, [f64::INFINITY; 2]);
     for _ in 0..5 {
@@ -82,7 +126,7 @@ pub fn measure() -> Result<()> {
         "\ngrowth from {SMALL} items to ten times that\n  {:<36} {:>8} {:>7} {:>8} {:>7}",
         "operation", "ms", "growth", "MB", "growth"
     );
-    for (name, dialect, source) in PROGRAMS {
+    for (name, dialect, source) in PROGRAMS.into_iter().chain(JOINS) {
         let ([time, memory], [more_time, more_memory]) =
             (cost(dialect, source, SMALL)?, cost(dialect, source, 10 * SMALL)?);
         let name = format!("{name} ({dialect})");

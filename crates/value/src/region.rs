@@ -34,7 +34,7 @@ impl Gauge {
     }
 
     /// A gauge that overlooks this many bytes more, as far as the memory limit allows.
-    fn allowing(bytes: usize, heap: &Heap) -> Self {
+    pub fn allowing(bytes: usize, heap: &Heap) -> Self {
         heap.measure();
         Self { seen: heap.measured.get(), base: heap.measured.get() + bytes.min(heap.room() / 4) + 1 }
     }
@@ -71,8 +71,8 @@ pub struct Round<'r, 'a> {
     pub heap: &'r Heap,
     /// What the last round left.
     pub roots: Roots<'r>,
-    /// Says when to end the round.
-    pub gauge: Gauge,
+    /// What its gauge should allow, so that the work of this round pays for moving its survivors.
+    pub allowance: usize,
     outlives: PhantomData<&'r &'a ()>,
 }
 
@@ -143,8 +143,7 @@ impl Heap {
             |bytes: usize| (bytes + self.limits().garbage()).min(LARGEST_START).min(self.room() / 8);
         let (mut region, mut allowance) = (Region::open(self, capacity(0)), 0);
         loop {
-            let gauge = Gauge::allowing(allowance, &region);
-            let (left, then) = work(Round { heap: &region, roots, gauge, outlives: PhantomData })?;
+            let (left, then) = work(Round { heap: &region, roots, allowance, outlives: PhantomData })?;
             let survivors = Survivors::find(left, &region, &older, &given)?;
             let (bytes, effort) = (survivors.bytes(), survivors.effort());
             region.ensure_room(bytes)?;

@@ -24,12 +24,15 @@ impl<'a> Run<'a> {
     ) -> Result<(&'a [Value<'a>], Gauge), Stop> {
         let (heap, older_cells, mut fault) = (self.heap, self.cells.len(), None);
         let roots = self.roots(heap.copy(results)?, older_cells)?;
-        let (roots, gauge) = heap.in_regions(roots, |Round { heap, roots, mut gauge, .. }| {
+        let (roots, gauge) = heap.in_regions(roots, |Round { heap, roots, allowance, .. }| {
             let mut run = Run::new(heap, 0, self.services)?;
             run.context = self.context;
             (run.base, run.calls, run.notes) = (self.base, self.calls, std::mem::take(&mut self.notes));
             let mut results = heap.list(0)?;
-            let turns = run.resume(roots).and_then(|so_far| results.extend(so_far)).and_then(|()| {
+            let turns = run.resume(roots).and_then(|so_far| {
+                results = heap.list(so_far.len() + so_far.len() / 2 + 1)?;
+                results.extend(so_far)?;
+                let mut gauge = Gauge::allowing(allowance, heap);
                 for count in 1.. {
                     if turn(&mut run, &mut results, PhantomData)? {
                         break;

@@ -11,8 +11,8 @@ use crate::settings::Settings;
 
 /// An estimate of the steps that compiling takes beyond those that the builder charges: once, and for each byte of the
 /// program.
-const STEPS: usize = 2_000;
-const STEPS_PER_BYTE: usize = 32;
+const STEPS: usize = 300;
+const STEPS_PER_BYTE: usize = 12;
 
 /// A leaf of `text, context, variable...`, where the variables have these names.
 pub fn evaluator(settings: Settings, library: Arc<Library>, names: Vec<String>) -> Leaf {
