@@ -32,7 +32,9 @@ struct Frozen {
 // SAFETY: nothing can reach the arena to use it, and its values are never written: containers grow in place only
 // if they were made by `extend`, `concat` or `append`, and `build` only reads and copies.
 unsafe impl Sync for Frozen {}
-// SAFETY: the value is a scalar or points into the store, which is `Sync`, and whose `Rc`s nothing else shares.
+// SAFETY: its `Rc`s are shared with nothing, as `build` opens no region.
+unsafe impl Send for Frozen {}
+// SAFETY: the value is a scalar or points into the store, which is `Send` and `Sync`.
 unsafe impl Send for Constant {}
 // SAFETY: as above.
 unsafe impl Sync for Constant {}

@@ -127,24 +127,21 @@ impl Looper {
         items: Items<'a>,
         mut take: impl FnMut(usize, Value<'a>, Value<'a>) -> Result<bool, Stop>,
     ) -> Result<Option<Value<'a>>, Stop> {
-        let (mut gauge, mut position) = (Gauge::new(run.heap), 0);
-        while let Some(&item) = items.values.get(position) {
-            if gauge.is_due(run.heap) {
-                let values;
-                (values, gauge) = self.ahead(run, items, position)?;
-                for (&item, &value) in items.values[position..].iter().zip(values) {
-                    if take(position, item, value)? {
-                        return Ok(Some(item));
-                    }
-                    position += 1;
-                }
-                continue;
+        let (mut gauge, mut ahead) = (Gauge::new(run.heap), &[][..]);
+        for (position, &item) in items.values.iter().enumerate() {
+            if ahead.is_empty() && gauge.is_due(run.heap) {
+                (ahead, gauge) = self.ahead(run, items, position)?;
             }
-            self.walker.enter(run, items, position, item)?;
-            if take(position, item, self.body.eval(run)?)? {
+            let value = if let Some(&value) = ahead.split_off_first() {
+                std::hint::cold_path();
+                value
+            } else {
+                self.walker.enter(run, items, position, item)?;
+                self.body.eval(run)?
+            };
+            if take(position, item, value)? {
                 return Ok(Some(item));
             }
-            position += 1;
         }
         Ok(None)
     }

@@ -33,11 +33,13 @@ pub struct Read {
     steps: Box<[Step]>,
     lookup: &'static Lookup,
     span: Span,
+    /// The same path, remembered, for when it is not quickly followed.
+    once: Option<Box<once::Once>>,
 }
 
 impl Read {
     #[inline(always)]
-    fn eval<'a>(&self, run: &mut Run<'a>) -> Outcome<'a> {
+    fn eval<'a>(&'a self, run: &mut Run<'a>) -> Outcome<'a> {
         match self.quickly(run) {
             Some(part) => Ok(part),
             None => self.slowly(run),
@@ -53,7 +55,10 @@ impl Read {
 
     #[cold]
     #[inline(never)]
-    fn slowly<'a>(&self, run: &mut Run<'a>) -> Outcome<'a> {
+    fn slowly<'a>(&'a self, run: &mut Run<'a>) -> Outcome<'a> {
+        if let Some(once) = &self.once {
+            return once.eval(run).map_err(|stop| run.blame(self.span, stop));
+        }
         self.lookup
             .follow(run.get(self.slot), &self.steps, run.heap)
             .map_err(|stop| run.blame(self.span, stop))
@@ -192,7 +197,7 @@ impl Compiler {
             Node::Const(constant) => Compiled::Const(constant.clone()),
             Node::Local(local) => {
                 self.scopes.slot(*local).map_or(Compiled::Const(Constant::ABSENT), |slot| {
-                    Compiled::Read(Read { slot, steps: Box::default(), lookup: &OR_ABSENT, span })
+                    Compiled::Read(Read { slot, steps: Box::default(), lookup: &OR_ABSENT, span, once: None })
                 })
             }
             Node::Let(local, pair) => self.binding(span, *local, pair, place),

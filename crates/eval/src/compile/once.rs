@@ -3,13 +3,13 @@
 use jsonglot_ir::{Expr, Keeps, Memo, Span};
 use jsonglot_value::{Kind, Object, Outcome, Value};
 
-use super::{Compiled, Compiler, Place, node};
+use super::{Compiled, Compiler, Place, Read, node};
 use crate::run::Run;
 use crate::run::index::is_long;
 use crate::run::notes::Stamp;
 
 /// A compiled [`Node::Once`](jsonglot_ir::Node::Once).
-struct Once {
+pub(super) struct Once {
     value: Compiled,
     keeps: Keeps,
     /// The slots of the locals that it reads.
@@ -29,16 +29,19 @@ impl Compiler {
         let slot = if is_shared { self.scopes.add_outermost() } else { self.scopes.add() };
         let reads = memo.reads.iter().filter_map(|&local| self.scopes.slot(local)).collect();
         self.weight += memo.reads.len();
-        node(span, Once { value, keeps: memo.keeps, reads, slot, is_shared }, |once, run| match &once.value {
-            Compiled::Read(read) if let Some(value) = read.quickly(run) => Ok(value),
-            _ => once.eval(run),
-        })
+        let once = Once { value, keeps: memo.keeps, reads, slot, is_shared };
+        match &once.value {
+            // Most paths are followed sooner than their values are looked up.
+            &Compiled::Read(Read { slot, ref steps, lookup, span, .. }) if !steps.is_empty() => {
+                Compiled::Read(Read { slot, steps: steps.clone(), lookup, span, once: Some(Box::new(once)) })
+            }
+            _ => node(span, once, Once::eval),
+        }
     }
 }
 
 impl Once {
-    #[inline(never)]
-    fn eval<'a>(&'a self, run: &mut Run<'a>) -> Outcome<'a> {
+    pub fn eval<'a>(&'a self, run: &mut Run<'a>) -> Outcome<'a> {
         let at = if self.is_shared { self.slot } else { run.base + self.slot };
         if let Some([value, stamp, read @ ..]) = run.stack[at].as_array()
             && self.reads.iter().zip(read).all(|(&slot, &read)| run.get(slot).is(read))
