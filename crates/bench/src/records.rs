@@ -83,3 +83,85 @@ pub fn webhooks() -> Vec<String> {
     };
     generate(200, webhook).map(|webhook| webhook.to_string()).collect()
 }
+
+/// Events of about 10 KB in several shapes: many short members, most of them links, in nested objects.
+pub fn events() -> Vec<String> {
+    const LINKS: [&str; 12] = [
+        "avatar",
+        "html",
+        "followers",
+        "following",
+        "subscriptions",
+        "organizations",
+        "events",
+        "received_events",
+        "issue_comment",
+        "git_refs",
+        "milestones",
+        "deployments",
+    ];
+    fn entity(rng: &mut Rng, size: usize, mut entity: Value) -> Value {
+        let name = token(rng, 9);
+        for (number, link) in LINKS.iter().cycle().take(size).enumerate() {
+            let round = ["", "next_", "last_", "own_"][number / LINKS.len()];
+            entity[format!("{round}{link}_url")] =
+                format!("https://api.example.com/v3/{name}/{link}{{/id}}").into();
+            match rng.u8(..8) {
+                0 => entity[format!("has_{round}{link}")] = rng.bool().into(),
+                1 => entity[format!("{round}{link}_count")] = rng.u16(..3000).into(),
+                2 => {
+                    entity[format!("{round}{link}_at")] = json!(rng.bool().then_some("2024-05-15T15:20:41Z"))
+                }
+                _ => {}
+            }
+        }
+        entity
+    }
+    let user = |rng: &mut Rng| {
+        let user = json!({"login": token(rng, 9), "id": rng.u32(..), "type": pick(rng, &["User", "Bot"])});
+        entity(rng, 11, user)
+    };
+    let event = |rng: &mut Rng, number| {
+        let repository = json!({"full_name": token(rng, 20), "private": rng.bool(), "stars": rng.u8(..), "owner": user(rng)});
+        let mut event = json!({"action": pick(rng, &["opened", "closed", "created"]), "repository": entity(rng, 44, repository), "sender": user(rng)});
+        for _ in 0..rng.u8(..4) {
+            let labels: Vec<_> =
+                (0..rng.u8(..3)).map(|_| json!({"name": token(rng, 6), "default": rng.bool()})).collect();
+            let part = json!({"number": number, "user": user(rng), "labels": labels, "body": prose(rng, &["fix", "the", "build\r\n"], 30)});
+            event[pick(rng, &["issue", "comment", "release", "check_run", "review"])] = entity(rng, 16, part);
+        }
+        event
+    };
+    generate(300, event).map(|event| event.to_string()).collect()
+}
+
+/// Rows of about 400 bytes, most of whose keys are longer than 15 bytes.
+pub fn reports() -> Vec<String> {
+    let report = |rng: &mut Rng, _| {
+        json!({
+            "Reporting Station Name": token(rng, 22),
+            "Equipment Make and Model": token(rng, 8),
+            "Effect Amount of Damage": pick(rng, &["None", "Minor", "Substantial"]),
+            "Incident Date": format!("20{:02}-0{}-1{}", rng.u8(..25), rng.u8(1..10), rng.u8(..10)),
+            "Operator of Equipment": token(rng, 14),
+            "Phase of Operation": pick(rng, &["Approach", "Climb", "Landing Roll"]),
+            "Time of Day": pick(rng, &["Day", "Night"]),
+            "Estimated Cost Other": rng.u8(..4),
+            "Estimated Cost Repair": rng.u16(..900),
+            "Estimated Cost Total": rng.u16(..),
+            "Indicated Speed in Knots": rng.bool().then(|| rng.u8(..)),
+            "Region of Origin": pick(rng, &["Louisiana", "Texas", "Ohio"]),
+        })
+    };
+    generate(3000, report).map(|report| report.to_string()).collect()
+}
+
+/// Trips of about 90 bytes.
+pub fn trips() -> Vec<String> {
+    let trip = |rng: &mut Rng, _| {
+        let places = ["LAS", "PHX", "OAK", "DAL", "HOU"];
+        let date = format!("2001/0{}/1{} 0{}:{}", rng.u8(1..4), rng.u8(..10), rng.u8(..10), rng.u8(10..60));
+        json!({"date": date, "delay": rng.i16(-20..90), "distance": rng.u16(100..2500), "origin": pick(rng, &places), "destination": pick(rng, &places)})
+    };
+    generate(10_000, trip).map(|trip| trip.to_string()).collect()
+}

@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 
 use crate::read::scan::BLOCK;
+use crate::read::sweep::LazyClasses;
 use crate::{Key, Name};
 
 /// An object of which more members than this are named is read whole.
@@ -17,6 +18,7 @@ pub struct Demand {
     /// The members needed by name, ordered by `Field::order`.
     fields: Vec<Field>,
     filter: KeyFilter,
+    pub(crate) classes: LazyClasses,
     /// What is needed of every member of an object.
     pub members: Option<Box<Demand>>,
     /// What is needed of the items of an array at `positions`.
@@ -100,6 +102,7 @@ impl KeyFilter {
 
 impl Demand {
     /// The surface of a value alone.
+    #[expect(clippy::declare_interior_mutable_const, reason = "all that changes is a cache")]
     pub const SURFACE: Self = Self::of(Extent::Parts);
 
     /// A demand of this extent that names no parts.
@@ -108,6 +111,7 @@ impl Demand {
             extent,
             fields: Vec::new(),
             filter: KeyFilter::NONE,
+            classes: LazyClasses::new(),
             members: None,
             items: None,
             positions: 0,
@@ -159,7 +163,7 @@ impl Demand {
         1 + self.parts().map(Self::depth).max().unwrap_or(0)
     }
 
-    fn parts(&self) -> impl Iterator<Item = &Self> {
+    pub(crate) fn parts(&self) -> impl Iterator<Item = &Self> {
         self.fields
             .iter()
             .map(|field| &field.demand)
@@ -175,6 +179,7 @@ impl Demand {
         }
         self.filter.lengths |= other.filter.lengths;
         self.filter.lengths_and_starts |= other.filter.lengths_and_starts;
+        self.classes = LazyClasses::new();
         self.positions |= other.positions;
         self.spreads |= other.spreads;
         if self.fields.is_empty() {
@@ -242,7 +247,7 @@ impl Demand {
         for part in demand.members.iter_mut().chain(&mut demand.items) {
             **part = std::mem::take(&mut **part).settled();
         }
-        demand
+        Self { classes: LazyClasses::new(), ..demand }
     }
 
     /// Whether a reader builds everything.

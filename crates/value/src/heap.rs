@@ -14,8 +14,9 @@ use bumpalo::Bump;
 use crate::code::Codes;
 use crate::grow::Buffers;
 use crate::key::Hints;
+use crate::read::Stacks;
 use crate::throughout::Passed;
-use crate::{Cause, Closure, Code, Fault, Limit, Limits, Member, Outcome, Stop, Value};
+use crate::{Cause, Closure, Code, Fault, Limit, Limits, Outcome, Stop, Value};
 
 /// The clock and the step limit are looked at once in this many steps.
 const SLICE: u64 = 1 << 16;
@@ -64,7 +65,7 @@ pub struct Heap {
     pub(crate) passed: Passed,
     pub(crate) buffers: RefCell<Buffers>,
     /// The readers' stacks, kept for their capacity. They are empty between reads.
-    pub(crate) scratch: Cell<(Vec<Value<'static>>, Vec<Member<'static>>)>,
+    pub(crate) scratch: Cell<Option<Box<Stacks<'static>>>>,
     pub(crate) hints: Hints,
     /// The heap that it is a region of, and the region of it that is open.
     pub(crate) parent: Option<NonNull<Heap>>,

@@ -6,7 +6,7 @@ use std::marker::PhantomData;
 use std::sync::Arc;
 use std::{fmt, ptr, slice, str};
 
-use crate::read::scan::padded;
+use crate::read::scan::{padded, window};
 use crate::read::token::short_key;
 
 /// The longest key that is held in place.
@@ -16,12 +16,23 @@ const ELSEWHERE: u64 = 0xff << 56;
 /// Set beside that if the text is the key's JSON, quotes and all, as the key has half a surrogate pair.
 const VERBATIM: u64 = 1 << 55;
 
+/// The bits of so many bytes.
+const MASKS: [u128; INLINE + 1] = {
+    let (mut masks, mut len) = ([0; INLINE + 1], 0);
+    while len <= INLINE {
+        masks[len] = (1 << (8 * len)) - 1;
+        len += 1;
+    }
+    masks
+};
+
 /// An object's key: up to 15 bytes in place, padded with zeros, or else the address and length of the text.
 #[derive(Clone, Copy)]
 #[repr(C)]
 pub struct Key<'a> {
-    /// Little-endian, so that the bytes lie in memory in the order of the text.
-    words: [u64; 2],
+    /// Little-endian, so that the bytes lie in memory in the order of the text. An array would not go in registers.
+    low: u64,
+    high: u64,
     borrow: PhantomData<&'a str>,
 }
 
@@ -44,34 +55,38 @@ impl<'a> Key<'a> {
     /// The key's JSON, if no text can stand for it.
     #[inline(always)]
     pub(crate) fn verbatim(self) -> Option<&'a str> {
-        if u64::from_le(self.words[1]) >= ELSEWHERE | VERBATIM { self.elsewhere() } else { None }
+        if u64::from_le(self.high) >= ELSEWHERE | VERBATIM { self.elsewhere() } else { None }
     }
 
     /// The short key whose opening quote is at `at` in a JSON text, and its length.
     #[inline(always)]
     pub(crate) fn in_json(text: &str, at: usize) -> Option<(Self, usize)> {
-        const MASKS: [u128; INLINE + 1] = {
-            let (mut masks, mut len) = ([0; INLINE + 1], 0);
-            while len <= INLINE {
-                masks[len] = (1 << (8 * len)) - 1;
-                len += 1;
-            }
-            masks
-        };
         // What lies between two quotes of a `str` is itself a whole `str`.
         let (len, &block) = short_key(text.as_bytes(), at)?;
         Some((Self::from_bits(u128::from_le_bytes(block) & MASKS.get(len)? | (len as u128) << 120), len))
     }
 
+    /// The key for a part of a text. It is quicker than [`Key::new`], as it can load beyond the part's end.
+    #[inline(always)]
+    pub(crate) fn between(text: &'a str, start: usize, end: usize) -> Self {
+        let part = &text[start..end];
+        match (MASKS.get(part.len()), window(text.as_bytes(), start)) {
+            (Some(mask), Some(&block)) => {
+                Self::from_bits(u128::from_le_bytes(block) & mask | (part.len() as u128) << 120)
+            }
+            _ => Self::new(part),
+        }
+    }
+
     #[inline(always)]
     fn from_bits(bits: u128) -> Self {
-        Self { words: [(bits as u64).to_le(), ((bits >> 64) as u64).to_le()], borrow: PhantomData }
+        Self { low: (bits as u64).to_le(), high: ((bits >> 64) as u64).to_le(), borrow: PhantomData }
     }
 
     /// The text, if it is too long to be held in place.
     #[inline]
     pub(crate) fn elsewhere(self) -> Option<&'a str> {
-        let [address, len] = self.words.map(u64::from_le);
+        let [address, len] = [self.low, self.high].map(u64::from_le);
         // SAFETY: only `new` and `of_token` set this marker, beside the address and length of a `&'a str`.
         (len >= ELSEWHERE).then(|| unsafe {
             let start = ptr::with_exposed_provenance(address as usize);
@@ -84,7 +99,7 @@ impl<'a> Key<'a> {
         match self.elsewhere() {
             Some(token) if self.verbatim().is_some() => copy(token).map(Key::of_token),
             Some(text) => copy(text).map(Key::new),
-            None => Ok(Key { words: self.words, borrow: PhantomData }),
+            None => Ok(Key { low: self.low, high: self.high, borrow: PhantomData }),
         }
     }
 
@@ -92,31 +107,35 @@ impl<'a> Key<'a> {
     #[inline]
     pub fn as_str(&self) -> &str {
         self.elsewhere().unwrap_or_else(|| {
-            let len = (u64::from_le(self.words[1]) >> 56) as usize;
+            let len = (u64::from_le(self.high) >> 56) as usize;
             // SAFETY: `new` or `in_json` put a whole `str` of this length, at most 15 bytes, at the start of the words.
-            unsafe { str::from_utf8_unchecked(slice::from_raw_parts(self.words.as_ptr().cast(), len)) }
+            unsafe { str::from_utf8_unchecked(slice::from_raw_parts(ptr::from_ref(self).cast(), len)) }
         })
     }
 
-    #[inline(never)]
+    /// Whether two keys that are held elsewhere, and are equally long, are equal.
+    #[inline]
     fn has_text_of(self, other: Self) -> bool {
-        self.elsewhere() == other.elsewhere()
+        let [a, b] = [self, other].map(|key| key.elsewhere().unwrap_or_default().as_bytes());
+        // Their two ends are all of most such keys, and are compared without a call.
+        a.first_chunk::<16>() == b.first_chunk()
+            && a.last_chunk::<16>() == b.last_chunk()
+            && ((16..=32).contains(&a.len()) || a == b)
     }
 
     /// Eight bits that equal keys share.
     #[inline]
     pub(crate) fn digest(self) -> u8 {
-        let first = if self.elsewhere().is_some() { 0 } else { self.words[0] };
-        ((first ^ self.words[1].rotate_left(13)).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 56) as u8
+        let first = if self.elsewhere().is_some() { 0 } else { self.low };
+        ((first ^ self.high.rotate_left(13)).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 56) as u8
     }
 }
 
 impl PartialEq for Key<'_> {
     #[inline(always)]
     fn eq(&self, other: &Self) -> bool {
-        self.words[1] == other.words[1]
-            && (self.words[0] == other.words[0]
-                || (u64::from_le(self.words[1]) >= ELSEWHERE && self.has_text_of(*other)))
+        self.high == other.high
+            && (self.low == other.low || (u64::from_le(self.high) >= ELSEWHERE && self.has_text_of(*other)))
     }
 }
 
@@ -145,7 +164,8 @@ impl Name {
         thread_local!(static MADE: Cell<u16> = const { Cell::new(0) });
         let entry = MADE.replace(MADE.get().wrapping_add(1));
         let long: Option<Arc<str>> = (text.len() > INLINE).then(|| text.into());
-        let key = Key { words: Key::new(long.as_deref().unwrap_or(text)).words, borrow: PhantomData };
+        let Key { low, high, .. } = Key::new(long.as_deref().unwrap_or(text));
+        let key = Key { low, high, borrow: PhantomData };
         Self { key, _long: long, entry }
     }
 

@@ -4,6 +4,7 @@ mod flaw;
 mod nesting;
 pub mod scan;
 pub mod skip;
+pub(crate) mod sweep;
 pub mod token;
 mod vector;
 
@@ -12,15 +13,21 @@ use std::mem::transmute;
 pub use flaw::{Expected, Flaw};
 pub use nesting::{Boundary, Nesting};
 use scan::BLOCK;
+use sweep::Landmark;
 use token::{space, word};
 
 use crate::object::Origin;
 use crate::{Demand, Extent, Heap, Key, Limit, Member, Number, Outcome, Stop, Value};
 
 /// The items and members of the containers that are being read, the innermost last.
+#[derive(Default)]
 pub(crate) struct Stacks<'a> {
     pub items: Vec<Value<'a>>,
     pub members: Vec<Member<'a>>,
+    /// Those of the object that was last swept.
+    landmarks: Vec<Landmark>,
+    /// Whether the last object that was read in part was too small for a sweep to pay, as the next then is likely to be.
+    are_small: bool,
 }
 
 impl Heap {
@@ -37,7 +44,7 @@ impl Heap {
     /// Reads the first JSON value of a text, and says where it ends.
     pub fn read_first<'a>(&'a self, text: &'a str, demand: &Demand) -> Result<(Value<'a>, usize), Stop> {
         self.with_stacks(|stacks| {
-            let mut reader = Reader { text, at: 0, heap: self, stacks };
+            let mut reader = Reader { text, at: 0, heap: self, stacks, survey: Survey::default() };
             let value = reader.part(demand, false, 0)?;
             Ok((value, reader.at))
         })
@@ -110,19 +117,13 @@ impl Heap {
 
     #[inline]
     pub(crate) fn with_stacks<'a, T>(&'a self, work: impl FnOnce(&mut Stacks<'a>) -> T) -> T {
-        let (items, members) = self.scratch.take();
-        let mut stacks = Stacks { items, members };
+        let mut stacks: Box<Stacks<'a>> = self.scratch.take().unwrap_or_default();
         let result = work(&mut stacks);
-        let Stacks { mut items, mut members } = stacks;
-        items.clear();
-        members.clear();
-        if items.capacity().max(members.capacity()) <= 1 << 16 {
+        stacks.items.clear();
+        stacks.members.clear();
+        if stacks.items.capacity() | stacks.members.capacity() < 1 << 17 {
             // SAFETY: the vectors are empty, so they borrow nothing.
-            self.scratch.set(unsafe {
-                transmute::<(Vec<Value<'a>>, Vec<Member<'a>>), (Vec<Value<'static>>, Vec<Member<'static>>)>((
-                    items, members,
-                ))
-            });
+            self.scratch.set(Some(unsafe { transmute::<Box<Stacks<'a>>, Box<Stacks<'static>>>(stacks) }));
         }
         result
     }
@@ -160,6 +161,19 @@ struct Reader<'a, 's> {
     at: usize,
     heap: &'a Heap,
     stacks: &'s mut Stacks<'a>,
+    survey: Survey,
+}
+
+/// How much of the text has been swept.
+#[derive(Default)]
+struct Survey {
+    /// Up to here the text is valid, and the stacks have its landmarks.
+    valid: usize,
+    /// Up to here it is not to be swept again.
+    tried: usize,
+    /// The depth that the landmarks' depths count from, and the first landmark that has not been passed.
+    depth: usize,
+    next: usize,
 }
 
 impl<'a> Reader<'a, '_> {
@@ -283,6 +297,11 @@ impl<'a> Reader<'a, '_> {
 
     #[inline(never)]
     fn any_key(&mut self, at: usize) -> Result<Key<'a>, Stop> {
+        let (bytes, end) = (self.text.as_bytes(), scan::special(self.text.as_bytes(), at + 1));
+        if token::byte(bytes, at) == b'"' && scan::window(bytes, end) == Some(b"\":") {
+            self.at = end + 2;
+            return Ok(Key::new(&self.text[at + 1..end]));
+        }
         let quote;
         (self.at, quote) = self.check(token::key(self.text.as_bytes(), at))?;
         let (string, end) = self.heap.read_any_string(self.text, quote)?;
@@ -303,19 +322,74 @@ impl<'a> Reader<'a, '_> {
 
     #[inline(never)]
     fn partial_object(&mut self, demand: &Demand, kept: bool, depth: usize) -> Outcome<'a> {
-        let (bytes, base, opening) = (self.text.as_bytes(), self.stacks.members.len(), self.at);
-        let (levels, filter) = (self.heap.max_depth() - depth, demand.key_filter());
+        let (base, opening) = (self.stacks.members.len(), self.at);
+        if demand.members.is_none() && (opening < self.survey.valid || self.sweep(demand, depth)) {
+            self.members_at_landmarks(demand, depth)?;
+        } else {
+            self.members_in_turn(demand, depth)?;
+        }
+        self.stacks.are_small = self.at - opening < sweep::SMALL;
+        let partial = space(self.text.as_bytes(), opening + 1).1 != b'}';
+        let origin = (kept && partial).then(|| Origin::Text(&self.text[opening..self.at]));
+        let object = self.heap.partial_object(&self.stacks.members[base..], partial, origin);
+        self.stacks.members.truncate(base);
+        object
+    }
+
+    /// Whether the object that opens here turns out to be valid, with its landmarks in the stacks.
+    #[inline(always)]
+    fn sweep(&mut self, demand: &Demand, depth: usize) -> bool {
+        if self.at < self.survey.tried || self.stacks.are_small || self.text.len() - self.at < sweep::SMALL {
+            return false;
+        }
+        let (landmarks, levels) = (&mut self.stacks.landmarks, self.heap.max_depth() - depth + 1);
+        landmarks.clear();
+        let swept =
+            sweep::sweep(self.text.as_bytes(), self.at, levels, || demand.classes.get(demand), landmarks);
+        let (Ok(tried) | Err(tried)) = swept;
+        self.survey = Survey { valid: swept.unwrap_or(0), tried, depth: depth - 1, next: 0 };
+        swept.is_ok()
+    }
+
+    /// Reads the demanded members of an object that has been swept, and looks at nothing else.
+    #[inline(always)]
+    fn members_at_landmarks(&mut self, demand: &Demand, depth: usize) -> Result<(), Stop> {
+        let (bytes, opening, level) = (self.text.as_bytes(), self.at, depth - self.survey.depth);
+        while let Some(&Landmark { at, depth: found }) = self.stacks.landmarks.get(self.survey.next) {
+            self.survey.next += 1;
+            if found != level || at < opening {
+                continue;
+            } else if token::byte(bytes, at) == b'}' {
+                self.at = at + 1;
+                break;
+            }
+            let end = scan::special(bytes, at + 1);
+            let key = if scan::window(bytes, end) == Some(b"\":") {
+                self.at = end + 2;
+                Key::between(self.text, at + 1, end)
+            } else if space(bytes, self.check(token::skip_string(bytes, end))?).1 == b':' {
+                self.any_key(at)?
+            } else {
+                continue;
+            };
+            if let Some(field) = demand.named(key) {
+                let value = self.part(&field.demand, false, depth)?;
+                self.heap.stack(&mut self.stacks.members, Member { key, value })?;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn members_in_turn(&mut self, demand: &Demand, depth: usize) -> Result<(), Stop> {
+        let (bytes, levels, filter) =
+            (self.text.as_bytes(), self.heap.max_depth() - depth, demand.key_filter());
         self.entries(b'}', |reader, at| match token::short_key(bytes, at) {
             Some((len, block)) if !filter.admits(len, block) => {
                 reader.check(skip::value(bytes, at + len + 3, levels))
             }
             _ => reader.member(at, demand, depth),
-        })?;
-        let partial = space(bytes, opening + 1).1 != b'}';
-        let origin = (kept && partial).then(|| Origin::Text(&self.text[opening..self.at]));
-        let object = self.heap.partial_object(&self.stacks.members[base..], partial, origin);
-        self.stacks.members.truncate(base);
-        object
+        })
     }
 
     /// Reads the member at `at` if it is demanded, and otherwise passes it.

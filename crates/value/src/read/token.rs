@@ -258,7 +258,7 @@ pub(crate) fn short_number(bytes: &[u8], start: usize) -> Option<(usize, f64)> {
 
 /// Passes any number.
 #[inline(never)]
-fn any_number(bytes: &[u8], start: usize) -> Result<usize, Flaw> {
+pub(super) fn any_number(bytes: &[u8], start: usize) -> Result<usize, Flaw> {
     let digits = |from: usize| {
         let mut end = from + scan::digits(bytes, from);
         while byte(bytes, end).is_ascii_digit() {

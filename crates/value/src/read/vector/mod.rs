@@ -5,7 +5,7 @@ pub(super) mod neon;
 #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
 pub(super) mod wasm;
 #[cfg(target_arch = "x86_64")]
-mod x86;
+pub(super) mod x86;
 
 use super::scan::window;
 
@@ -16,23 +16,13 @@ pub const WIDTH: usize = 64;
 ///
 /// The types that need optional instructions are private, and reach a [`Pass`] only once the processor has been
 /// seen to have those.
-#[allow(dead_code)]
 pub(crate) trait Vector: Copy {
     fn load(bytes: &[u8; WIDTH]) -> Self;
 
     fn equal(self, byte: u8) -> u64;
 
-    /// The bytes from `low` to `high` inclusive.
-    fn within(self, low: u8, high: u8) -> u64;
-
-    /// The bytes that have any of these bits.
-    fn having(self, bits: u8) -> u64;
-
     /// Each byte with these bits set.
     fn or(self, bits: u8) -> Self;
-
-    /// The table's entry for the low four bits of each byte.
-    fn look_up(self, table: &[u8; 16]) -> Self;
 
     /// The last bytes of a text, fewer than [`WIDTH`], and then zeros.
     #[inline(always)]
@@ -80,11 +70,11 @@ pub(crate) fn widest<P: Pass>(pass: P) -> P::Output {
 /// What a pass gives on each kind of vector that the processor has, the portable one first.
 #[cfg(test)]
 pub(crate) fn on_each<P: Pass>(pass: impl Fn() -> P) -> Vec<P::Output> {
-    let mut outputs = vec![pass().run::<Portable>(), widest(pass())];
-    #[cfg(target_arch = "x86_64")]
-    outputs.extend(x86::narrower(pass()));
-    outputs.shrink_to_fit();
-    outputs
+    let narrower = cfg_select! {
+        target_arch = "x86_64" => x86::narrower(pass()),
+        _ => None,
+    };
+    [pass().run::<Portable>(), widest(pass())].into_iter().chain(narrower).collect()
 }
 
 /// The vector for any processor, which says what the others must do.
@@ -115,23 +105,8 @@ impl Vector for Portable {
     }
 
     #[inline(always)]
-    fn within(self, low: u8, high: u8) -> u64 {
-        self.mask(|each| (low..=high).contains(&each))
-    }
-
-    #[inline(always)]
-    fn having(self, bits: u8) -> u64 {
-        self.mask(|each| each & bits != 0)
-    }
-
-    #[inline(always)]
     fn or(self, bits: u8) -> Self {
         Self(self.0.map(|each| each | bits))
-    }
-
-    #[inline(always)]
-    fn look_up(self, table: &[u8; 16]) -> Self {
-        Self(self.0.map(|each| table[usize::from(each & 15)]))
     }
 }
 
@@ -171,32 +146,32 @@ mod tests {
 
     use super::*;
 
-    struct Everything<'t>(&'t [u8], [u8; 16], [u8; 2]);
+    struct Everything<'t>(&'t [u8], u8);
 
     impl Pass for Everything<'_> {
-        type Output = [u64; 6];
+        type Output = [u64; 3];
 
         #[inline(always)]
-        fn run<V: Vector>(self) -> [u64; 6] {
-            let Self(bytes, table, [a, b]) = self;
-            let vector = V::at(bytes, 0);
-            [
-                vector.equal(bytes.first().copied().unwrap_or(0)),
-                vector.within(a.min(b), a.max(b)),
-                vector.having(a & b),
-                vector.or(a).equal(a | b),
-                vector.look_up(&table).having(a & b),
-                V::parity(vector.having(1)),
-            ]
+        fn run<V: Vector>(self) -> [u64; 3] {
+            let (Self(bytes, bits), vector) = (&self, V::at(self.0, 0));
+            let first = bytes.first().copied().unwrap_or(0);
+            let alike = vector.or(*bits).equal(first | bits);
+            [vector.equal(first), alike, V::parity(alike)]
         }
     }
 
     proptest! {
         #[test]
-        fn every_vector_agrees_with_the_portable_one(
-            bytes in prop::collection::vec(any::<u8>(), 0..100), table: [u8; 16], operands: [u8; 2],
-        ) {
-            let masks = on_each(|| Everything(&bytes, table, operands));
+        fn runs_are_measured_as_the_portable_code_does(run in "[0-9]{0,16}|[ !#-Zé]{0,16}", rest: [u8; 16]) {
+            use crate::read::scan::{block, native, portable};
+            let block = block(&[run.as_bytes(), &rest].concat(), 0);
+            prop_assert_eq!(native::plain(&block), portable::plain(&block));
+            prop_assert_eq!(native::digits(&block), portable::digits(&block));
+        }
+
+        #[test]
+        fn every_vector_agrees_with_the_portable_one(bytes in prop::collection::vec(any::<u8>(), 0..100), bits: u8) {
+            let masks = on_each(|| Everything(&bytes, bits));
             prop_assert!(masks.iter().all(|each| *each == masks[0]), "{masks:x?}");
         }
 

@@ -61,24 +61,7 @@ impl Vector for Neon {
     }
 
     #[inline(always)]
-    fn within(self, low: u8, high: u8) -> u64 {
-        self.mask(|quarter| unsafe { vcleq_u8(vsubq_u8(quarter, vdupq_n_u8(low)), vdupq_n_u8(high - low)) })
-    }
-
-    #[inline(always)]
-    fn having(self, bits: u8) -> u64 {
-        self.mask(|quarter| unsafe { vtstq_u8(quarter, vdupq_n_u8(bits)) })
-    }
-
-    #[inline(always)]
     fn or(self, bits: u8) -> Self {
         Self(self.0.map(|quarter| unsafe { vorrq_u8(quarter, vdupq_n_u8(bits)) }))
-    }
-
-    #[inline(always)]
-    fn look_up(self, table: &[u8; 16]) -> Self {
-        Self(self.0.map(|quarter| unsafe {
-            vqtbl1q_u8(vld1q_u8(table.as_ptr()), vandq_u8(quarter, vdupq_n_u8(15)))
-        }))
     }
 }

@@ -49,22 +49,7 @@ impl Vector for Simd128 {
     }
 
     #[inline(always)]
-    fn within(self, low: u8, high: u8) -> u64 {
-        self.mask(|quarter| u8x16_le(u8x16_sub(quarter, u8x16_splat(low)), u8x16_splat(high - low)))
-    }
-
-    #[inline(always)]
-    fn having(self, bits: u8) -> u64 {
-        !self.mask(|quarter| u8x16_eq(v128_and(quarter, u8x16_splat(bits)), u8x16_splat(0)))
-    }
-
-    #[inline(always)]
     fn or(self, bits: u8) -> Self {
         Self(self.0.map(|quarter| v128_or(quarter, u8x16_splat(bits))))
-    }
-
-    #[inline(always)]
-    fn look_up(self, table: &[u8; 16]) -> Self {
-        Self(self.0.map(|quarter| u8x16_swizzle(load(table), v128_and(quarter, u8x16_splat(15)))))
     }
 }

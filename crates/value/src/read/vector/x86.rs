@@ -19,13 +19,24 @@ static LEVEL: LazyLock<Level> = LazyLock::new(|| {
         && is_x86_feature_detected!("lzcnt")
         && is_x86_feature_detected!("popcnt")
         && is_x86_feature_detected!("pclmulqdq");
-    // The processors from before VBMI2 lower their clocks to use AVX-512.
-    match (has_avx2, is_x86_feature_detected!("avx512bw") && is_x86_feature_detected!("avx512vbmi2")) {
+    // The processors from before these extensions lower their clocks to use AVX-512.
+    let has_avx512 = is_x86_feature_detected!("avx512bw")
+        && is_x86_feature_detected!("avx512dq")
+        && is_x86_feature_detected!("avx512vbmi")
+        && is_x86_feature_detected!("avx512vbmi2")
+        && is_x86_feature_detected!("gfni")
+        && is_x86_feature_detected!("vpclmulqdq");
+    match (has_avx2, has_avx512) {
         (true, true) => Level::Avx512,
         (true, false) => Level::Avx2,
         (false, _) => Level::Baseline,
     }
 });
+
+#[inline(always)]
+pub fn has_avx512() -> bool {
+    *LEVEL == Level::Avx512
+}
 
 #[inline(always)]
 pub fn widest<P: Pass>(pass: P) -> P::Output {
@@ -94,29 +105,8 @@ impl Vector for Avx512 {
     }
 
     #[inline(always)]
-    fn within(self, low: u8, high: u8) -> u64 {
-        unsafe {
-            let moved = _mm512_sub_epi8(self.0, _mm512_set1_epi8(low as i8));
-            _mm512_cmple_epu8_mask(moved, _mm512_set1_epi8((high - low) as i8))
-        }
-    }
-
-    #[inline(always)]
-    fn having(self, bits: u8) -> u64 {
-        unsafe { _mm512_test_epi8_mask(self.0, _mm512_set1_epi8(bits as i8)) }
-    }
-
-    #[inline(always)]
     fn or(self, bits: u8) -> Self {
         Self(unsafe { _mm512_or_si512(self.0, _mm512_set1_epi8(bits as i8)) })
-    }
-
-    #[inline(always)]
-    fn look_up(self, table: &[u8; 16]) -> Self {
-        Self(unsafe {
-            let table = _mm512_broadcast_i32x4(_mm_loadu_si128(table.as_ptr().cast()));
-            _mm512_shuffle_epi8(table, _mm512_and_si512(self.0, _mm512_set1_epi8(15)))
-        })
     }
 
     #[inline(always)]
@@ -171,28 +161,8 @@ impl Vector for Avx2 {
     }
 
     #[inline(always)]
-    fn within(self, low: u8, high: u8) -> u64 {
-        // The comparison is signed, so the range is moved to the lowest signed values.
-        !halves!(_mm256_cmpgt_epi8, halves!(_mm256_sub_epi8, self, low ^ 0x80), (high - low) ^ 0x80).mask()
-    }
-
-    #[inline(always)]
-    fn having(self, bits: u8) -> u64 {
-        !halves!(_mm256_and_si256, self, bits).equal(0)
-    }
-
-    #[inline(always)]
     fn or(self, bits: u8) -> Self {
         halves!(_mm256_or_si256, self, bits)
-    }
-
-    #[inline(always)]
-    fn look_up(self, table: &[u8; 16]) -> Self {
-        let low = halves!(_mm256_and_si256, self, 15);
-        unsafe {
-            let table = _mm256_broadcastsi128_si256(_mm_loadu_si128(table.as_ptr().cast()));
-            Self(_mm256_shuffle_epi8(table, low.0), _mm256_shuffle_epi8(table, low.1))
-        }
     }
 
     #[inline(always)]
