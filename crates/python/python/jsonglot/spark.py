@@ -102,7 +102,9 @@ def _compiled(pickled: bytes) -> Program:
     return program
 
 
-def _evaluate(program: Program, texts: pa.Array | pa.ChunkedArray, boolean: bool, null_on_error: bool) -> pa.Array:
+def _evaluate(
+    program: Program, texts: pa.Array | pa.ChunkedArray, boolean: bool, null_on_error: bool
+) -> pa.Array:
     if texts.type not in (pa.string(), pa.large_string(), pa.null()):
         raise TypeError(f"jsonglot needs a column of JSON text, not of {texts.type}")
     rows, texts = len(texts), texts.cast(pa.large_string())
