@@ -1,7 +1,8 @@
 //! Claims that must hold of any input. The fuzz targets and the property tests both call these, which panic if
 //! the claim is false.
 
-use jsonglot::cases::{Answer, Case};
+use jsonglot::internal::cases::{Answer, Case};
+use jsonglot::internal::*;
 use jsonglot::{Dialect, ErrorKind, Layout, Limits, Notation};
 use jsonglot_regex::Pattern;
 use jsonglot_value::read::scan::{self, native, portable};

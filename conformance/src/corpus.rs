@@ -1,7 +1,7 @@
 //! First inputs for the fuzz targets, made from cases.
 
 use anyhow::Result;
-use jsonglot::cases::Case;
+use jsonglot::internal::cases::Case;
 
 use crate::repository;
 

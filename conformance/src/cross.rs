@@ -5,7 +5,7 @@ use std::fmt;
 use std::path::Path;
 
 use anyhow::{Context, Result};
-use jsonglot::cases::{Answer, Case};
+use jsonglot::internal::cases::{Answer, Case};
 use jsonglot::{Dialect, Input, Translation};
 use serde_json::Value;
 

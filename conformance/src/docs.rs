@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use jsonglot::Dialect;
-use jsonglot::cases::Answer;
+use jsonglot::internal::cases::Answer;
+use jsonglot::internal::*;
 
 use crate::cross::{self, Spellings};
 use crate::{repository, suite};

@@ -4,7 +4,8 @@ use std::io::Write;
 use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
-use jsonglot::cases::Answer;
+use jsonglot::internal::cases::Answer;
+use jsonglot::internal::*;
 use jsonglot::{Error, ErrorKind};
 
 use crate::repository;

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use jsonglot::cases::{Answer, Case};
+use jsonglot::internal::cases::{Answer, Case};
 use jsonglot::{Dialect, Layout};
 use serde_json::Value;
 

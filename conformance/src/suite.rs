@@ -4,7 +4,8 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow};
-use jsonglot::cases::{self, Answer, Case};
+use jsonglot::internal::cases::{self, Answer, Case};
+use jsonglot::internal::*;
 use jsonglot::{Document, Input, Program, Session};
 use serde_json::Value;
 

@@ -1,7 +1,8 @@
 //! Each dialect's own cases, the snapshots made from them, and its page of the manual.
 
 use jsonglot::Dialect;
-use jsonglot::cases::{Answer, Case};
+use jsonglot::internal::cases::{Answer, Case};
+use jsonglot::internal::*;
 use jsonglot_conformance::suite::{self, Report};
 use jsonglot_conformance::{docs, repository};
 

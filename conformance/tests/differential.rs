@@ -1,6 +1,6 @@
 //! The differential test can fail: no stated difference excuses a wrong answer.
 
-use jsonglot::cases::{Answer, Case};
+use jsonglot::internal::cases::{Answer, Case};
 use jsonglot_conformance::differential::references;
 
 /// Wrong answers in place of a case's own: another value, the same one in an array, and an error of another code.

@@ -5,7 +5,8 @@
 
 use std::collections::BTreeMap;
 
-use jsonglot::cases::Case;
+use jsonglot::internal::cases::Case;
+use jsonglot::internal::*;
 use jsonglot::{Document, Input, Session};
 use jsonglot_conformance::{differential, repository, suite};
 use jsonglot_eval::analyse::kinds::{Kinds, rows, walk_rule};

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use jsonglot::internal::*;
 use jsonglot::{Builder, Dialect, Error, Limits};
 
 const JSONATA_JOINS: &[&str] = &[

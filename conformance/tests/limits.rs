@@ -5,6 +5,7 @@
 
 use std::time::Duration;
 
+use jsonglot::internal::*;
 use jsonglot::{Dialect, Document, Error, ErrorKind, Input, Layout, Limit, Limits, Session};
 use serde_json::json;
 

@@ -1,5 +1,6 @@
 //! Data that a program only passes on comes out as it went in.
 
+use jsonglot::internal::*;
 use jsonglot::{Dialect, Document, ErrorKind, Input, Session};
 
 /// What a program gives or says, which must not depend on how much of the input is read.

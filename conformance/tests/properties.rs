@@ -1,7 +1,7 @@
 //! The claims that the fuzz targets test, on seeded inputs.
 
 use fastrand::Rng;
-use jsonglot::cases::Case;
+use jsonglot::internal::cases::Case;
 use jsonglot_conformance::differential::{self, any_json, pick, record};
 use jsonglot_conformance::{claims, repository, suite};
 

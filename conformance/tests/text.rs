@@ -1,6 +1,6 @@
 //! The two text syntaxes: conversions keep meanings, and long or deep programs are safe.
 
-use jsonglot::cases::Case;
+use jsonglot::internal::cases::Case;
 use jsonglot::{Dialect, ErrorKind, Layout, Limit, Notation};
 use jsonglot_conformance::{repository, suite};
 use serde_json::{Value, json};
@@ -22,7 +22,7 @@ fn every_case_keeps_its_answer_in_the_other_syntax() -> anyhow::Result<()> {
     for dialect in DIALECTS {
         let files = suite::load(&repository(&format!("conformance/cases/{dialect}")))?;
         for case in files.iter().flat_map(|file| &file.cases) {
-            if !matches!(case.expected, jsonglot::cases::Answer::Value(_))
+            if !matches!(case.expected, jsonglot::internal::cases::Answer::Value(_))
                 || exceptions.contains(&&*case.name)
             {
                 continue;

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use fastrand::Rng;
-use jsonglot::cases::Case;
+use jsonglot::internal::cases::Case;
 use jsonglot::{Dialect, ErrorKind, Limit, Limits};
 use jsonglot_conformance::cross::{self, Matrix, Spellings, Verdict};
 use jsonglot_conformance::differential::{self, any_json, record};

@@ -2,7 +2,7 @@
 //! One whose first line names no dialect instead seeds the making of a join or of updates in a loop.
 #![no_main]
 
-use jsonglot::cases::Case;
+use jsonglot::internal::cases::Case;
 use jsonglot_conformance::claims;
 
 libfuzzer_sys::fuzz_target!(|text: &str| {

@@ -6,7 +6,7 @@
 use std::fmt;
 
 use anyhow::{Result, ensure};
-use jsonglot::cases::{Answer, Case};
+use jsonglot::internal::cases::{Answer, Case};
 
 use super::{Reference, program_and_input};
 use crate::{node, repository};

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use jsonglot::Dialect;
-use jsonglot::cases::Answer;
+use jsonglot::internal::cases::Answer;
 
 use super::{Reference, StatedPair, Trial, any_json, pick, record};
 

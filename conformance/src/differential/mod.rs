@@ -13,7 +13,8 @@ use std::fmt::Write;
 use anyhow::Result;
 use fastrand::Rng;
 use jsonglot::Dialect;
-use jsonglot::cases::Case;
+use jsonglot::internal::cases::Case;
+use jsonglot::internal::*;
 
 use crate::{cross, node, repository, suite};
 pub use excuse::{Difference, StatedPair};

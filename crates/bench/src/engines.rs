@@ -9,6 +9,7 @@ use anyhow::{Context, Result, anyhow};
 use bumpalo::Bump;
 use datalogic_rs::{Engine, ParsedData};
 use jsonata_core::value::JValue;
+use jsonglot::internal::*;
 use jsonglot::{Dialect, Document, Input, Session};
 use serde::Deserialize;
 

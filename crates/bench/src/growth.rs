@@ -3,6 +3,7 @@
 use std::time::Instant;
 
 use anyhow::Result;
+use jsonglot::internal::*;
 use jsonglot::{Dialect, Input, Session};
 
 const SMALL: usize = 20_000;

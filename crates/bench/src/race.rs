@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use anyhow::{Result, ensure};
-use jsonglot::cases::Answer;
+use jsonglot::internal::cases::Answer;
 
 /// An engine with a compiled program and its inputs.
 pub struct Contender<'a> {

@@ -3,6 +3,7 @@
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 
+use jsonglot::internal::*;
 use jsonglot::{Error, ErrorKind};
 use jsonglot_value::{Cause, Fault};
 

@@ -2,6 +2,7 @@
 
 use std::io::{self, IsTerminal, Write};
 
+use jsonglot::internal::*;
 use jsonglot::{Error, Output};
 use jsonglot_value::read::token;
 use jsonglot_value::{Heap, Kind, Stop, Style, Value};

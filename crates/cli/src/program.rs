@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use jsonglot::internal::*;
 use jsonglot::{Builder, Dialect, Document, Error, ErrorKind, Program};
 use jsonglot_ir::printable;
 

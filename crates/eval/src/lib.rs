@@ -1,45 +1,40 @@
-//! Analyses and rewrites over the IR, the evaluator, and the API that every dialect's crate re-exports.
+//! The evaluator: everything between a lowered program and its result.
 //!
-//! This crate is internal to jsonglot. Only what those crates re-export from [`api`] is stable: depend on
-//! `jsonglot` or on a dialect's crate.
+//! | here | job |
+//! |---|---|
+//! | [`analyse`] | what can be known without running: what a program reads, and the kinds that it gives |
+//! | [`optimise()`] | rewrites of the IR that make it faster |
+//! | [`compile()`], [`Run`] | the IR as closures, and the state of one run of them |
+//! | [`ops`] | the core of each operation that dialects share |
+//! | [`policy`], [`cells`] | the policies and leaves that several dialects use |
+//!
+//! This crate is internal to jsonglot and its API may change in any release: depend on `jsonglot` or on a
+//! dialect's crate.
 //!
 //! ```
-//! use jsonglot_eval::api::{Builder, Error};
-//! use jsonglot_eval::{Frontend, Options, policy};
-//! use jsonglot_ir::{Expr, IrBuilder, Local, Step, Truth};
+//! use jsonglot_eval::{Run, Services, compile, policy};
+//! use jsonglot_ir::{IrBuilder, Library, Local, Op};
+//! use jsonglot_value::Heap;
 //!
-//! /// A language whose programs are dotted paths.
-//! struct Paths;
+//! let (heap, library, services) = (Heap::default(), Library::default(), Services::default());
+//! let b = IrBuilder::new("", &heap, &library);
+//! let double = b.prim(Op::Add, &policy::STRICT, [b.get(Local::INPUT), b.get(Local::INPUT)]);
 //!
-//! impl Frontend for Paths {
-//!     fn name(&self) -> &'static str {
-//!         "paths"
-//!     }
-//!     fn truth(&self) -> &'static Truth {
-//!         &policy::ecma::TRUTH
-//!     }
-//!     fn lower(&self, b: &IrBuilder<'_>, _: &Options) -> Result<Expr, Error> {
-//!         Ok(b.path(b.get(Local::INPUT), b.text().split('.').map(Step::segment), &policy::OR_NULL))
-//!     }
-//! }
-//!
-//! let program = Builder::new(&Paths).compile("a.1")?;
-//! assert_eq!(program.eval_str(r#"{"a": [1, 2]}"#)?, "2");
-//! # Ok::<(), Error>(())
+//! let root = compile(&double, [Local::INPUT], false);
+//! let mut run = Run::new(&heap, root.slots, &services).unwrap();
+//! run.set(0, 21.0.into());
+//! assert_eq!(root.code.eval(&mut run).unwrap().as_f64(), Some(42.0));
 //! ```
 
-#[doc(hidden)]
 pub mod analyse;
-pub mod api;
 pub mod cells;
 mod compile;
-mod explain;
-mod format;
-mod frontend;
 pub mod ops;
 mod optimise;
 pub mod policy;
 mod run;
 
 pub use compile::call::{arity, standalone};
-pub use frontend::{Frontend, Options, Setting, TextSyntax};
+pub use compile::{Compiled, Root, compile};
+pub use optimise::optimise;
+pub use run::{Run, Services};

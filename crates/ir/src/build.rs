@@ -4,6 +4,7 @@ use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use jsonglot_syntax::internal::*;
 use jsonglot_value::{Constant, Heap, Outcome};
 
 use crate::{

@@ -2,9 +2,10 @@
 
 use std::fmt;
 
+use jsonglot_syntax::internal::*;
+use jsonglot_syntax::{meant_operator, nearest};
 use jsonglot_value::{Cause, Stop};
 
-use crate::suggest::{meant_operator, nearest};
 use crate::{Error, ErrorKind, Expr, IrBuilder, Node, Span, Syntax};
 
 /// A program with more warnings than this gets no further ones, as each may cost a search for a name.

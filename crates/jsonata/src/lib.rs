@@ -29,30 +29,17 @@ mod settings;
 mod signature;
 mod tidy;
 
-pub use jsonglot_eval::api::*;
-use jsonglot_eval::{Frontend, Options, Setting};
+use jsonglot_api::internal::{Frontend, Options, Setting};
 use jsonglot_ir::{Expr, Form, Host, IrBuilder, Said, Truth};
 use jsonglot_value::{Outcome, Value};
 
 use settings::Settings;
 
-/// Compiles a program from its text, with the default options and limits.
-pub fn compile(source: &str) -> Result<Program, Error> {
-    builder().compile(source)
+jsonglot_api::dialect_api! {
+    Jsonata,
+    source: "age > 18",
+    json: r#""age > 18""#
 }
-
-/// Compiles a program from a JSON string that holds its text, with the default options and limits.
-pub fn compile_value(program: &serde_json::Value) -> Result<Program, Error> {
-    builder().compile_value(program)
-}
-
-/// A builder for options, limits, variables and custom functions.
-pub fn builder() -> Builder {
-    Builder::new(FRONTEND)
-}
-
-#[doc(hidden)]
-pub static FRONTEND: &dyn Frontend = &Jsonata;
 
 /// The language has no literal for no value, so programs name a field or a variable that they trust not to exist.
 const UNDEFINED: &str = "undefined";

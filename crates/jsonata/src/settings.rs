@@ -1,6 +1,6 @@
 //! The dialect's options.
 
-use jsonglot_eval::{Options, Setting};
+use jsonglot_api::internal::{Options, Setting};
 
 /// The release of the language whose answers are given where releases differ.
 #[derive(Clone, Copy, Default, PartialEq, PartialOrd)]

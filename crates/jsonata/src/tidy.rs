@@ -1,6 +1,6 @@
 //! Laying a program out. Only the space between its tokens changes, so its meaning and its comments stay.
 
-use jsonglot_eval::api::Layout;
+use jsonglot_api::Layout;
 use jsonglot_ir::{Error, IrBuilder};
 
 use crate::parse::{Role, parse};

@@ -22,28 +22,15 @@ mod leaves;
 mod lower;
 mod policy;
 
-pub use jsonglot_eval::api::*;
-use jsonglot_eval::{Frontend, Options, Setting};
+use jsonglot_api::internal::{Frontend, Options, Setting};
 use jsonglot_ir::{Expr, Form, IrBuilder, Local, Said, Truth};
 use lower::Mode;
 
-/// Compiles a program from its text, with the default options and limits.
-pub fn compile(source: &str) -> Result<Program, Error> {
-    builder().compile(source)
+jsonglot_api::dialect_api! {
+    JsonExpr,
+    source: r#"{"$matches": {"age": {"$gt": 18}}}"#,
+    json: r#"{"$matches": {"age": {"$gt": 18}}}"#
 }
-
-/// Compiles a program that is already parsed, with the default options and limits.
-pub fn compile_value(program: &serde_json::Value) -> Result<Program, Error> {
-    builder().compile_value(program)
-}
-
-/// A builder for options, limits, variables and custom functions.
-pub fn builder() -> Builder {
-    Builder::new(FRONTEND)
-}
-
-#[doc(hidden)]
-pub static FRONTEND: &dyn Frontend = &JsonExpr;
 
 struct JsonExpr;
 

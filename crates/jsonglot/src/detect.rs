@@ -5,6 +5,7 @@ use std::cmp::Reverse;
 use jsonglot_ir::{Expr, Node, Span, Syntax};
 use jsonglot_value::{Cause, Heap, Limits};
 
+use crate::internal::*;
 use crate::{Builder, Dialect, Error, ErrorKind};
 
 /// How well a program fits a dialect, from worst to best.
@@ -28,10 +29,38 @@ impl Dialect {
     pub fn detect(source: &str) -> Result<Self, Error> {
         Self::detect_with(source, Self::builder)
     }
+}
 
+/// The most that a program does.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Activity {
+    /// It builds literals, or fails.
+    Builds,
+    Passes,
+    Computes,
+}
+
+fn activity(body: &Expr) -> Activity {
+    let mut most = Activity::Builds;
+    body.for_each(&mut |expr| {
+        most = most.max(match expr.node {
+            Node::Const(_) | Node::Array(_) | Node::Object(_) | Node::Let(..) | Node::Fail(..) => {
+                Activity::Builds
+            }
+            Node::Local(_) => Activity::Passes,
+            Node::Coalesce(_, ref operands) if operands.iter().all(Expr::is_atom) => Activity::Passes,
+            _ => Activity::Computes,
+        });
+    });
+    most
+}
+
+/// The methods of [`Dialect`] that only jsonglot's own crates may use.
+#[doc(hidden)]
+#[easy_ext::ext(DetectExt)]
+pub impl Dialect {
     /// Like [`Dialect::detect`], given the builder that each dialect would compile the program with.
-    #[doc(hidden)]
-    pub fn detect_with(source: &str, builder: impl Fn(Self) -> Builder) -> Result<Self, Error> {
+    fn detect_with(source: &str, builder: impl Fn(Dialect) -> Builder) -> Result<Dialect, Error> {
         let source = source.trim_start_matches('\u{feff}');
         let heap = Heap::new(&Limits::default());
         let json = Syntax::parse(source, &heap, &mut |_| {}).map_err(|stop| heap.fault(stop));
@@ -106,28 +135,4 @@ impl Dialect {
             }
         }
     }
-}
-
-/// The most that a program does.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Activity {
-    /// It builds literals, or fails.
-    Builds,
-    Passes,
-    Computes,
-}
-
-fn activity(body: &Expr) -> Activity {
-    let mut most = Activity::Builds;
-    body.for_each(&mut |expr| {
-        most = most.max(match expr.node {
-            Node::Const(_) | Node::Array(_) | Node::Object(_) | Node::Let(..) | Node::Fail(..) => {
-                Activity::Builds
-            }
-            Node::Local(_) => Activity::Passes,
-            Node::Coalesce(_, ref operands) if operands.iter().all(Expr::is_atom) => Activity::Passes,
-            _ => Activity::Computes,
-        });
-    });
-    most
 }

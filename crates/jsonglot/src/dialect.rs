@@ -4,9 +4,10 @@ use std::fmt;
 use std::path::Path;
 use std::str::FromStr;
 
-use jsonglot_eval::Frontend;
+use jsonglot_api::internal::Frontend;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
+use crate::internal::*;
 use crate::{Builder, Error, ErrorKind, Program};
 
 /// One of the languages. It parses, displays and serialises as its id.
@@ -44,22 +45,6 @@ impl Dialect {
         #[cfg(feature = "jsonata")]
         Dialect::Jsonata,
     ];
-
-    #[doc(hidden)]
-    pub fn frontend(self) -> &'static dyn Frontend {
-        match self {
-            #[cfg(feature = "jsonlogic")]
-            Dialect::JsonLogic => jsonglot_jsonlogic::FRONTEND,
-            #[cfg(feature = "jsonquery")]
-            Dialect::JsonQuery => jsonglot_jsonquery::FRONTEND,
-            #[cfg(feature = "jsonexpr")]
-            Dialect::JsonExpr => jsonglot_jsonexpr::FRONTEND,
-            #[cfg(feature = "computo")]
-            Dialect::Computo => jsonglot_computo::FRONTEND,
-            #[cfg(feature = "jsonata")]
-            Dialect::Jsonata => jsonglot_jsonata::FRONTEND,
-        }
-    }
 
     /// Its id.
     pub fn name(self) -> &'static str {
@@ -114,5 +99,25 @@ impl Serialize for Dialect {
 impl<'de> Deserialize<'de> for Dialect {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         String::deserialize(deserializer)?.parse().map_err(de::Error::custom)
+    }
+}
+
+/// The methods of [`Dialect`] that only jsonglot's own crates may use.
+#[doc(hidden)]
+#[easy_ext::ext(DialectExt)]
+pub impl Dialect {
+    fn frontend(self) -> &'static dyn Frontend {
+        match self {
+            #[cfg(feature = "jsonlogic")]
+            Dialect::JsonLogic => jsonglot_jsonlogic::internal::FRONTEND,
+            #[cfg(feature = "jsonquery")]
+            Dialect::JsonQuery => jsonglot_jsonquery::internal::FRONTEND,
+            #[cfg(feature = "jsonexpr")]
+            Dialect::JsonExpr => jsonglot_jsonexpr::internal::FRONTEND,
+            #[cfg(feature = "computo")]
+            Dialect::Computo => jsonglot_computo::internal::FRONTEND,
+            #[cfg(feature = "jsonata")]
+            Dialect::Jsonata => jsonglot_jsonata::internal::FRONTEND,
+        }
     }
 }

@@ -13,14 +13,27 @@
 //! # Ok::<(), jsonglot::Error>(())
 //! ```
 
-#[doc(hidden)]
-pub mod cases;
+mod cases;
 mod detect;
 mod dialect;
 mod rule;
 mod translate;
 
 pub use dialect::Dialect;
-pub use jsonglot_eval::api::*;
+pub use jsonglot_api::*;
 pub use rule::Rule;
 pub use translate::Translation;
+
+/// What the command line, the bindings and the tests need beyond the public API. None of it is stable.
+#[doc(hidden)]
+pub mod internal {
+    pub use jsonglot_api::internal::*;
+
+    pub use crate::detect::DetectExt;
+    pub use crate::dialect::DialectExt;
+
+    /// Test cases, and the files that hold them.
+    pub mod cases {
+        pub use crate::cases::*;
+    }
+}

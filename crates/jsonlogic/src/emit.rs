@@ -1,6 +1,6 @@
 //! From a form to a rule.
 
-use jsonglot_eval::Options;
+use jsonglot_api::internal::Options;
 use jsonglot_ir::{Form, Local, Looping, Op, Said, Step, Verb};
 use jsonglot_value::{Kind, Value};
 

@@ -21,23 +21,13 @@ mod lower;
 mod policy;
 mod text;
 
-pub use jsonglot_eval::api::*;
-use jsonglot_eval::{Frontend, Options, Setting, TextSyntax};
+use jsonglot_api::internal::*;
 use jsonglot_ir::{Expr, Form, IrBuilder, Said, Truth};
 
-/// Compiles a program from its text, with the default options and limits.
-pub fn compile(source: &str) -> Result<Program, Error> {
-    builder().compile(source)
-}
-
-/// Compiles a program that is already parsed, with the default options and limits.
-pub fn compile_value(program: &serde_json::Value) -> Result<Program, Error> {
-    builder().compile_value(program)
-}
-
-/// A builder for options, limits, variables and custom functions.
-pub fn builder() -> Builder {
-    Builder::new(FRONTEND)
+jsonglot_api::dialect_api! {
+    JsonQuery,
+    source: ".age > 18",
+    json: r#"["gt", ["get", "age"], 18]"#
 }
 
 /// The JSON that a query's text stands for.
@@ -58,9 +48,6 @@ pub fn parse(text: &str) -> Result<serde_json::Value, Error> {
 pub fn stringify(query: &serde_json::Value, layout: &Layout) -> Result<String, Error> {
     builder().value_to_text(query, |b, query| text::print(b, query, layout))
 }
-
-#[doc(hidden)]
-pub static FRONTEND: &dyn Frontend = &JsonQuery;
 
 struct JsonQuery;
 

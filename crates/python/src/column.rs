@@ -1,5 +1,6 @@
 //! Running a program over a column of JSON texts that is laid out as Arrow lays it out.
 
+use jsonglot::internal::*;
 use jsonglot::{Error, ErrorKind, Input, Program, Session};
 
 use crate::interrupt;

@@ -5,6 +5,7 @@
 use std::cell::{Cell, RefCell};
 use std::time::{Duration, Instant};
 
+use jsonglot::internal::*;
 use jsonglot::{Error, ErrorKind, Limit, Session};
 use pyo3::prelude::*;
 

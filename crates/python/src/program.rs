@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 use std::time::Duration;
 
+use jsonglot::internal::*;
 use jsonglot::{Builder, Dialect, Document, Error, ErrorKind, FunctionError, Input, Limits, Output, Session};
 use jsonglot_value::{Demand, Heap};
 use pyo3::exceptions::PyException;

@@ -41,7 +41,7 @@ pub use demand::{Demand, Extent, Field};
 pub use fault::{Cause, Fault, Outcome, Source, Stop};
 pub use heap::{Heap, with_stack};
 pub use key::{Key, Name};
-pub use limits::{Limit, Limits};
+pub use limits::{Limit, Limits, LimitsExt};
 pub use list::List;
 pub use number::Number;
 pub use object::{Member, Object};

@@ -86,27 +86,6 @@ impl Limits {
         Self { timeout: Some(timeout), ..self }
     }
 
-    /// These limits, lowered where they allow more steps or memory than this.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn at_most(self, steps: u64, bytes: usize) -> Self {
-        self.steps(self.steps_for(0).min(steps)).memory(self.memory_for(0).min(bytes))
-    }
-
-    /// For tests: a run reclaims garbage and builds indexes at every chance, however little that pays.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn eager(self) -> Self {
-        Self { eager: true, memory: Some(self.memory_for(0)), ..self }
-    }
-
-    /// See [`Limits::eager`].
-    #[doc(hidden)]
-    #[inline]
-    pub fn is_eager(&self) -> bool {
-        self.eager
-    }
-
     /// How many bytes a loop may take before it looks for garbage among them.
     pub(crate) fn garbage(&self) -> usize {
         if self.eager { 0 } else { (self.memory_for(0) / 64).clamp(4 << 10, 1 << 20) }
@@ -145,5 +124,26 @@ impl Limits {
             }
         };
         format!("the {what} was exceeded; raise it with --{flag} or Limits::{method}")
+    }
+}
+
+/// The methods of [`Limits`] that only jsonglot's own crates may use.
+#[doc(hidden)]
+#[easy_ext::ext(LimitsExt)]
+pub impl Limits {
+    /// These limits, lowered where they allow more steps or memory than this.
+    fn at_most(self, steps: u64, bytes: usize) -> Self {
+        self.steps(self.steps_for(0).min(steps)).memory(self.memory_for(0).min(bytes))
+    }
+
+    /// For tests: a run reclaims garbage and builds indexes at every chance, however little that pays.
+    fn eager(self) -> Self {
+        Self { eager: true, memory: Some(self.memory_for(0)), ..self }
+    }
+
+    /// See [`Limits::eager`].
+    #[inline]
+    fn is_eager(&self) -> bool {
+        self.eager
     }
 }

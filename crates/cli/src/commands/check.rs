@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use jsonglot::internal::*;
 use jsonglot::{Document, Error, ErrorKind, Position};
 use jsonglot_ir::printable;
 use serde_json::{Value, json};

@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 
+use jsonglot::internal::*;
 use jsonglot::{Error, Explanation, Input};
 use jsonglot_ir::printable;
 

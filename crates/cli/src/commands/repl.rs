@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
+use jsonglot::internal::*;
 use jsonglot::{Dialect, Document, Input, Layout, Session};
 use rustyline::DefaultEditor;
 use rustyline::error::ReadlineError;

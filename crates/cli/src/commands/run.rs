@@ -2,6 +2,7 @@
 
 use std::num::NonZeroUsize;
 
+use jsonglot::internal::*;
 use jsonglot::{Error, Input, Output, Program, Session};
 use jsonglot_value::Demand;
 

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use jsonglot::cases::{self, Answer, Case};
+use jsonglot::internal::cases::{self, Answer, Case};
 use jsonglot_ir::printable;
 use similar::TextDiff;
 

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use jsonglot::cases::Answer;
+use jsonglot::internal::cases::Answer;
 use jsonglot::{Dialect, Input, Layout, Program, Translation};
 use jsonglot_ir::printable;
 

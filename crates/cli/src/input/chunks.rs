@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use indicatif::ProgressBar;
+use jsonglot::internal::*;
 use jsonglot::{Limits, Position};
 use jsonglot_value::Heap;
 use jsonglot_value::read::{Boundary, Nesting, skip};

@@ -13,6 +13,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use jsonglot::internal::*;
 use jsonglot::{Limits, Position};
 use jsonglot_value::{Demand, Heap};
 

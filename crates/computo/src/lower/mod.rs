@@ -10,7 +10,7 @@ mod scope;
 use std::sync::LazyLock;
 
 use foldhash::HashMap;
-use jsonglot_eval::Options;
+use jsonglot_api::internal::Options;
 use jsonglot_ir::{Arity, Expr, IrBuilder, Leaf, Op, Policy, Syntax};
 use jsonglot_value::Value;
 

@@ -4,8 +4,8 @@ mod lex;
 mod parse;
 mod print;
 
-use jsonglot_eval::TextSyntax;
-use jsonglot_eval::api::Layout;
+use jsonglot_api::Layout;
+use jsonglot_api::internal::TextSyntax;
 use jsonglot_ir::{Error, IrBuilder, Span, Syntax};
 
 pub use print::print;

@@ -1,5 +1,6 @@
 //! From the sugar's tokens to the JSON that they stand for.
 
+use jsonglot_api::internal::*;
 use jsonglot_ir::{Entry, Error, IrBuilder, Shape, Span, Syntax, nearest};
 use jsonglot_value::Stop;
 

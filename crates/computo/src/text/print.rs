@@ -1,7 +1,7 @@
 //! From JSON to the sugar. Whatever fits goes on one line.
 
 use foldhash::HashSet;
-use jsonglot_eval::api::Layout;
+use jsonglot_api::Layout;
 use jsonglot_ir::{self as ir, Error, ErrorKind, IrBuilder, Shape, Syntax};
 use jsonglot_value::{Stop, Style, with_stack};
 

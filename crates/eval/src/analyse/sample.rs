@@ -9,6 +9,7 @@ use foldhash::{HashMap, HashSet};
 use jsonglot_ir::{
     Each, Error, ErrorKind, Expr, Local, Loop, Node, Op, Reach, Reads, Span, Step, Walk, nearest,
 };
+use jsonglot_syntax::internal::*;
 use jsonglot_value::{Kind, Value, View};
 
 /// How deep the samples are looked into, and how many of their parts or of warnings are followed up.
@@ -25,6 +26,7 @@ pub struct Sample {
 }
 
 impl Sample {
+    /// Adds the keys of a value that lies this deep in its input.
     pub fn add(&mut self, value: Value<'_>, depth: usize) {
         match value.view() {
             _ if depth > DEEPEST => self.is_too_deep = true,

@@ -22,8 +22,11 @@ const LEVELS_PER_CHECK: usize = 24;
 
 /// A compiled expression. The cheapest kinds are evaluated in place by their parents, without a call.
 pub enum Compiled {
+    /// A constant.
     Const(Constant),
+    /// A local, or a path from one.
     Read(Read),
+    /// Anything else.
     Other(Box<dyn Eval>),
 }
 
@@ -70,6 +73,7 @@ pub trait Eval: Send + Sync {
 }
 
 impl Compiled {
+    /// Evaluates it.
     #[inline(always)]
     pub fn eval<'a>(&'a self, run: &mut Run<'a>) -> Outcome<'a> {
         match self {
@@ -113,6 +117,7 @@ impl Drop for Deep {
 
 /// A compiled program.
 pub struct Root {
+    /// The expression.
     pub code: Compiled,
     /// How many slots it needs. The first are those of the locals that it was given.
     pub slots: usize,

@@ -2,6 +2,7 @@
 //! One that fails or is too costly stays as it is, to do so when it is reached.
 
 use jsonglot_ir::{Expr, Node, Unit};
+use jsonglot_syntax::internal::*;
 use jsonglot_value::{Constant, Heap, Limits};
 
 use crate::compile::compile;

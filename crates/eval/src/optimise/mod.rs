@@ -9,6 +9,7 @@ mod take_first;
 use jsonglot_ir::Unit;
 use jsonglot_value::Limits;
 
+/// Runs all the passes. Folding constants stays within the limits.
 pub fn optimise(unit: &mut Unit, limits: &Limits) {
     inline_lets::apply(unit);
     fold_constants::apply(unit, limits);

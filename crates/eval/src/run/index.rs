@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use foldhash::HashMap;
+use jsonglot_syntax::internal::*;
 use jsonglot_value::{Heap, Stop, Value};
 
 use super::Run;

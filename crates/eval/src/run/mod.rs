@@ -22,12 +22,17 @@ type Log = dyn Fn(&serde_json::Value) + Send + Sync;
 /// What the host supplies in place of the defaults: no log, the system's clock, a fast generator.
 #[derive(Clone, Default)]
 pub struct Services {
+    /// Receives logged values.
     pub log: Option<Arc<Log>>,
+    /// Tells the time.
     pub clock: Option<Arc<dyn Fn() -> SystemTime + Send + Sync>>,
+    /// Gives random numbers.
     pub random: Option<Arc<dyn Fn() -> f64 + Send + Sync>>,
 }
 
+/// The state of one run.
 pub struct Run<'a> {
+    /// Its memory and its budget.
     pub heap: &'a Heap,
     /// The slots of every function in progress, the innermost last, and above them any pending arguments.
     pub stack: List<'a, Value<'a>>,
@@ -43,12 +48,14 @@ pub struct Run<'a> {
     pub thrown: Option<Value<'a>>,
     /// What the host passed to this run for its custom functions.
     pub context: Option<&'a dyn Any>,
+    /// What it has done that decides whether results may be reused.
     pub notes: Notes,
     cells: Vec<Value<'a>>,
     services: &'a Services,
 }
 
 impl<'a> Run<'a> {
+    /// A run whose outermost frame has this many slots.
     #[inline(always)]
     pub fn new(heap: &'a Heap, slots: usize, services: &'a Services) -> Result<Self, Stop> {
         let mut stack = heap.list(slots.max(4))?;
@@ -72,11 +79,13 @@ impl<'a> Run<'a> {
         })
     }
 
+    /// The value in a slot of the innermost frame.
     #[inline(always)]
     pub fn get(&self, slot: usize) -> Value<'a> {
         self.stack[self.base + slot]
     }
 
+    /// Fills a slot of the innermost frame.
     #[inline(always)]
     pub fn set(&mut self, slot: usize, value: Value<'a>) {
         self.stack[self.base + slot] = value;

@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use jsonglot_value::{Demand, Heap, Limits, Number, Spelling, Style};
 use serde_json::Value;
 
+use crate::internal::*;
 use crate::{Builder, Dialect, Error, ErrorKind, Input, Program, Session, serde_json};
 pub use parse::parse;
 

@@ -6,6 +6,7 @@ use jsonglot_ir::{Entry, Position, Shape, Syntax};
 use jsonglot_value::{Demand, Heap, Limits};
 
 use super::{Answer, Case};
+use crate::internal::*;
 use crate::rule::{one_of, string};
 use crate::{Dialect, Rule};
 

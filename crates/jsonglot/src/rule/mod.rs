@@ -6,6 +6,7 @@ use indexmap::IndexMap;
 use jsonglot_ir::{Syntax, nearest};
 use jsonglot_value::{Heap, Limits};
 
+use crate::internal::*;
 use crate::{Builder, Dialect, Error, Program};
 
 /// The keys of a stored rule.

@@ -10,6 +10,7 @@ use serde::ser::SerializeMap;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::{KEYS, Rule};
+use crate::internal::*;
 use crate::serde_json;
 
 /// JSON whose objects keep their order, as those of a `serde_json::Value` may not.

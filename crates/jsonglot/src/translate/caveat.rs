@@ -9,6 +9,7 @@ use super::Translator;
 use super::probe::{Difference, Findings};
 use super::runner::show;
 use super::samples::MISSING;
+use crate::internal::*;
 
 /// How many pairs of results are shown, and how many kinds of operand for each.
 const CLAUSES: usize = 3;

@@ -9,6 +9,7 @@ use jsonglot_value::{Constant, Demand, Heap, Member, Outcome, Value};
 use super::Translator;
 use super::runner::show;
 use super::samples::{ALL, Classes, ORDINARY, describe};
+use crate::internal::*;
 use crate::{Builder, Error};
 
 const INPUTS: usize = 600;

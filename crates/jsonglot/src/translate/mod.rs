@@ -18,10 +18,11 @@ mod wrapper;
 use std::cell::RefCell;
 use std::collections::HashSet;
 
-use jsonglot_eval::Options;
+use jsonglot_api::internal::Options;
 use jsonglot_ir::{Form, Local, Span, Verb};
 
 use self::runner::Runner;
+use crate::internal::*;
 use crate::{Builder, Dialect, Error, ErrorKind, Layout, Program};
 
 /// Forms are trees that may be a few thousand deep, and are walked by plain recursion.

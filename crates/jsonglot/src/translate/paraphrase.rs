@@ -1,6 +1,6 @@
 //! Other ways to say a form, for a target that lacks a word for it.
 
-use jsonglot_eval::{Frontend, Options};
+use jsonglot_api::internal::{Frontend, Options};
 use jsonglot_ir::{Form, Local, Looping, Op, Step, TextUnit, Verb};
 use jsonglot_value::{Constant, Heap, Kind, Value};
 

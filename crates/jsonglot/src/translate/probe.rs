@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::sync::PoisonError;
 
 use fastrand::Rng;
-use jsonglot_eval::Options;
+use jsonglot_api::internal::Options;
 use jsonglot_ir::Form;
 use jsonglot_value::{Constant, Kind, Value};
 
@@ -13,6 +13,7 @@ use super::runner::{Ran, show};
 use super::samples::{Classes, MISSING, ORDINARY, Sample};
 use super::site::{Hole, Site};
 use crate::Program;
+use crate::internal::*;
 
 /// How many choices of operands are tried, at most, times the number of operands.
 const EFFORT: usize = 8000;

@@ -14,6 +14,7 @@ use super::paraphrase::{self, literal};
 use super::samples::Classes;
 use super::site::{Known, Site};
 use crate::Error;
+use crate::internal::*;
 
 /// How deep and how large a program may be, in operators. Each use of a variable counts as its value.
 const DEEPEST: usize = 2500;

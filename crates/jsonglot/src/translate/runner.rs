@@ -5,6 +5,7 @@ use std::cell::{OnceCell, RefCell};
 use jsonglot_value::{Constant, Heap, Limits, Value};
 
 use super::samples::describe;
+use crate::internal::*;
 use crate::{Error, ErrorKind, Program, Session};
 
 /// The steps that a run costs beyond its own.

@@ -9,6 +9,7 @@ use jsonglot_value::{Constant, Demand, Heap, Kind, Value};
 
 use super::Translator;
 use super::samples::describe;
+use crate::internal::*;
 
 /// Values on which languages agree about nearly everything.
 const PLAIN: [&str; 9] =

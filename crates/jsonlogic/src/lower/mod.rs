@@ -13,7 +13,7 @@ use std::cell::Cell;
 use std::sync::LazyLock;
 
 use foldhash::HashMap;
-use jsonglot_eval::Options;
+use jsonglot_api::internal::*;
 use jsonglot_ir::{
     Arity, Entry, Error, ErrorKind, Expr, IrBuilder, Leaf, Missing, Op, Policy, Shape, Syntax,
 };

@@ -2,6 +2,7 @@
 
 use std::cell::OnceCell;
 
+use jsonglot_api::internal::*;
 use jsonglot_ir::{ErrorKind, Expr, IrBuilder, Local, Lookup, Missing, Step, Walk};
 
 /// What `var` reads from.

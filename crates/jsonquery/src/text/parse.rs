@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 
+use jsonglot_api::internal::*;
 use jsonglot_ir::{Entry, Error, ErrorKind, IrBuilder, Shape, Span, Syntax, nearest};
 use jsonglot_value::Stop;
 

@@ -1,6 +1,6 @@
 //! From JSON to text. A part is broken over lines if it is itself longer than the width, wherever it starts.
 
-use jsonglot_eval::api::Layout;
+use jsonglot_api::Layout;
 use jsonglot_ir::{Entry, Error, ErrorKind, IrBuilder, Shape, Syntax};
 use jsonglot_value::{Stop, Style, quote};
 

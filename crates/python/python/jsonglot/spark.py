@@ -1,7 +1,7 @@
 """Programs as Spark functions over a column of JSON text. This needs the `spark` extra.
 
-From Spark 4.1, rows go to the engine and back as Arrow buffers, so no Python object is made for a row. Earlier
-releases pass them through pandas.
+From Spark 4.1, rows go to the engine and back as Arrow buffers, so no Python object is made for a row.
+Earlier releases pass them through pandas.
 """
 
 import functools

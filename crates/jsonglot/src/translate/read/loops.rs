@@ -8,6 +8,7 @@ use jsonglot_value::Kind;
 use super::Reader;
 use super::pattern::{descendant, list, op};
 use crate::Error;
+use crate::internal::*;
 use crate::translate::paraphrase::literal;
 use crate::translate::samples::{self, Classes};
 use crate::translate::site::Site;

@@ -6,6 +6,7 @@ use jsonglot_value::{Constant, Kind};
 use super::Reader;
 use super::condition::is_optional;
 use crate::Error;
+use crate::internal::*;
 use crate::translate::paraphrase::literal;
 use crate::translate::samples::{self, Classes};
 use crate::translate::site::Site;

@@ -13,7 +13,8 @@ use std::sync::Arc;
 use jsonglot_ir::{Error, ErrorKind, Position, printable};
 use jsonglot_value::{Limit, quote};
 
-use crate::api::{Input, Program, Session};
+use crate::internal::*;
+use crate::{Input, Program, Session};
 use record::{Ending, Step};
 
 /// The width to which an expression's source is cut.

@@ -5,8 +5,8 @@ mod json;
 use jsonglot_ir::{Error, ErrorKind, IrBuilder, Span, Syntax};
 use jsonglot_value::{Demand, Heap, Style};
 
-use crate::api::Builder;
-use crate::{Options, Setting, TextSyntax};
+use crate::Builder;
+use crate::internal::*;
 
 /// One of the two ways in which some dialects can be written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,11 +37,6 @@ impl Layout {
     /// Converts the program to this notation.
     pub fn with_notation(self, notation: Notation) -> Self {
         Self { notation: Some(notation), ..self }
-    }
-
-    #[doc(hidden)]
-    pub fn or_notation(self, notation: Option<Notation>) -> Self {
-        Self { notation: self.notation.or(notation), ..self }
     }
 
     /// Indents each level with this white space.
@@ -123,29 +118,6 @@ impl Builder {
             Ok(Formatted { text, warnings: comments.iter().map(dropped).collect() })
         })
     }
-
-    /// The JSON that a text stands for.
-    #[doc(hidden)]
-    pub fn text_to_value(&self, syntax: &dyn TextSyntax, text: &str) -> Result<serde_json::Value, Error> {
-        self.with_ir_builder(text, |b| {
-            let program = syntax.parse(&b, &mut |_| {})?.value(b.heap());
-            program.and_then(|program| b.heap().export(program)).map_err(|stop| b.error_for(stop))
-        })
-    }
-
-    /// What `print` makes of a program that is given as a value. Places in errors refer to its compact text.
-    #[doc(hidden)]
-    pub fn value_to_text(
-        &self,
-        program: &serde_json::Value,
-        print: impl for<'s> Fn(&IrBuilder<'s>, Syntax<'s>) -> Result<String, Error>,
-    ) -> Result<String, Error> {
-        let heap = Heap::new(&self.limits);
-        let source =
-            heap.import(program, &Demand::whole()).and_then(|program| heap.json(program, &Style::COMPACT));
-        let source = source.map_err(|stop| Error::of(heap.fault(stop), ErrorKind::Syntax))?;
-        self.with_ir_builder(&source, |b| print(&b, b.parse_json()?))
-    }
 }
 
 /// The program in the notation that the options name, or else as JSON if it is that, and which notation it was.
@@ -193,5 +165,40 @@ pub(crate) fn parse<'s>(
         (_, as_json) => {
             Err(as_json.unwrap_or_else(|| Error::new(ErrorKind::Usage, "the dialect has no text notation")))
         }
+    }
+}
+
+/// The methods of [`Layout`] that only jsonglot's own crates may use.
+#[doc(hidden)]
+#[easy_ext::ext(LayoutExt)]
+pub impl Layout {
+    fn or_notation(self, notation: Option<Notation>) -> Self {
+        Self { notation: self.notation.or(notation), ..self }
+    }
+}
+
+/// The methods of [`Builder`] that only jsonglot's own crates may use.
+#[doc(hidden)]
+#[easy_ext::ext(FormatExt)]
+pub impl Builder {
+    /// The JSON that a text stands for.
+    fn text_to_value(&self, syntax: &dyn TextSyntax, text: &str) -> Result<serde_json::Value, Error> {
+        self.with_ir_builder(text, |b| {
+            let program = syntax.parse(&b, &mut |_| {})?.value(b.heap());
+            program.and_then(|program| b.heap().export(program)).map_err(|stop| b.error_for(stop))
+        })
+    }
+
+    /// What `print` makes of a program that is given as a value. Places in errors refer to its compact text.
+    fn value_to_text(
+        &self,
+        program: &serde_json::Value,
+        print: impl for<'s> Fn(&IrBuilder<'s>, Syntax<'s>) -> Result<String, Error>,
+    ) -> Result<String, Error> {
+        let heap = Heap::new(&self.limits);
+        let source =
+            heap.import(program, &Demand::whole()).and_then(|program| heap.json(program, &Style::COMPACT));
+        let source = source.map_err(|stop| Error::of(heap.fault(stop), ErrorKind::Syntax))?;
+        self.with_ir_builder(&source, |b| print(&b, b.parse_json()?))
     }
 }

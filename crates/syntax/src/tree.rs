@@ -4,7 +4,7 @@ use jsonglot_value::{Heap, Member, Number, Outcome, Value};
 
 use crate::Span;
 
-/// A part of a program. It lives in the heap of the [`IrBuilder`](crate::IrBuilder) that parsed it.
+/// A part of a program. It lives in the heap of the `IrBuilder` that parsed it.
 #[derive(Clone, Copy, Debug)]
 pub struct Syntax<'s> {
     /// What is written.

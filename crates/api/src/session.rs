@@ -11,8 +11,8 @@ use jsonglot_ir::{Error, Span};
 use jsonglot_value::{Heap, Limits, Stop, Value};
 
 use super::{Document, Input, Output, Program};
-use crate::compile::Root;
-use crate::run::Run;
+use jsonglot_eval::Root;
+use jsonglot_eval::Run;
 
 /// Memory that runs reuse, and the variables that they see. A warm run allocates nothing of its own.
 ///
@@ -80,25 +80,6 @@ impl Session {
         self.heap.start(&program.0.builder.limits);
         let (value, size) = input.load(program, &self.heap)?;
         self.evaluate(program, value, size, matches!(input, Input::Several(_)), context)
-    }
-
-    /// Runs a program on what `load` builds in the session's heap. It also gives the input's size in bytes.
-    #[doc(hidden)]
-    #[inline]
-    pub fn run_loaded<'a, E>(
-        &'a mut self,
-        program: &'a Program,
-        load: impl FnOnce(&'a Heap) -> Result<(Value<'a>, usize), E>,
-    ) -> Result<Result<Output<'a>, Error>, E> {
-        self.heap.start(&program.0.builder.limits);
-        let (value, size) = load(&self.heap)?;
-        Ok(self.evaluate(program, value, size.max(self.heap.used()), false, None))
-    }
-
-    /// The steps of the last run.
-    #[doc(hidden)]
-    pub fn steps_spent(&self) -> u64 {
-        self.heap.steps_spent()
     }
 
     pub(crate) fn restart(&mut self, limits: &Limits) -> &Heap {
@@ -179,5 +160,27 @@ pub(crate) fn with_session<T>(mut work: impl FnMut(&mut Session) -> T) -> T {
 impl fmt::Debug for Session {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Session").field("variables", &self.variables).finish_non_exhaustive()
+    }
+}
+
+/// The methods of [`Session`] that only jsonglot's own crates may use.
+#[doc(hidden)]
+#[easy_ext::ext(SessionExt)]
+pub impl Session {
+    /// Runs a program on what `load` builds in the session's heap. It also gives the input's size in bytes.
+    #[inline]
+    fn run_loaded<'a, E>(
+        &'a mut self,
+        program: &'a Program,
+        load: impl FnOnce(&'a Heap) -> Result<(Value<'a>, usize), E>,
+    ) -> Result<Result<Output<'a>, Error>, E> {
+        self.heap.start(&program.0.builder.limits);
+        let (value, size) = load(&self.heap)?;
+        Ok(self.evaluate(program, value, size.max(self.heap.used()), false, None))
+    }
+
+    /// The steps of the last run.
+    fn steps_spent(&self) -> u64 {
+        self.heap.steps_spent()
     }
 }

@@ -10,9 +10,9 @@ use serde_json::Value;
 
 use super::session::with_session;
 use super::{Call, Document, FunctionError, Operand, Program, custom};
-use crate::analyse::sample::Sample;
-use crate::run::Services;
-use crate::{Frontend, Options};
+use crate::internal::*;
+use jsonglot_eval::Services;
+use jsonglot_eval::analyse::sample::Sample;
 
 /// Compiles programs of one dialect with options, limits, variables and custom functions.
 #[derive(Clone)]
@@ -31,22 +31,6 @@ pub struct Builder {
 }
 
 impl Builder {
-    #[doc(hidden)]
-    pub fn new(frontend: &'static dyn Frontend) -> Self {
-        let (options, limits, library, services) = Default::default();
-        Self {
-            frontend,
-            options,
-            limits,
-            library,
-            services,
-            optimises: true,
-            strict: false,
-            sample: None,
-            refusal: None,
-        }
-    }
-
     /// Sets one of the dialect's options, as `-O` does: `option("classic", true)`, `option("mode", "evaluate")`.
     /// Compiling fails if the dialect has no such option.
     pub fn option(mut self, name: &str, value: impl ToString) -> Self {
@@ -76,13 +60,6 @@ impl Builder {
             Ok((value, _)) => drop(self.library.variables.insert(name.into(), value)),
             Err(fault) => self.refusal = Some(Error::of(fault, ErrorKind::Input)),
         }
-        self
-    }
-
-    /// Likewise, from a document, which keeps digits that a `serde_json::Value` would lose.
-    #[doc(hidden)]
-    pub fn document_variable(mut self, name: &str, value: &Document) -> Self {
-        self.library.variables.insert(name.into(), value.constant().clone());
         self
     }
 
@@ -145,12 +122,6 @@ impl Builder {
         self
     }
 
-    /// Runs the IR as it was lowered, on fully read input: the yardstick that tests hold the optimiser to.
-    #[doc(hidden)]
-    pub fn unoptimised(self) -> Self {
-        Self { optimises: false, ..self }
-    }
-
     /// Compiles a program from its text.
     pub fn compile(&self, source: &str) -> Result<Program, Error> {
         let Lowered { unit, mut warnings, source } = self.lower(source)?;
@@ -181,15 +152,6 @@ impl Builder {
         self.compile(&source.map_err(|stop| Error::of(heap.fault(stop), ErrorKind::Syntax))?)
     }
 
-    /// Parses and lowers a program.
-    #[doc(hidden)]
-    pub fn lower(&self, source: &str) -> Result<Lowered, Error> {
-        self.with_ir_builder(source, |b| {
-            let (body, source) = (self.frontend.lower(&b, &self.options)?, b.source().clone());
-            b.finish(body).map(|(unit, warnings)| Lowered { unit, warnings, source })
-        })
-    }
-
     pub(crate) fn with_ir_builder<T>(
         &self,
         source: &str,
@@ -205,47 +167,13 @@ impl Builder {
     }
 }
 
-/// What translation needs.
-#[doc(hidden)]
-impl Builder {
-    pub fn frontend(&self) -> &'static dyn Frontend {
-        self.frontend
-    }
-
-    pub fn options(&self) -> &Options {
-        &self.options
-    }
-
-    pub fn library(&self) -> &Library {
-        &self.library
-    }
-
-    pub fn current_limits(&self) -> Limits {
-        self.limits
-    }
-
-    /// The same limits, variables and functions in another dialect.
-    pub fn in_dialect(mut self, frontend: &'static dyn Frontend, options: Options) -> Self {
-        self.library.excluded.clear();
-        Self { frontend, options, sample: None, ..self }
-    }
-
-    pub fn leaf(mut self, function: Leaf) -> Self {
-        self.library.functions.push(function);
-        self
-    }
-
-    /// A program, without source, of an expression that reads no variables.
-    pub fn assemble(&self, body: Expr) -> Program {
-        let unit = Unit { body, locals: 0, variables: Vec::new() };
-        Program::new(self.clone().unoptimised(), "".into(), unit, Vec::new())
-    }
-}
-
 /// A program before it is optimised.
 pub struct Lowered {
+    /// Its IR.
     pub unit: Unit,
+    /// Its warnings, in source order.
     pub warnings: Vec<Error>,
+    /// Its text.
     pub source: Arc<str>,
 }
 
@@ -253,5 +181,77 @@ impl fmt::Debug for Builder {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = f.debug_struct("Builder");
         fields.field("dialect", &self.frontend.name()).field("options", &self.options).finish_non_exhaustive()
+    }
+}
+
+/// The methods of [`Builder`] that only jsonglot's own crates may use.
+#[doc(hidden)]
+#[easy_ext::ext(BuilderExt)]
+pub impl Builder {
+    fn new(frontend: &'static dyn Frontend) -> Self {
+        let (options, limits, library, services) = Default::default();
+        Self {
+            frontend,
+            options,
+            limits,
+            library,
+            services,
+            optimises: true,
+            strict: false,
+            sample: None,
+            refusal: None,
+        }
+    }
+
+    /// Likewise, from a document, which keeps digits that a `serde_json::Value` would lose.
+    fn document_variable(mut self, name: &str, value: &Document) -> Self {
+        self.library.variables.insert(name.into(), value.constant().clone());
+        self
+    }
+
+    /// Runs the IR as it was lowered, on fully read input: the yardstick that tests hold the optimiser to.
+    fn unoptimised(self) -> Self {
+        Self { optimises: false, ..self }
+    }
+
+    /// Parses and lowers a program.
+    fn lower(&self, source: &str) -> Result<Lowered, Error> {
+        self.with_ir_builder(source, |b| {
+            let (body, source) = (self.frontend.lower(&b, &self.options)?, b.source().clone());
+            b.finish(body).map(|(unit, warnings)| Lowered { unit, warnings, source })
+        })
+    }
+
+    fn frontend(&self) -> &'static dyn Frontend {
+        self.frontend
+    }
+
+    fn options(&self) -> &Options {
+        &self.options
+    }
+
+    fn library(&self) -> &Library {
+        &self.library
+    }
+
+    fn current_limits(&self) -> Limits {
+        self.limits
+    }
+
+    /// The same limits, variables and functions in another dialect.
+    fn in_dialect(mut self, frontend: &'static dyn Frontend, options: Options) -> Self {
+        self.library.excluded.clear();
+        Self { frontend, options, sample: None, ..self }
+    }
+
+    fn leaf(mut self, function: Leaf) -> Self {
+        self.library.functions.push(function);
+        self
+    }
+
+    /// A program, without source, of an expression that reads no variables.
+    fn assemble(&self, body: Expr) -> Program {
+        let unit = Unit { body, locals: 0, variables: Vec::new() };
+        Program::new(self.clone().unoptimised(), "".into(), unit, Vec::new())
     }
 }

@@ -11,10 +11,11 @@ use serde_json::Value;
 
 use super::session::with_session;
 use super::{Builder, Input};
-use crate::analyse::{demand, reads};
-use crate::compile::{Root, compile};
-use crate::optimise::optimise;
-use crate::policy::LOG;
+use crate::internal::*;
+use jsonglot_eval::analyse::{demand, reads};
+use jsonglot_eval::optimise;
+use jsonglot_eval::policy::LOG;
+use jsonglot_eval::{Root, compile};
 
 /// A compiled program. Cloning it is cheap, and threads may share it.
 #[derive(Clone)]
@@ -105,42 +106,6 @@ impl Program {
         &self.0.source
     }
 
-    #[doc(hidden)]
-    pub fn shared_source(&self) -> &Arc<str> {
-        &self.0.source
-    }
-
-    #[doc(hidden)]
-    pub fn builder(&self) -> &Builder {
-        &self.0.builder
-    }
-
-    /// The IR that runs, as text.
-    #[doc(hidden)]
-    pub fn ir(&self) -> String {
-        self.0.unit.body.to_string()
-    }
-
-    /// Whether it may log, so that the order of its runs shows.
-    #[doc(hidden)]
-    pub fn logs(&self) -> bool {
-        let mut logs = false;
-        self.0.unit.body.for_each(&mut |expr| {
-            logs |= matches!(&expr.node, Node::Leaf(leaf, _) if leaf.name() == LOG.name())
-        });
-        logs
-    }
-
-    /// What must be read of an input.
-    #[doc(hidden)]
-    #[inline]
-    pub fn demand(&self) -> &Demand {
-        let Parts { builder, unit, demand, .. } = &*self.0;
-        demand.get_or_init(|| {
-            if builder.optimises { demand::of_input(&unit.body, Extent::Written) } else { Demand::whole() }
-        })
-    }
-
     /// The error for a fault of a run.
     #[cold]
     pub(crate) fn error(&self, fault: Fault, span: Option<Span>) -> Error {
@@ -167,5 +132,41 @@ impl fmt::Debug for Program {
             .field("dialect", &self.0.builder.frontend.name())
             .field("source", &self.source())
             .finish()
+    }
+}
+
+/// The methods of [`Program`] that only jsonglot's own crates may use.
+#[doc(hidden)]
+#[easy_ext::ext(ProgramExt)]
+pub impl Program {
+    fn shared_source(&self) -> &Arc<str> {
+        &self.0.source
+    }
+
+    fn builder(&self) -> &Builder {
+        &self.0.builder
+    }
+
+    /// The IR that runs, as text.
+    fn ir(&self) -> String {
+        self.0.unit.body.to_string()
+    }
+
+    /// Whether it may log, so that the order of its runs shows.
+    fn logs(&self) -> bool {
+        let mut logs = false;
+        self.0.unit.body.for_each(&mut |expr| {
+            logs |= matches!(&expr.node, Node::Leaf(leaf, _) if leaf.name() == LOG.name())
+        });
+        logs
+    }
+
+    /// What must be read of an input.
+    #[inline]
+    fn demand(&self) -> &Demand {
+        let Parts { builder, unit, demand, .. } = &*self.0;
+        demand.get_or_init(|| {
+            if builder.optimises { demand::of_input(&unit.body, Extent::Written) } else { Demand::whole() }
+        })
     }
 }

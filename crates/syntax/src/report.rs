@@ -30,10 +30,33 @@ impl Error {
             false,
         )
     }
+}
 
+/// The lines around a span, cut short where they are long and made safe to print, and the span within them.
+fn excerpt(source: &str, span: Range<usize>) -> (String, Range<usize>) {
+    let start = source.floor_char_boundary(span.start);
+    let end = source.ceil_char_boundary(span.end.clamp(start, start + UNDERLINED));
+    let line_start = source[..start].rfind(['\n', '\r']).map_or(0, |at| at + 1);
+    let line_end = source[end..].find(['\n', '\r']).map_or(source.len(), |at| end + at);
+    let from = source.ceil_char_boundary(line_start.max(start.saturating_sub(CONTEXT)));
+    let to = source.floor_char_boundary(line_end.min(end + CONTEXT));
+    let clean = |text: &str| -> String {
+        let text = text.replace("\r\n", "\n").replace('\r', "\n").replace('\t', "    ");
+        text.split('\n').map(printable).collect::<Vec<_>>().join("\n")
+    };
+    let cut = |is_cut| if is_cut { "…" } else { "" };
+    let (before, within) =
+        (format!("{}{}", cut(from > line_start), clean(&source[from..start])), clean(&source[start..end]));
+    let span = before.len()..before.len() + within.len();
+    (format!("{before}{within}{}{}", clean(&source[end..to]), cut(to < line_end)), span)
+}
+
+/// The methods of [`Error`] that only jsonglot's own crates may use.
+#[doc(hidden)]
+#[easy_ext::ext(ReportExt)]
+pub impl Error {
     /// [`Error::report`] under another heading, for a program from `origin`, with a closing note.
-    #[doc(hidden)]
-    pub fn render(&self, heading: &str, origin: &str, note: Option<&str>, colour: bool) -> String {
+    fn render(&self, heading: &str, origin: &str, note: Option<&str>, colour: bool) -> String {
         let level = if heading == "error" { Level::ERROR } else { Level::WARNING.with_name(heading) };
         let mut title = level.primary_title(printable(self.message()));
         if let Some(code) = self.code() {
@@ -55,23 +78,4 @@ impl Error {
         let text = renderer.render(&[group.elements(remarks)]);
         places.iter().fold(text, |text, [shown, true_place]| text.replacen(shown, true_place, 1))
     }
-}
-
-/// The lines around a span, cut short where they are long and made safe to print, and the span within them.
-fn excerpt(source: &str, span: Range<usize>) -> (String, Range<usize>) {
-    let start = source.floor_char_boundary(span.start);
-    let end = source.ceil_char_boundary(span.end.clamp(start, start + UNDERLINED));
-    let line_start = source[..start].rfind(['\n', '\r']).map_or(0, |at| at + 1);
-    let line_end = source[end..].find(['\n', '\r']).map_or(source.len(), |at| end + at);
-    let from = source.ceil_char_boundary(line_start.max(start.saturating_sub(CONTEXT)));
-    let to = source.floor_char_boundary(line_end.min(end + CONTEXT));
-    let clean = |text: &str| -> String {
-        let text = text.replace("\r\n", "\n").replace('\r', "\n").replace('\t', "    ");
-        text.split('\n').map(printable).collect::<Vec<_>>().join("\n")
-    };
-    let cut = |is_cut| if is_cut { "…" } else { "" };
-    let (before, within) =
-        (format!("{}{}", cut(from > line_start), clean(&source[from..start])), clean(&source[start..end]));
-    let span = before.len()..before.len() + within.len();
-    (format!("{before}{within}{}{}", clean(&source[end..to]), cut(to < line_end)), span)
 }

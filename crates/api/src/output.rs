@@ -95,12 +95,6 @@ impl<'a> Output<'a> {
         self.checked(self.heap.write(self.value, &Style::PRETTY, out))
     }
 
-    /// What `take` makes of the result as it is held.
-    #[doc(hidden)]
-    pub fn convert<T>(&self, take: impl FnOnce(Value<'a>, &'a Heap) -> Result<T, Stop>) -> Result<T, Error> {
-        self.checked(take(self.value, self.heap))
-    }
-
     #[inline]
     fn checked<T>(&self, result: Result<T, Stop>) -> Result<T, Error> {
         result.map_err(|stop| self.program.error(self.heap.fault(stop), None))
@@ -117,5 +111,15 @@ impl Serialize for Output<'_> {
 impl fmt::Debug for Output<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_tuple("Output").field(&self.value).finish()
+    }
+}
+
+/// The methods of [`Output`] that only jsonglot's own crates may use.
+#[doc(hidden)]
+#[easy_ext::ext(OutputExt)]
+pub impl<'a> Output<'a> {
+    /// What `take` makes of the result as it is held.
+    fn convert<T>(&self, take: impl FnOnce(Value<'a>, &'a Heap) -> Result<T, Stop>) -> Result<T, Error> {
+        self.checked(take(self.value, self.heap))
     }
 }

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use jsonglot_value::{Cause, Fault, Limit, Source};
 
+use crate::internal::*;
 use crate::{Position, Span, printable};
 
 /// Something wrong with a program, an input or a run. Warnings have this type too.
@@ -98,72 +99,6 @@ impl Error {
     }
 }
 
-#[doc(hidden)]
-impl Error {
-    pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self(Box::new(Details {
-            kind,
-            code: None,
-            message: message.into(),
-            help: None,
-            place: None,
-            input: None,
-            others: Vec::new(),
-            source: None,
-        }))
-    }
-
-    /// The error for a fault. `malformed` is the kind to use if the fault is that a text is not JSON.
-    pub fn of(fault: Fault, malformed: ErrorKind) -> Self {
-        let kind = match fault.cause {
-            Cause::Syntax => malformed,
-            Cause::Run => ErrorKind::Run,
-            Cause::Limit(limit) => ErrorKind::Limit(limit),
-        };
-        let mut error = Self::new(kind, fault.message).with_code(fault.code.as_deref());
-        error.0.source = fault.source;
-        error
-    }
-
-    /// The error for a fault in reading an input.
-    pub fn in_input(fault: Fault, text: &str) -> Self {
-        let input = fault.offset.map(|offset| Position::of(text, offset));
-        let mut error = Self::of(fault, ErrorKind::Input);
-        error.0.input = input;
-        error
-    }
-
-    #[must_use]
-    pub fn with_code(mut self, code: Option<&str>) -> Self {
-        self.0.code = code.map(Into::into);
-        self
-    }
-
-    #[must_use]
-    pub fn with_others(mut self, others: Vec<Error>) -> Self {
-        self.0.others = others;
-        self
-    }
-
-    #[must_use]
-    pub fn with_help(mut self, help: Option<String>) -> Self {
-        self.0.help = help;
-        self
-    }
-
-    /// Adds the nearest of the names as help, if any is near.
-    #[must_use]
-    pub fn suggesting<'n>(self, name: &str, names: impl IntoIterator<Item = &'n str>) -> Self {
-        self.with_help(crate::nearest(name, names).map(|near| format!("did you mean `{near}`?")))
-    }
-
-    #[must_use]
-    pub fn at(mut self, source: &Arc<str>, span: Span) -> Self {
-        self.0.place = Some((source.clone(), span));
-        self
-    }
-}
-
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if let Some(code) = self.code() {
@@ -190,5 +125,68 @@ impl fmt::Debug for Error {
 impl std::error::Error for Error {
     fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
         self.0.source.as_deref().map(|source| source as _)
+    }
+}
+
+/// The methods of [`Error`] that only jsonglot's own crates may use.
+#[doc(hidden)]
+#[easy_ext::ext(ErrorExt)]
+pub impl Error {
+    fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+        Self(Box::new(Details {
+            kind,
+            code: None,
+            message: message.into(),
+            help: None,
+            place: None,
+            input: None,
+            others: Vec::new(),
+            source: None,
+        }))
+    }
+
+    /// The error for a fault. `malformed` is the kind to use if the fault is that a text is not JSON.
+    fn of(fault: Fault, malformed: ErrorKind) -> Self {
+        let kind = match fault.cause {
+            Cause::Syntax => malformed,
+            Cause::Run => ErrorKind::Run,
+            Cause::Limit(limit) => ErrorKind::Limit(limit),
+        };
+        let mut error = Self::new(kind, fault.message).with_code(fault.code.as_deref());
+        error.0.source = fault.source;
+        error
+    }
+
+    /// The error for a fault in reading an input.
+    fn in_input(fault: Fault, text: &str) -> Self {
+        let input = fault.offset.map(|offset| Position::of(text, offset));
+        let mut error = Self::of(fault, ErrorKind::Input);
+        error.0.input = input;
+        error
+    }
+
+    fn with_code(mut self, code: Option<&str>) -> Self {
+        self.0.code = code.map(Into::into);
+        self
+    }
+
+    fn with_others(mut self, others: Vec<Error>) -> Self {
+        self.0.others = others;
+        self
+    }
+
+    fn with_help(mut self, help: Option<String>) -> Self {
+        self.0.help = help;
+        self
+    }
+
+    /// Adds the nearest of the names as help, if any is near.
+    fn suggesting<'n>(self, name: &str, names: impl IntoIterator<Item = &'n str>) -> Self {
+        self.with_help(crate::nearest(name, names).map(|near| format!("did you mean `{near}`?")))
+    }
+
+    fn at(mut self, source: &Arc<str>, span: Span) -> Self {
+        self.0.place = Some((source.clone(), span));
+        self
     }
 }

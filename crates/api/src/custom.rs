@@ -8,7 +8,8 @@ use jsonglot_value::{Cause, Demand, Fault, Heap, Outcome, Source, Stop, Value};
 use serde::{Deserialize, Serialize};
 
 use super::Operand;
-use crate::{Frontend, arity};
+use crate::internal::*;
+use jsonglot_eval::arity;
 
 /// The steps that a call of a custom function costs.
 const CALL_STEPS: usize = 32;

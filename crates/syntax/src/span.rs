@@ -38,9 +38,6 @@ pub struct Position {
 }
 
 impl Position {
-    #[doc(hidden)]
-    pub const START: Self = Self { line: 1, column: 1 };
-
     /// The line.
     pub fn line(self) -> usize {
         self.line
@@ -50,17 +47,27 @@ impl Position {
     pub fn column(self) -> usize {
         self.column
     }
+}
+
+impl fmt::Display for Position {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "line {}, column {}", self.line, self.column)
+    }
+}
+
+/// The methods of [`Position`] that only jsonglot's own crates may use.
+#[doc(hidden)]
+#[easy_ext::ext(PositionExt)]
+pub impl Position {
+    const START: Self = Self { line: 1, column: 1 };
 
     /// The position of a byte of a text.
-    #[doc(hidden)]
-    pub fn of(text: &str, offset: usize) -> Self {
+    fn of(text: &str, offset: usize) -> Self {
         Self::START.after(&text.as_bytes()[..offset.min(text.len())])
     }
 
     /// The position after reading on over these bytes, which must not end between a CR and its LF.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn after(self, bytes: &[u8]) -> Self {
+    fn after(self, bytes: &[u8]) -> Self {
         // The compiler vectorises a sum of bytes, provided that the chunks are short enough not to overflow.
         let count = |bytes: &[u8], counts: fn(u8) -> bool| -> usize {
             bytes
@@ -79,16 +86,8 @@ impl Position {
     }
 
     /// Converts a position within a fragment to one within the whole text, given where the fragment starts.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn within(self, origin: Self) -> Self {
+    fn within(self, origin: Self) -> Self {
         let column = if self.line == 1 { origin.column + self.column - 1 } else { self.column };
         Self { line: origin.line + self.line - 1, column }
-    }
-}
-
-impl fmt::Display for Position {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "line {}, column {}", self.line, self.column)
     }
 }

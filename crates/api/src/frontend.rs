@@ -4,7 +4,8 @@ use indexmap::IndexMap;
 use jsonglot_ir::{Error, ErrorKind, Expr, Form, Host, IrBuilder, Said, Span, Syntax, Truth};
 use jsonglot_value::{Limit, Outcome, Value};
 
-use crate::api::{Layout, Notation};
+use crate::internal::*;
+use crate::{Layout, Notation};
 
 /// A dialect.
 pub trait Frontend: Sync {

@@ -4,6 +4,7 @@ use jsonglot_ir::{Error, ErrorKind};
 use jsonglot_value::{Constant, Heap, Limits, ToValue, Value};
 
 use super::Program;
+use crate::internal::*;
 
 /// What a [`Session`](super::Session) runs a program on.
 #[derive(Clone, Copy, Debug)]
