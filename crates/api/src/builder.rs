@@ -33,28 +33,62 @@ pub struct Builder {
 impl Builder {
     /// Sets one of the dialect's options, as `-O` does: `option("classic", true)`, `option("mode", "evaluate")`.
     /// Compiling fails if the dialect has no such option.
+    ///
+    /// ```
+    /// # use jsonglot::Dialect;
+    /// let program = Dialect::JsonLogic.builder().option("vacuous-all", true).compile(r#"{"all": [[], false]}"#)?;
+    /// assert_eq!(program.eval_str("null")?, "true");
+    /// # Ok::<(), jsonglot::Error>(())
+    /// ```
     pub fn option(mut self, name: &str, value: impl ToString) -> Self {
         self.options.set(name, &value.to_string());
         self
     }
 
     /// Sets the limits on compiling and on each run.
+    ///
+    /// ```
+    /// # use jsonglot::{Dialect, ErrorKind, Limit, Limits};
+    /// let program = Dialect::Jsonata.builder().limits(Limits::default().steps(1_000)).compile("$sum([1..n])")?;
+    /// assert_eq!(program.eval_str(r#"{"n": 100000}"#).unwrap_err().kind(), ErrorKind::Limit(Limit::Steps));
+    /// # Ok::<(), jsonglot::Error>(())
+    /// ```
     pub fn limits(self, limits: Limits) -> Self {
         Self { limits, ..self }
     }
 
     /// Makes the first of a program's [warnings](Program::warnings) a reason not to compile it.
+    ///
+    /// ```
+    /// # use jsonglot::Dialect;
+    /// let error = Dialect::JsonLogic.builder().strict(true).compile(r#"{"vra": "age"}"#).unwrap_err();
+    /// assert_eq!(error.help(), Some("did you mean `var`?"));
+    /// ```
     pub fn strict(self, strict: bool) -> Self {
         Self { strict, ..self }
     }
 
     /// Adds an example of the input. A program gets a warning for each path that it reads and no example has.
+    ///
+    /// ```
+    /// # use jsonglot::{Dialect, Document};
+    /// let program = Dialect::Jsonata.builder().sample(&Document::parse(r#"{"age": 1}"#)?).compile("aeg > 18")?;
+    /// assert_eq!(program.warnings()[0].span(), Some(0..3));
+    /// # Ok::<(), jsonglot::Error>(())
+    /// ```
     pub fn sample(mut self, input: &Document) -> Self {
         Arc::make_mut(self.sample.get_or_insert_default()).add(input.constant().get(), 0);
         self
     }
 
     /// Declares a variable, with the value that it has unless a [`Session`](super::Session) binds another.
+    ///
+    /// ```
+    /// # use jsonglot::{Dialect, serde_json::json};
+    /// let program = Dialect::Jsonata.builder().variable("rate", &json!(2)).compile("net * $rate")?;
+    /// assert_eq!(program.eval_str(r#"{"net": 4}"#)?, "8");
+    /// # Ok::<(), jsonglot::Error>(())
+    /// ```
     pub fn variable(mut self, name: &str, value: &Value) -> Self {
         match Constant::import(value, &self.limits) {
             Ok((value, _)) => drop(self.library.variables.insert(name.into(), value)),
@@ -65,6 +99,16 @@ impl Builder {
 
     /// Adds a function, which programs call as they do the dialect's own and which replaces one of that name.
     /// It is called each time that it is reached. An operand without a value arrives as null.
+    ///
+    /// ```
+    /// # use jsonglot::{Dialect, serde_json::json};
+    /// let builder = Dialect::Jsonata.builder().function("stock", |operands| match operands.first() {
+    ///     Some(sku) if sku == "A1" => Ok(json!(3)),
+    ///     _ => Err("unknown item".into()),
+    /// });
+    /// assert_eq!(builder.compile("$stock(sku) > 0")?.eval_str(r#"{"sku": "A1"}"#)?, "true");
+    /// # Ok::<(), jsonglot::Error>(())
+    /// ```
     pub fn function(
         self,
         name: &str,
@@ -74,6 +118,13 @@ impl Builder {
     }
 
     /// Adds a function whose result depends on its operands alone, so that it may be called when compiling.
+    ///
+    /// ```
+    /// # use jsonglot::{Dialect, serde_json::json};
+    /// let builder = Dialect::JsonQuery.builder().pure_function("count", |operands| Ok(json!(operands.len())));
+    /// assert_eq!(builder.compile("count(7, 8)")?.eval_str("null")?, "2");
+    /// # Ok::<(), jsonglot::Error>(())
+    /// ```
     pub fn pure_function(
         self,
         name: &str,
@@ -84,6 +135,16 @@ impl Builder {
 
     /// Adds a function with more powers than [`Builder::function`] has. Through its [`Call`] it evaluates only the
     /// operands that it needs, reads them without a copy, calls functions that it is given, and sees the run's context.
+    ///
+    /// ```
+    /// # use jsonglot::Dialect;
+    /// let builder = Dialect::JsonQuery.builder().operator("orElse", |call| {
+    ///     let first = call.operand(0)?;
+    ///     Ok(if first.is_null() { call.operand(1)? } else { first })
+    /// });
+    /// assert_eq!(builder.compile("orElse(.nickname, .name)")?.eval_str(r#"{"name": "Ada"}"#)?, r#""Ada""#);
+    /// # Ok::<(), jsonglot::Error>(())
+    /// ```
     pub fn operator(
         self,
         name: &str,
@@ -99,30 +160,66 @@ impl Builder {
     }
 
     /// Makes one of the dialect's operators or functions unknown to programs.
+    ///
+    /// ```
+    /// # use jsonglot::Dialect;
+    /// assert!(Dialect::Jsonata.builder().exclude("eval").strict(true).compile("$eval('1')").is_err());
+    /// ```
     pub fn exclude(mut self, name: &str) -> Self {
         self.library.excluded.push(name.into());
         self
     }
 
     /// Receives the values that programs log. By default they go nowhere.
+    ///
+    /// ```
+    /// # use jsonglot::{Dialect, serde_json::json};
+    /// let (sender, logged) = std::sync::mpsc::channel();
+    /// let builder = Dialect::JsonLogic.builder().log(move |value| drop(sender.send(value.clone())));
+    /// builder.compile(r#"{"log": "hello"}"#)?.eval_str("null")?;
+    /// assert_eq!(logged.try_recv(), Ok(json!("hello")));
+    /// # Ok::<(), jsonglot::Error>(())
+    /// ```
     pub fn log(mut self, log: impl Fn(&Value) + Send + Sync + 'static) -> Self {
         self.services.log = Some(Arc::new(log));
         self
     }
 
     /// Supplies the time in place of the system's clock. It is asked at most once in a run.
+    ///
+    /// ```
+    /// # use jsonglot::{Dialect, serde_json::json};
+    /// let program = Dialect::Jsonata.builder().clock(|| std::time::UNIX_EPOCH).compile("$now()")?;
+    /// assert_eq!(program.eval(&json!(null))?, "1970-01-01T00:00:00.000Z");
+    /// # Ok::<(), jsonglot::Error>(())
+    /// ```
     pub fn clock(mut self, clock: impl Fn() -> SystemTime + Send + Sync + 'static) -> Self {
         self.services.clock = Some(Arc::new(clock));
         self
     }
 
     /// Supplies random numbers, from 0 up to but not including 1.
+    ///
+    /// ```
+    /// # use jsonglot::Dialect;
+    /// let program = Dialect::Jsonata.builder().random(|| 0.25).compile("$random()")?;
+    /// assert_eq!(program.eval_str("null")?, "0.25");
+    /// # Ok::<(), jsonglot::Error>(())
+    /// ```
     pub fn random(mut self, random: impl Fn() -> f64 + Send + Sync + 'static) -> Self {
         self.services.random = Some(Arc::new(random));
         self
     }
 
     /// Compiles a program from its text.
+    ///
+    /// ```
+    /// # use jsonglot::{Dialect, ErrorKind};
+    /// let builder = Dialect::JsonQuery.builder();
+    /// assert_eq!(builder.compile(".a + 1")?.eval_str(r#"{"a": 1}"#)?, "2");
+    /// assert_eq!(builder.compile(".a +").unwrap_err().kind(), ErrorKind::Syntax);
+    /// # Ok::<(), jsonglot::Error>(())
+    /// ```
     pub fn compile(&self, source: &str) -> Result<Program, Error> {
         let Lowered { unit, mut warnings, source } = self.lower(source)?;
         if let Some(sample) = &self.sample {
@@ -141,6 +238,13 @@ impl Builder {
 
     /// Compiles a program that is already parsed as JSON. Places in errors refer to its compact text.
     /// For a dialect whose programs are not JSON, the value is a string that holds one.
+    ///
+    /// ```
+    /// # use jsonglot::{Dialect, serde_json::json};
+    /// let program = Dialect::JsonLogic.builder().compile_value(&json!({"+": [1, 2]}))?;
+    /// assert_eq!(program.source(), r#"{"+":[1,2]}"#);
+    /// # Ok::<(), jsonglot::Error>(())
+    /// ```
     pub fn compile_value(&self, program: &Value) -> Result<Program, Error> {
         if let Some(source) = program.as_str().filter(|_| !self.frontend.is_json()) {
             return self.compile(source);

@@ -30,6 +30,14 @@ pub struct CodedError {
 
 impl CodedError {
     /// Gives a code to an error or a message.
+    ///
+    /// ```
+    /// # use jsonglot::{CodedError, Dialect};
+    /// let builder = Dialect::Jsonata.builder().function("pay", |_| Err(CodedError::new("E42", "no funds").into()));
+    /// let error = builder.compile("$pay()")?.eval_str("null").unwrap_err();
+    /// assert_eq!((error.code(), error.message()), (Some("E42"), "no funds"));
+    /// # Ok::<(), jsonglot::Error>(())
+    /// ```
     pub fn new(code: impl Into<String>, error: impl Into<FunctionError>) -> Self {
         Self { code: code.into(), error: error.into() }
     }
@@ -95,6 +103,13 @@ impl<'a> Call<'_, 'a> {
     }
 
     /// Evaluates the operand at a position, anew each time. One beyond the last has no value.
+    ///
+    /// ```
+    /// # use jsonglot::Dialect;
+    /// let builder = Dialect::Jsonata.builder().operator("try", |call| Ok(call.operand(0).or_else(|_| call.operand(1))?));
+    /// assert_eq!(builder.compile("$try($number('x'), 0)")?.eval_str("null")?, "0");
+    /// # Ok::<(), jsonglot::Error>(())
+    /// ```
     pub fn operand(&mut self, position: usize) -> Result<Operand<'a>, Error> {
         let operand = self.operands.get(position).copied().unwrap_or(Value::ABSENT);
         if arity(operand) == Some(Lambda::THUNK) {
@@ -105,23 +120,65 @@ impl<'a> Call<'_, 'a> {
     }
 
     /// Calls a function that the program passed in. JSONata and Computo have such values.
+    ///
+    /// ```
+    /// # use jsonglot::Dialect;
+    /// let builder = Dialect::Jsonata.builder().operator("twice", |call| {
+    ///     let (function, start) = (call.operand(0)?, call.operand(1)?);
+    ///     let once = call.invoke(function, &[start])?;
+    ///     Ok(call.invoke(function, &[once])?)
+    /// });
+    /// assert_eq!(builder.compile("$twice(function($n) { $n * 3 }, 1)")?.eval_str("null")?, "9");
+    /// # Ok::<(), jsonglot::Error>(())
+    /// ```
     pub fn invoke(&mut self, function: Operand<'a>, arguments: &[Operand<'a>]) -> Result<Operand<'a>, Error> {
         let (frontend, arguments) = (self.frontend, arguments.iter().map(|argument| argument.0).collect());
         self.evaluate(|host| frontend.call(function.0, arguments, host))
     }
 
     /// The context that was passed to [`Session::run_with`](super::Session::run_with), if it is a `T`.
+    ///
+    /// ```
+    /// # use jsonglot::{Dialect, Input, Session};
+    /// struct User(String);
+    ///
+    /// let builder = Dialect::Jsonata.builder();
+    /// let builder = builder.operator("user", |call| Ok(call.context::<User>().ok_or("no user")?.0.as_str().into()));
+    /// let (program, user) = (builder.compile("$user()")?, User("ada".into()));
+    /// assert_eq!(Session::new().run_with(&program, Input::None, &user)?.as_str(), Some("ada"));
+    /// # Ok::<(), jsonglot::Error>(())
+    /// ```
     pub fn context<T: Any>(&self) -> Option<&'a T> {
         self.host.context()?.downcast_ref()
     }
 
     /// Whether the program's dialect counts a value as true.
+    ///
+    /// ```
+    /// # use jsonglot::{Dialect, serde_json::json};
+    /// let builder = Dialect::JsonLogic.builder().operator("yesNo", |call| {
+    ///     let value = call.operand(0)?;
+    ///     Ok(if call.is_truthy(value)? { "yes" } else { "no" }.into())
+    /// });
+    /// assert_eq!(builder.compile(r#"{"yesNo": [[]]}"#)?.eval(&json!(null))?, "no");
+    /// # Ok::<(), jsonglot::Error>(())
+    /// ```
     pub fn is_truthy(&mut self, value: Operand<'a>) -> Result<bool, Error> {
         let truth = self.frontend.truth();
         self.attempt(|host| truth.test(value.0, host.heap()))
     }
 
     /// Makes a value from any `Serialize`, such as a `String` or a `serde_json::Value`.
+    ///
+    /// ```
+    /// # use jsonglot::{Dialect, serde_json::json};
+    /// let builder = Dialect::Jsonata.builder().operator("shout", |call| {
+    ///     let text = call.operand(0)?.as_str().ok_or("not a string")?;
+    ///     Ok(call.serialize(&format!("{text}!"))?)
+    /// });
+    /// assert_eq!(builder.compile("$shout('hi')")?.eval(&json!(null))?, "hi!");
+    /// # Ok::<(), jsonglot::Error>(())
+    /// ```
     pub fn serialize(&mut self, value: &(impl Serialize + ?Sized)) -> Result<Operand<'a>, Error> {
         self.attempt(|host| {
             let (heap, before) = (host.heap(), host.heap().used());
@@ -131,12 +188,33 @@ impl<'a> Call<'_, 'a> {
     }
 
     /// Makes an array of those items that have a value, without copying them.
+    ///
+    /// ```
+    /// # use jsonglot::Dialect;
+    /// let builder = Dialect::JsonQuery.builder().operator("everyOther", |call| {
+    ///     let items = call.operand(0)?.items().ok_or("not an array")?;
+    ///     Ok(call.array(items.step_by(2))?)
+    /// });
+    /// assert_eq!(builder.compile("everyOther(get())")?.eval_str("[1, 2, 3]")?, "[1,3]");
+    /// # Ok::<(), jsonglot::Error>(())
+    /// ```
     pub fn array(&mut self, items: impl IntoIterator<Item = Operand<'a>>) -> Result<Operand<'a>, Error> {
         let items = items.into_iter().filter(|item| !item.is_absent()).map(|item| Ok(item.0));
         self.attempt(|host| host.heap().collect(items).map(Operand))
     }
 
     /// Reads a value as a type of your own, which may borrow its strings.
+    ///
+    /// ```
+    /// # use jsonglot::Dialect;
+    /// let builder = Dialect::Jsonata.builder().operator("distance", |call| {
+    ///     let point = call.operand(0)?;
+    ///     let (x, y): (f64, f64) = call.deserialize(point)?;
+    ///     Ok(x.hypot(y).into())
+    /// });
+    /// assert_eq!(builder.compile("$distance([3, 4])")?.eval_str("null")?, "5");
+    /// # Ok::<(), jsonglot::Error>(())
+    /// ```
     pub fn deserialize<T: Deserialize<'a>>(&mut self, value: Operand<'a>) -> Result<T, Error> {
         self.attempt(|host| host.heap().export_typed(value.0))
     }

@@ -95,11 +95,24 @@ pub struct Document {
 
 impl Document {
     /// Parses a JSON text under the default limits.
+    ///
+    /// ```
+    /// # use jsonglot::{Dialect, Document, Session};
+    /// let order = Document::parse(r#"{"total": 80}"#)?;
+    /// assert_eq!(Session::new().run(&Dialect::Jsonata.compile("total")?, &order)?.as_u64(), Some(80));
+    /// # Ok::<(), jsonglot::Error>(())
+    /// ```
     pub fn parse(text: &str) -> Result<Self, Error> {
         Self::parse_within(text, &Limits::default())
     }
 
     /// Parses a JSON text under these limits on depth and memory.
+    ///
+    /// ```
+    /// # use jsonglot::{Document, ErrorKind, Limit, Limits};
+    /// let error = Document::parse_within("[[[1]]]", &Limits::default().depth(2)).unwrap_err();
+    /// assert_eq!(error.kind(), ErrorKind::Limit(Limit::Depth));
+    /// ```
     pub fn parse_within(text: &str, limits: &Limits) -> Result<Self, Error> {
         let text = without_mark(text);
         let (value, size) = Constant::read(text, limits).map_err(|fault| Error::in_input(fault, text))?;
@@ -107,6 +120,13 @@ impl Document {
     }
 
     /// Copies a parsed value.
+    ///
+    /// ```
+    /// # use jsonglot::{Dialect, Document, Session, serde_json::json};
+    /// let order = Document::from_value(&json!({"total": 80}))?;
+    /// assert_eq!(Session::new().run(&Dialect::Jsonata.compile("total")?, &order)?.as_u64(), Some(80));
+    /// # Ok::<(), jsonglot::Error>(())
+    /// ```
     pub fn from_value(value: &serde_json::Value) -> Result<Self, Error> {
         let (value, size) = Constant::import(value, &Limits::default())
             .map_err(|fault| Error::of(fault, ErrorKind::Input))?;

@@ -54,16 +54,42 @@ impl<'a> Operand<'a> {
     }
 
     /// The items, if it is an array.
+    ///
+    /// ```
+    /// # use jsonglot::{Dialect, Operand};
+    /// let builder = Dialect::Jsonata.builder().operator("last", |call| {
+    ///     Ok(call.operand(0)?.items().and_then(Iterator::last).unwrap_or(Operand::NULL))
+    /// });
+    /// assert_eq!(builder.compile("$last([1, 2])")?.eval_str("null")?, "2");
+    /// # Ok::<(), jsonglot::Error>(())
+    /// ```
     pub fn items(self) -> Option<impl ExactSizeIterator<Item = Self>> {
         Some(self.0.as_array()?.iter().copied().map(Self))
     }
 
     /// The keys and values in order, if it is an object.
+    ///
+    /// ```
+    /// # use jsonglot::Dialect;
+    /// let builder = Dialect::Jsonata.builder().operator("firstKey", |call| {
+    ///     let (key, _) = call.operand(0)?.members().and_then(|mut members| members.next()).ok_or("no members")?;
+    ///     Ok(key.into())
+    /// });
+    /// assert_eq!(builder.compile("$firstKey($)")?.eval_str(r#"{"b": 1, "a": 2}"#)?, r#""b""#);
+    /// # Ok::<(), jsonglot::Error>(())
+    /// ```
     pub fn members(self) -> Option<impl ExactSizeIterator<Item = (&'a str, Self)>> {
         Some(self.0.as_object()?.iter().map(|(key, value)| (key, Self(value))))
     }
 
     /// The value of a key, if it is an object that has that key.
+    ///
+    /// ```
+    /// # use jsonglot::Dialect;
+    /// let builder = Dialect::Jsonata.builder().operator("id", |call| Ok(call.operand(0)?.get("id").ok_or("no id")?));
+    /// assert_eq!(builder.compile("$id($)")?.eval_str(r#"{"id": 7}"#)?, "7");
+    /// # Ok::<(), jsonglot::Error>(())
+    /// ```
     pub fn get(self, key: &str) -> Option<Self> {
         self.0.as_object()?.get(key).map(Self)
     }

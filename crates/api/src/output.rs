@@ -62,35 +62,80 @@ impl<'a> Output<'a> {
     }
 
     /// Whether the program's dialect counts the result as true.
+    ///
+    /// ```
+    /// # use jsonglot::{Dialect, Session, serde_json::json};
+    /// let program = Dialect::JsonLogic.compile(r#"{"var": "tags"}"#)?;
+    /// assert!(!Session::new().run(&program, &json!({"tags": []}))?.is_truthy()?);
+    /// # Ok::<(), jsonglot::Error>(())
+    /// ```
     #[inline]
     pub fn is_truthy(&self) -> Result<bool, Error> {
         self.checked(self.program.0.builder.frontend.truth().test(self.value, self.heap))
     }
 
     /// The result as a value of its own. No value gives null.
+    ///
+    /// ```
+    /// # use jsonglot::{Dialect, Input, Session, serde_json::json};
+    /// let program = Dialect::Jsonata.compile("[1..3]")?;
+    /// assert_eq!(Session::new().run(&program, Input::None)?.to_value()?, json!([1, 2, 3]));
+    /// # Ok::<(), jsonglot::Error>(())
+    /// ```
     #[inline]
     pub fn to_value(&self) -> Result<serde_json::Value, Error> {
         self.checked(self.heap.export(self.value))
     }
 
     /// The result as a type of your own, which may borrow its strings. No value counts as null.
+    ///
+    /// ```
+    /// # use jsonglot::{Dialect, Input, Session};
+    /// let (program, mut session) = (Dialect::Jsonata.compile("[name, age]")?, Session::new());
+    /// let person: (&str, u8) = session.run(&program, Input::Text(r#"{"name": "Ada", "age": 36}"#))?.deserialize()?;
+    /// assert_eq!(person, ("Ada", 36));
+    /// # Ok::<(), jsonglot::Error>(())
+    /// ```
     pub fn deserialize<T: Deserialize<'a>>(&self) -> Result<T, Error> {
         self.checked(self.heap.export_typed(self.value))
     }
 
     /// The result as compact JSON. No value gives `null`.
+    ///
+    /// ```
+    /// # use jsonglot::{Dialect, Input, Session};
+    /// let program = Dialect::Jsonata.compile("[1..3]")?;
+    /// assert_eq!(Session::new().run(&program, Input::None)?.to_json()?, "[1,2,3]");
+    /// # Ok::<(), jsonglot::Error>(())
+    /// ```
     #[inline]
     pub fn to_json(&self) -> Result<String, Error> {
         self.checked(self.heap.json(self.value, &Style::COMPACT))
     }
 
     /// Appends the result as compact JSON. No value gives `null`.
+    ///
+    /// ```
+    /// # use jsonglot::{Dialect, Input, Session};
+    /// let (program, mut line) = (Dialect::Jsonata.compile("[1..3]")?, String::from("result: "));
+    /// Session::new().run(&program, Input::None)?.write_json(&mut line)?;
+    /// assert_eq!(line, "result: [1,2,3]");
+    /// # Ok::<(), jsonglot::Error>(())
+    /// ```
     #[inline]
     pub fn write_json(&self, out: &mut String) -> Result<(), Error> {
         self.checked(self.heap.write(self.value, &Style::COMPACT, out))
     }
 
     /// Appends the result as indented JSON.
+    ///
+    /// ```
+    /// # use jsonglot::{Dialect, Input, Session};
+    /// let (program, mut text) = (Dialect::Jsonata.compile("[1, 2]")?, String::new());
+    /// Session::new().run(&program, Input::None)?.write_pretty(&mut text)?;
+    /// assert_eq!(text, "[\n  1,\n  2\n]");
+    /// # Ok::<(), jsonglot::Error>(())
+    /// ```
     pub fn write_pretty(&self, out: &mut String) -> Result<(), Error> {
         self.checked(self.heap.write(self.value, &Style::PRETTY, out))
     }

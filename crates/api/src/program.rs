@@ -58,6 +58,13 @@ impl Program {
     }
 
     /// Runs the program on a value. No value gives null; a [`Session`](super::Session) tells them apart.
+    ///
+    /// ```
+    /// # use jsonglot::{Dialect, serde_json::json};
+    /// let program = Dialect::Jsonata.compile("$sum(prices)")?;
+    /// assert_eq!(program.eval(&json!({"prices": [1, 2]}))?, 3);
+    /// # Ok::<(), jsonglot::Error>(())
+    /// ```
     pub fn eval(&self, input: &Value) -> Result<Value, Error> {
         with_session(|session| session.run(self, input)?.to_value())
     }
@@ -65,6 +72,13 @@ impl Program {
     /// Runs the program on a JSON text, and gives compact JSON. No value gives `null`.
     ///
     /// This is the quickest way from text: only the parts that the program reads are built.
+    ///
+    /// ```
+    /// # use jsonglot::Dialect;
+    /// let program = Dialect::JsonQuery.compile("map(.id)")?;
+    /// assert_eq!(program.eval_str(r#"[{"id": 1}, {"id": 2}]"#)?, "[1,2]");
+    /// # Ok::<(), jsonglot::Error>(())
+    /// ```
     pub fn eval_str(&self, input: &str) -> Result<String, Error> {
         with_session(|session| session.run(self, Input::Text(input))?.to_json())
     }
@@ -72,6 +86,18 @@ impl Program {
     /// Runs the program on a value of your own type, and returns another. No value counts as null.
     ///
     /// Only the fields that the program reads are serialised. Types map to JSON as they do in `serde_json`.
+    ///
+    /// ```
+    /// # use jsonglot::Dialect;
+    /// #[derive(serde::Serialize)]
+    /// struct Order {
+    ///     prices: Vec<f64>,
+    /// }
+    ///
+    /// let total: f64 = Dialect::Jsonata.compile("$sum(prices)")?.eval_as(&Order { prices: vec![1.5, 2.0] })?;
+    /// assert_eq!(total, 3.5);
+    /// # Ok::<(), jsonglot::Error>(())
+    /// ```
     pub fn eval_as<T: DeserializeOwned>(&self, input: &(impl Serialize + ?Sized)) -> Result<T, Error> {
         with_session(|session| {
             let output = session.run_loaded(self, |heap| match heap.import_typed(input, self.demand()) {
@@ -89,6 +115,13 @@ impl Program {
 
     /// The faults that the language raises only if they are reached, such as an unknown operator, and likely
     /// mistakes, such as a variable that nothing binds. They are in source order.
+    ///
+    /// ```
+    /// # use jsonglot::Dialect;
+    /// let program = Dialect::JsonLogic.compile(r#"{"or": [true, {"vra": "age"}]}"#)?;
+    /// assert_eq!(program.warnings()[0].message(), "unknown operator `vra`");
+    /// # Ok::<(), jsonglot::Error>(())
+    /// ```
     pub fn warnings(&self) -> &[Error] {
         &self.0.warnings
     }
@@ -97,6 +130,13 @@ impl Program {
     ///
     /// A path stands for all that is below it, and `*` for the whole input. Fetching only these parts does not
     /// change the result.
+    ///
+    /// ```
+    /// # use jsonglot::Dialect;
+    /// let program = Dialect::JsonQuery.compile(".orders | map(.price) | sum()")?;
+    /// assert_eq!(program.reads(), ["orders[*].price"]);
+    /// # Ok::<(), jsonglot::Error>(())
+    /// ```
     pub fn reads(&self) -> Vec<String> {
         reads::paths(self.demand())
     }

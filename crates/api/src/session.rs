@@ -31,18 +31,42 @@ impl Session {
 
     /// Binds a variable for the runs that follow, in place of the value that it was
     /// [declared](super::Builder::variable) or last bound with.
+    ///
+    /// ```
+    /// # use jsonglot::{Dialect, Document, Input, Session};
+    /// let (program, mut session) = (Dialect::Jsonata.compile("$limit * 2")?, Session::new());
+    /// session.bind("limit", Document::parse("50")?);
+    /// assert_eq!(session.run(&program, Input::None)?.as_u64(), Some(100));
+    /// # Ok::<(), jsonglot::Error>(())
+    /// ```
     pub fn bind(&mut self, name: &str, value: Document) -> &mut Self {
         self.variables.insert(name.into(), value);
         self
     }
 
     /// Takes a binding back.
+    ///
+    /// ```
+    /// # use jsonglot::{Dialect, Document, Input, Session};
+    /// let (program, mut session) = (Dialect::Jsonata.compile("$limit")?, Session::new());
+    /// session.bind("limit", Document::parse("50")?).unbind("limit");
+    /// assert!(session.run(&program, Input::None)?.is_absent());
+    /// # Ok::<(), jsonglot::Error>(())
+    /// ```
     pub fn unbind(&mut self, name: &str) -> &mut Self {
         self.variables.swap_remove(name);
         self
     }
 
     /// Runs a program on an [`Input`], a `&serde_json::Value` or a `&Document`.
+    ///
+    /// ```
+    /// # use jsonglot::{Dialect, Input, Session, serde_json::json};
+    /// let (program, mut session) = (Dialect::Jsonata.compile("coupon")?, Session::new());
+    /// assert!(session.run(&program, &json!({"coupon": null}))?.is_null());
+    /// assert!(session.run(&program, Input::Text("{}"))?.is_absent());
+    /// # Ok::<(), jsonglot::Error>(())
+    /// ```
     #[inline]
     pub fn run<'a>(
         &'a mut self,
@@ -53,6 +77,15 @@ impl Session {
     }
 
     /// Like [`Session::run`], with a context that custom operators get from [`Call::context`](super::Call::context).
+    ///
+    /// ```
+    /// # use jsonglot::{Dialect, Session, serde_json::json};
+    /// let builder = Dialect::Jsonata.builder();
+    /// let builder = builder.operator("tenant", |call| Ok((*call.context::<u64>().ok_or("no tenant")?).into()));
+    /// let program = builder.compile("owner = $tenant()")?;
+    /// assert_eq!(Session::new().run_with(&program, &json!({"owner": 7}), &7u64)?.as_bool(), Some(true));
+    /// # Ok::<(), jsonglot::Error>(())
+    /// ```
     pub fn run_with<'a>(
         &'a mut self,
         program: &'a Program,
@@ -66,6 +99,21 @@ impl Session {
     /// true. No program can catch that. It replaces any earlier test.
     ///
     /// A run calls the test every 65,536 steps and after each custom function, so a short run may finish anyway.
+    ///
+    /// ```
+    /// # use jsonglot::{Dialect, ErrorKind, Input, Limit, Session};
+    /// use std::sync::Arc;
+    /// use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+    ///
+    /// let (stop, mut session) = (Arc::new(AtomicBool::new(false)), Session::new());
+    /// let flag = stop.clone();
+    /// session.cancel_when(move || flag.load(Relaxed));
+    /// std::thread::spawn(move || stop.store(true, Relaxed));
+    ///
+    /// let endless = Dialect::Jsonata.compile("($f := function() { $f() }; $f())")?;
+    /// assert_eq!(session.run(&endless, Input::None).unwrap_err().kind(), ErrorKind::Limit(Limit::Cancelled));
+    /// # Ok::<(), jsonglot::Error>(())
+    /// ```
     pub fn cancel_when(&mut self, is_cancelled: impl Fn() -> bool + Send + Sync + 'static) -> &mut Self {
         self.heap.cancel_when(Arc::new(is_cancelled));
         self

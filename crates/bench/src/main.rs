@@ -6,6 +6,7 @@ mod growth;
 mod library;
 mod race;
 mod records;
+mod typed;
 mod workload;
 
 use std::path::PathBuf;
@@ -43,6 +44,8 @@ enum Section {
     Dialects,
     /// Other shapes of record and of program
     Shapes,
+    /// `eval_as` beside the detour through `serde_json::Value`
+    Typed,
     /// The command line beside jq and jaq
     Cli,
     /// Ten times the input
@@ -64,6 +67,7 @@ fn main() -> Result<()> {
             Section::Npm => library::npm(&workload, args.passes),
             Section::Dialects => library::dialects(&workload, args.passes),
             Section::Shapes => library::shapes(args.passes),
+            Section::Typed => typed::measure(args.passes),
             Section::Cli => command_line::compare(&workload),
             Section::Growth => growth::measure(),
         }?;

@@ -26,6 +26,12 @@ enum Fit {
 impl Dialect {
     /// The dialect that a program is written in, if its shape leaves no doubt. Otherwise the error, of the kind
     /// [`ErrorKind::Usage`], names the dialects that it could be.
+    ///
+    /// ```
+    /// # use jsonglot::Dialect;
+    /// assert_eq!(Dialect::detect(r#"{"var": "age"}"#)?, Dialect::JsonLogic);
+    /// # Ok::<(), jsonglot::Error>(())
+    /// ```
     pub fn detect(source: &str) -> Result<Self, Error> {
         Self::detect_with(source, Self::builder)
     }

@@ -52,17 +52,35 @@ impl Dialect {
     }
 
     /// The dialect whose id is a file's extension, before any `.json`: `rule.jsonata`, `rule.jsonlogic.json`.
+    ///
+    /// ```
+    /// # use jsonglot::Dialect;
+    /// assert_eq!(Dialect::from_path("rules/adult.jsonlogic.json".as_ref()), Some(Dialect::JsonLogic));
+    /// ```
     pub fn from_path(path: &Path) -> Option<Self> {
         let name = path.file_name()?.to_str()?.to_ascii_lowercase();
         name.strip_suffix(".json").unwrap_or(&name).rsplit_once('.')?.1.parse().ok()
     }
 
     /// A builder for options, limits, variables and custom functions.
+    ///
+    /// ```
+    /// # use jsonglot::Dialect;
+    /// let program = Dialect::JsonLogic.builder().option("templating", true).compile(r#"{"sum": {"+": [1, 2]}}"#)?;
+    /// assert_eq!(program.eval_str("null")?, r#"{"sum":3}"#);
+    /// # Ok::<(), jsonglot::Error>(())
+    /// ```
     pub fn builder(self) -> Builder {
         Builder::new(self.frontend())
     }
 
     /// Compiles a program from its text, with the default options and limits.
+    ///
+    /// ```
+    /// # use jsonglot::Dialect;
+    /// assert_eq!(Dialect::Jsonata.compile("age >= 18")?.eval_str(r#"{"age": 21}"#)?, "true");
+    /// # Ok::<(), jsonglot::Error>(())
+    /// ```
     pub fn compile(self, source: &str) -> Result<Program, Error> {
         self.builder().compile(source)
     }

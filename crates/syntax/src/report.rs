@@ -22,6 +22,13 @@ pub fn printable(text: &str) -> Cow<'_, str> {
 
 impl Error {
     /// The error on several lines, with the part of the program at fault underlined.
+    ///
+    /// ```
+    /// # use jsonglot::Dialect;
+    /// let error = Dialect::Jsonata.compile("1 + 'a'")?.eval_str("null").unwrap_err();
+    /// assert!(error.report().contains("^^^^^^^"));
+    /// # Ok::<(), jsonglot::Error>(())
+    /// ```
     pub fn report(&self) -> String {
         self.render(
             "error",

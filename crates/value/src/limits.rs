@@ -57,30 +57,56 @@ impl Default for Limits {
 
 impl Limits {
     /// Allows this many steps, whatever the size of the input. A step is about one operator or one item.
+    ///
+    /// ```
+    /// # use jsonglot_value::Limits;
+    /// let small_rules = Limits::default().steps(100_000);
+    /// ```
     #[must_use]
     pub fn steps(self, steps: u64) -> Self {
         Self { steps: Some(steps), ..self }
     }
 
     /// Allows this many bytes for what is read from the input, what is computed and what is written.
+    ///
+    /// ```
+    /// # use jsonglot_value::Limits;
+    /// let small_rules = Limits::default().memory(16 << 20);
+    /// ```
     #[must_use]
     pub fn memory(self, bytes: usize) -> Self {
         Self { memory: Some(bytes), ..self }
     }
 
     /// Allows programs and data to nest this deep, and calls too unless [`Limits::calls`] is set.
+    ///
+    /// ```
+    /// # use jsonglot_value::Limits;
+    /// let shallow = Limits::default().depth(64);
+    /// ```
     #[must_use]
     pub fn depth(self, depth: usize) -> Self {
         Self { depth, calls: if self.has_own_calls { self.calls } else { depth }, ..self }
     }
 
     /// Allows calls to nest this deep, whatever [`Limits::depth`] is.
+    ///
+    /// ```
+    /// # use jsonglot_value::Limits;
+    /// let recursive = Limits::default().calls(50_000).depth(64);
+    /// assert_eq!(recursive, Limits::default().depth(64).calls(50_000));
+    /// ```
     #[must_use]
     pub fn calls(self, calls: usize) -> Self {
         Self { calls, has_own_calls: true, ..self }
     }
 
     /// Allows a run this much time.
+    ///
+    /// ```
+    /// # use jsonglot_value::Limits;
+    /// let interactive = Limits::default().timeout(std::time::Duration::from_millis(50));
+    /// ```
     #[must_use]
     pub fn timeout(self, timeout: Duration) -> Self {
         Self { timeout: Some(timeout), ..self }

@@ -34,6 +34,14 @@ pub struct Explanation {
 impl Session {
     /// Runs a program and records what each part of it gives. A run that fails is explained too: the error here is
     /// only for an input that is not JSON, or a run that is cancelled.
+    ///
+    /// ```
+    /// # use jsonglot::{Dialect, Document, Session, serde_json::json};
+    /// let (program, mut session) = (Dialect::Jsonata.compile("age > $adult")?, Session::new());
+    /// session.bind("adult", Document::parse("18")?);
+    /// assert!(session.explain(&program, &json!({"age": 21}))?.to_string().contains("=> true"));
+    /// # Ok::<(), jsonglot::Error>(())
+    /// ```
     pub fn explain<'a>(
         &mut self,
         program: &Program,
@@ -60,6 +68,13 @@ impl Session {
 
 impl Program {
     /// [`Session::explain`] without variables.
+    ///
+    /// ```
+    /// # use jsonglot::{Dialect, serde_json::json};
+    /// let program = Dialect::JsonLogic.compile(r#"{">": [{"var": "age"}, 18]}"#)?;
+    /// assert_eq!(program.explain(&json!({}))?.missing(), ["age"]);
+    /// # Ok::<(), jsonglot::Error>(())
+    /// ```
     pub fn explain<'a>(&self, input: impl Into<Input<'a>>) -> Result<Explanation, Error> {
         Session::new().explain(self, input)
     }
@@ -80,6 +95,13 @@ impl Explanation {
     ///
     /// A step has `source`, `start`, `end` and an `outcome`: `value` (with the `value`), `absent`, `failed` or
     /// `skipped`. Where they apply it has `abridged`, `decided`, `item`, `missing`, `omitted` and its own `steps`.
+    ///
+    /// ```
+    /// # use jsonglot::{Dialect, serde_json::json};
+    /// let explanation = Dialect::Jsonata.compile("age")?.explain(&json!({}))?;
+    /// assert!(explanation.to_json().ends_with(r#""missing":["age"]}"#));
+    /// # Ok::<(), jsonglot::Error>(())
+    /// ```
     pub fn to_json(&self) -> String {
         let mut out = String::from("{\"steps\":");
         self.steps_json(&self.steps, &mut out);

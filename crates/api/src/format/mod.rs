@@ -35,16 +35,37 @@ impl Default for Layout {
 
 impl Layout {
     /// Converts the program to this notation.
+    ///
+    /// ```
+    /// # use jsonglot::{Dialect, Layout, Notation};
+    /// let layout = Layout::default().with_notation(Notation::Json);
+    /// assert_eq!(Dialect::JsonQuery.builder().format(".age", &layout)?.text(), r#"["get", "age"]"#);
+    /// # Ok::<(), jsonglot::Error>(())
+    /// ```
     pub fn with_notation(self, notation: Notation) -> Self {
         Self { notation: Some(notation), ..self }
     }
 
     /// Indents each level with this white space.
+    ///
+    /// ```
+    /// # use jsonglot::{Dialect, Layout};
+    /// let layout = Layout::default().with_width(10).with_indentation("\t");
+    /// assert_eq!(Dialect::JsonQuery.builder().format(".scores | max()", &layout)?.text(), ".scores\n\t| max()");
+    /// # Ok::<(), jsonglot::Error>(())
+    /// ```
     pub fn with_indentation(self, indentation: &str) -> Self {
         Self { indentation: indentation.into(), ..self }
     }
 
     /// Breaks what would be longer than this over several lines.
+    ///
+    /// ```
+    /// # use jsonglot::{Dialect, Layout};
+    /// let layout = Layout::default().with_width(10);
+    /// assert_eq!(Dialect::JsonQuery.builder().format(".scores | max()", &layout)?.text(), ".scores\n  | max()");
+    /// # Ok::<(), jsonglot::Error>(())
+    /// ```
     pub fn with_width(self, width: usize) -> Self {
         Self { width, ..self }
     }
@@ -81,6 +102,13 @@ impl Formatted {
 
 impl Builder {
     /// Prints a program tidily, and converts it if the layout names the dialect's other notation.
+    ///
+    /// ```
+    /// # use jsonglot::{Dialect, Layout};
+    /// let formatted = Dialect::JsonLogic.builder().format(r#"{ "+" :[1,2]}"#, &Layout::default())?;
+    /// assert_eq!(formatted.text(), r#"{"+": [1, 2]}"#);
+    /// # Ok::<(), jsonglot::Error>(())
+    /// ```
     pub fn format(&self, source: &str, layout: &Layout) -> Result<Formatted, Error> {
         let frontend = self.frontend;
         let lacks =
