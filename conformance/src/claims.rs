@@ -59,11 +59,11 @@ pub fn reader(text: &str) {
         Demand::each_member(some.clone()),
         some.and(Demand::of(Extent::Kept)),
     ] {
-        match (read(&demand.clone().settled()), &whole) {
+        match (read(&demand.clone().normalised()), &whole) {
             (Ok(part), &Ok(whole)) if demand.extent == Extent::Kept => {
                 assert_eq!(written(part), written(whole))
             }
-            (Ok(part), &Ok(whole)) => assert_meets(part, whole, &demand.settled()),
+            (Ok(part), &Ok(whole)) => assert_meets(part, whole, &demand.normalised()),
             (Err(fault), Err(same)) => {
                 assert_eq!((fault.offset, &fault.message), (same.offset, &same.message))
             }

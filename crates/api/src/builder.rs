@@ -57,7 +57,7 @@ impl Builder {
         Self { limits, ..self }
     }
 
-    /// Makes the first of a program's [warnings](Program::warnings) a reason not to compile it.
+    /// Makes any [warning](Program::warnings) a compile error.
     ///
     /// ```
     /// # use jsonglot::Dialect;
@@ -97,8 +97,10 @@ impl Builder {
         self
     }
 
-    /// Adds a function, which programs call as they do the dialect's own and which replaces one of that name.
-    /// It is called each time that it is reached. An operand without a value arrives as null.
+    /// Adds a function, which programs call like the dialect's own. It replaces any built-in of the same name.
+    ///
+    /// It is called every time that it is reached, with its operands already evaluated. An operand without a value
+    /// arrives as null.
     ///
     /// ```
     /// # use jsonglot::{Dialect, serde_json::json};
@@ -307,13 +309,13 @@ pub impl Builder {
         }
     }
 
-    /// Likewise, from a document, which keeps digits that a `serde_json::Value` would lose.
+    /// Like [`Builder::variable`], from a document, which keeps digits that a `serde_json::Value` would lose.
     fn document_variable(mut self, name: &str, value: &Document) -> Self {
         self.library.variables.insert(name.into(), value.constant().clone());
         self
     }
 
-    /// Runs the IR as it was lowered, on fully read input: the yardstick that tests hold the optimiser to.
+    /// Runs the IR as it was lowered, on fully read input. Tests compare the optimiser's results with this.
     fn unoptimised(self) -> Self {
         Self { optimises: false, ..self }
     }

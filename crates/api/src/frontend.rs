@@ -30,7 +30,7 @@ pub trait Frontend: Sync {
         Value::NULL
     }
 
-    /// A field that programs read in order to get no value, so that its absence from a sample is no fault.
+    /// A field name that programs read in order to get no value. Its absence from a sample is not reported.
     fn field_for_no_value(&self) -> Option<&'static str> {
         None
     }
@@ -84,7 +84,7 @@ pub trait TextSyntax: Sync {
     /// The JSON that the builder's text stands for, with the spans of the text. `comment` is told of each comment.
     fn parse<'s>(&self, b: &IrBuilder<'s>, comment: &mut dyn FnMut(Span)) -> Result<Syntax<'s>, Error>;
 
-    /// A text that parses to a program with the same meaning, or else an error at the part that has none.
+    /// Prints a program in the text syntax, or fails at a part that the text syntax cannot express.
     fn print<'s>(&self, b: &IrBuilder<'s>, program: Syntax<'s>, layout: &Layout) -> Result<String, Error>;
 }
 

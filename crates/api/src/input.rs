@@ -37,7 +37,8 @@ impl<'a> From<&'a Document> for Input<'a> {
 }
 
 impl<'a> Input<'a> {
-    /// What the program needs of the input, and the input's size if that is known. Several give an array.
+    /// Builds what the program needs of the input, and returns it with the input's size if that is known. Several
+    /// inputs become an array.
     #[inline(always)]
     pub(crate) fn load(self, program: &Program, heap: &'a Heap) -> Result<(Value<'a>, usize), Error> {
         match self {

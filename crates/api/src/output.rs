@@ -74,7 +74,7 @@ impl<'a> Output<'a> {
         self.checked(self.program.0.builder.frontend.truth().test(self.value, self.heap))
     }
 
-    /// The result as a value of its own. No value gives null.
+    /// The result as an owned `serde_json::Value`. No value gives null.
     ///
     /// ```
     /// # use jsonglot::{Dialect, Input, Session, serde_json::json};

@@ -31,7 +31,7 @@ pub(crate) struct Parts {
     pub defaults: Vec<Constant>,
     pub reads_inputs: bool,
     warnings: Vec<Error>,
-    /// Worked out when an input is first read, which a program run on documents never does.
+    /// Computed when an input is first read. A program that only runs on a `Document` never needs it.
     demand: OnceLock<Demand>,
 }
 
@@ -113,8 +113,8 @@ impl Program {
         self.0.builder.frontend.name()
     }
 
-    /// The faults that the language raises only if they are reached, such as an unknown operator, and likely
-    /// mistakes, such as a variable that nothing binds. They are in source order.
+    /// The program's warnings, in source order. They are faults that the language raises only if they are reached, such
+    /// as an unknown operator, and likely mistakes, such as an unbound variable.
     ///
     /// ```
     /// # use jsonglot::Dialect;
@@ -192,7 +192,7 @@ pub impl Program {
         self.0.unit.body.to_string()
     }
 
-    /// Whether it may log, so that the order of its runs shows.
+    /// Whether it may log, in which case the order of its runs is visible.
     fn logs(&self) -> bool {
         let mut logs = false;
         self.0.unit.body.for_each(&mut |expr| {

@@ -5,8 +5,6 @@ use std::cell::RefCell;
 use std::fmt;
 use std::sync::Arc;
 
-use foldhash::fast::RandomState;
-use indexmap::IndexMap;
 use jsonglot_ir::{Error, Span};
 use jsonglot_value::{Heap, Limits, Stop, Value};
 
@@ -20,7 +18,8 @@ use jsonglot_eval::Run;
 #[derive(Default)]
 pub struct Session {
     heap: Heap,
-    variables: IndexMap<String, Document, RandomState>,
+    /// There are few, so a linear search is faster than hashing.
+    variables: Vec<(String, Document)>,
 }
 
 impl Session {
@@ -40,7 +39,7 @@ impl Session {
     /// # Ok::<(), jsonglot::Error>(())
     /// ```
     pub fn bind(&mut self, name: &str, value: Document) -> &mut Self {
-        self.variables.insert(name.into(), value);
+        self.unbind(name).variables.push((name.into(), value));
         self
     }
 
@@ -54,7 +53,7 @@ impl Session {
     /// # Ok::<(), jsonglot::Error>(())
     /// ```
     pub fn unbind(&mut self, name: &str) -> &mut Self {
-        self.variables.swap_remove(name);
+        self.variables.retain(|(bound, _)| bound != name);
         self
     }
 
@@ -181,7 +180,8 @@ impl Session {
             );
         }
         for (slot, ((name, _), default)) in parts.unit.variables.iter().zip(&parts.defaults).enumerate() {
-            let value = self.variables.get(name).map_or(default, Document::constant);
+            let bound = self.variables.iter().find(|(bound, _)| bound == name);
+            let value = bound.map_or(default, |(_, value)| value.constant());
             if value.has_verbatim() {
                 run.heap.expect_verbatim();
             }
@@ -215,7 +215,8 @@ impl fmt::Debug for Session {
 #[doc(hidden)]
 #[easy_ext::ext(SessionExt)]
 pub impl Session {
-    /// Runs a program on what `load` builds in the session's heap. It also gives the input's size in bytes.
+    /// Runs a program on an input that `load` builds in the session's heap. `load` also returns the input's size in
+    /// bytes.
     #[inline]
     fn run_loaded<'a, E>(
         &'a mut self,

@@ -1,6 +1,6 @@
-//! Mutable cells. A lambda that closes over a cell sees what is stored in it later, such as the lambda itself.
+//! Mutable cells. A lambda that captures a cell sees what is stored in it later, such as the lambda itself.
 //!
-//! A cell is only ever held in a local, and is stored to only within the call that made it.
+//! A cell is only ever held in a local, and is written only within the call that made it.
 
 use jsonglot_ir::Leaf;
 

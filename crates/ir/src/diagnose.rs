@@ -164,7 +164,11 @@ impl<'s> IrBuilder<'s> {
                 );
                 let mut names: Vec<&str> = names.into_iter().collect();
                 names.extend(declared);
-                warning.with_help(nearest(name, names).map(|near| format!("did you mean `{sigil}{near}`?")))
+                warning.with_help(nearest(name, names).map(|near| {
+                    // The host's variable is named as the host declared it.
+                    let sigil = if self.library().variable(near).is_some() { "" } else { sigil };
+                    format!("did you mean `{sigil}{near}`?")
+                }))
             });
         }
         self.variable(name)

@@ -77,7 +77,7 @@ struct Parameter {
 
 /// Whether the context stands in for a call's first argument.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Standing {
+pub enum ContextUse {
     Never,
     Perhaps,
     Always,
@@ -163,20 +163,20 @@ impl Signature {
     }
 
     /// For a built-in function, whose optional parameters come last.
-    pub fn standing(&self, arguments: &[Kinds]) -> Standing {
+    pub fn context_use(&self, arguments: &[Kinds]) -> ContextUse {
         let [first @ Parameter { contextual: true, .. }, rest @ ..] = &self.parameters[..] else {
-            return Standing::Never;
+            return ContextUse::Never;
         };
         let required = [&[Parameter { optional: false, ..*first }], rest].concat();
         if shares(&required, arguments).is_none() {
-            return Standing::Always;
+            return ContextUse::Always;
         }
         // The first parameter takes an argument whenever it can, so look for a call in which it cannot and the context
         // is used.
         let displaced = arguments.iter().zip(rest).zip(&required).any(|((argument, shifted), direct)| {
             Kinds(argument.0 & shifted.accepts.0).meets(Kinds(!direct.accepts.0))
         });
-        if displaced && shares(rest, arguments).is_some() { Standing::Perhaps } else { Standing::Never }
+        if displaced && shares(rest, arguments).is_some() { ContextUse::Perhaps } else { ContextUse::Never }
     }
 
     /// The arguments as the function sees them, after matching the signature. Optional ones at the end may still be

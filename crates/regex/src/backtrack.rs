@@ -1,8 +1,8 @@
-//! Searching by backtracking, as ECMAScript specifies it. Each instruction that is run is a step, which is why the
-//! engine is our own: no crate's says how much work it has done, or can be stopped part of the way.
+//! Searching by backtracking, as ECMAScript specifies it. Each instruction counts as a step. The engine is our own
+//! because no crate's reports how much work it has done, or can be stopped midway.
 //!
-//! A search that grows costly starts to remember the positions at which it has passed each fork that has a memo, and
-//! tries none twice. So a pattern without lookaround or back-references seldom takes more than linear time.
+//! Once a search grows costly, it memoises: it records the positions at which it has passed each fork, and never tries
+//! one twice. So a pattern without lookaround or back-references seldom takes more than linear time.
 
 use jsonglot_value::{Heap, Stop};
 
@@ -78,7 +78,7 @@ impl Backtracker {
     }
 }
 
-/// The bytes between two positions, with all of any character that they have half of.
+/// The bytes between two positions, widened to whole characters if either position splits a surrogate pair.
 fn whole(text: &str, start: usize, end: usize) -> std::ops::Range<usize> {
     let ceiling = text.ceil_char_boundary(end);
     if start == end { ceiling..ceiling } else { text.floor_char_boundary(start)..ceiling }
@@ -87,8 +87,8 @@ fn whole(text: &str, start: usize, end: usize) -> std::ops::Range<usize> {
 /// What to do on the way back from a failure.
 #[derive(Clone, Copy)]
 enum Undo {
-    /// An instruction to try at a position, and then at `more` others, each `stride` before the last. So a long
-    /// repetition takes little room.
+    /// An instruction to retry at a position, and then at `more` further positions, each `stride` bytes earlier. This
+    /// keeps a long repetition small on the stack.
     Retry {
         instruction: u32,
         at: usize,
@@ -101,7 +101,8 @@ enum Undo {
     },
 }
 
-/// A position is a byte of the text. That between the halves of a character is its third byte.
+/// A position is a byte offset in the text. The position between the two surrogates of a character is written as its
+/// third byte.
 struct Search<'s> {
     pattern: &'s Backtracker,
     text: &'s str,
@@ -109,7 +110,8 @@ struct Search<'s> {
     heap: &'s Heap,
     registers: Vec<usize>,
     stack: Vec<Undo>,
-    /// A bit for each position from the start and each memo, once `until_memo` more forks have paid for the room.
+    /// A bit for each position and each memoised fork. It is allocated only after `until_memo` more forks, when it is
+    /// worth its memory.
     memo: Vec<u64>,
     memo_words: usize,
     until_memo: usize,
@@ -182,7 +184,8 @@ impl Search<'_> {
         Ok(matches)
     }
 
-    /// Undoes what was done since the last fork above `base`, and gives its other instruction and its position.
+    /// Backtracks to the last fork above `base`, undoing what was done since, and returns the fork's other instruction
+    /// and its position.
     fn back(&mut self, base: usize) -> Option<(usize, usize)> {
         while self.stack.len() > base {
             match self.stack.pop()? {
@@ -215,7 +218,7 @@ impl Search<'_> {
         }
     }
 
-    /// Notes a fork's second way, unless it has been tried at this position already.
+    /// Pushes a fork's second branch, unless that has already been tried at this position.
     #[inline]
     fn fork(&mut self, fork: Fork, at: usize) -> Result<bool, Stop> {
         if let Some(memo) = fork.memo {
@@ -284,7 +287,7 @@ impl Search<'_> {
         (start != EMPTY && end != EMPTY).then_some((start, end))
     }
 
-    /// The position beyond a group's text, if that stands here too. A group that has not taken part has none.
+    /// Matches a back-reference, and returns the position after it. A group that has not matched counts as empty.
     fn again(&self, number: usize, mut at: usize, direction: Direction) -> Result<Option<usize>, Stop> {
         let (start, end) = self.group(number).unwrap_or_default();
         let (mut from, to) = if direction == Direction::Forward { (start, end) } else { (end, start) };

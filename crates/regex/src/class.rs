@@ -67,7 +67,8 @@ pub fn points(low: u32, high: u32) -> Vec<(char, char)> {
     parts.filter_map(|(low, high)| char::from_u32(low).zip(char::from_u32(high))).collect()
 }
 
-/// Likewise without the flag `u`. A range over all the surrogates has every character beyond U+FFFF, whole or split.
+/// The characters between two code points in a pattern without the flag `u`. A range over all the surrogates includes
+/// every character beyond U+FFFF, whole or split.
 pub fn units(low: u32, high: u32, splits_pairs: bool) -> Vec<(char, char)> {
     let mut ranges = points(low, if splits_pairs { high.min(0xffff) } else { high });
     let (first, last) = (low.max(*SURROGATES.start()), high.min(*SURROGATES.end()));

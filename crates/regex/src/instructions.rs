@@ -58,7 +58,8 @@ pub enum Direction {
 pub struct Fork {
     pub first: usize,
     pub second: usize,
-    /// Its number among the forks after which success depends on the position alone, and on no register.
+    /// Its number among the forks that can be memoised: those after which success depends only on the position, and on
+    /// no register.
     pub memo: Option<usize>,
 }
 
@@ -180,7 +181,8 @@ impl Instructions {
                 (1..least).for_each(|_| round(self, has_memo));
                 let start = self.all.len();
                 (0..least.min(1)).for_each(|_| round(self, has_memo));
-                // Each fork, and where its round starts. Without a most, the last required round is repeated.
+                // Each fork, and where its round starts. With no upper bound, the last required round is the one that
+                // repeats.
                 let mut forks = Vec::from_iter(most.is_none().then(|| (self.reserve(), start)));
                 for _ in least..most.unwrap_or(least) {
                     forks.push((self.reserve(), self.all.len()));

@@ -35,7 +35,7 @@ pub struct Linear {
 }
 
 impl Linear {
-    /// The engine for a pattern, unless that has something which it lacks or is too large for it.
+    /// The engine for a pattern, or `None` if the pattern uses a feature that it lacks or is too large for it.
     pub fn new(tree: &Tree, heap: &Heap) -> Result<Option<Self>, Stop> {
         let Some(hir) = lower(&tree.root).filter(|_| !tree.splits_pairs) else { return Ok(None) };
         heap.charge(10_000 + 350 * tree.size)?;
@@ -81,7 +81,8 @@ impl Linear {
         Ok(group(0).map(|range| Match { range, groups: (1..=self.groups).map(group).collect() }))
     }
 
-    /// Pays for a search. If that meant doing it, gives where the match ends if there is one.
+    /// Charges for a search. If measuring the cost meant running the search, also returns where the match ends, if
+    /// there is one.
     fn scan(&self, input: &Input<'_>, heap: &Heap) -> Result<Option<Option<usize>>, Stop> {
         let worst = input.get_span().len().saturating_mul(self.size);
         heap.charge(32 + self.groups)?;
@@ -123,13 +124,15 @@ impl Meter {
         Some(Self { dfa, caches: Pool::new(|| None) })
     }
 
-    /// Searches and pays for the work. Unless it gave up, gives where the match ends if there is one.
+    /// Searches and charges for the work. Returns `None` if it gave up, and otherwise where the match ends, if there is
+    /// one.
     fn scan(&self, input: &Input<'_>, heap: &Heap) -> Result<Option<Option<usize>>, Stop> {
         let mut slot = self.caches.get();
         let cache = slot.get_or_insert_with(|| self.dfa.create_cache());
         let (passed, built) = (cache.search_total_len(), cache.memory_usage());
         let found = self.dfa.try_search_fwd(cache, input).ok().map(|found| found.map(|end| end.offset()));
-        // What a prefilter skips on its way to finding nothing is not counted, so no match costs the whole text.
+        // The DFA does not count the text that a prefilter skips, so a search without a match is charged for the whole
+        // text.
         let is_skipped = found == Some(None) && self.dfa.get_config().get_prefilter().is_some();
         let passed =
             if is_skipped { input.get_span().len() } else { cache.search_total_len().saturating_sub(passed) };
@@ -160,7 +163,7 @@ fn lower(node: &Node) -> Option<Hir> {
             greedy: repeat.is_greedy,
             sub: Box::new(lower(&repeat.body)?),
         }),
-        // Its lines end at other characters than ECMAScript's, and its `\B` can hold inside a character.
+        // `regex-automata` has other line terminators than ECMAScript, and its `\B` can match inside a character.
         Node::Assert(_) | Node::Look { .. } | Node::Reference(_) => return None,
     })
 }

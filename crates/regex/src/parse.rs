@@ -226,7 +226,7 @@ impl<'p> Parser<'p> {
         class::units(low, high, self.known.splits_pairs)
     }
 
-    /// The class, paid for, with the other cases of its letters if case is ignored.
+    /// The class, with the other cases of its letters added if case is ignored. The work is charged.
     fn folded(&self, mut class: ClassUnicode) -> Result<ClassUnicode, Stop> {
         self.heap.hold(size_of_val(class.ranges()))?;
         self.heap.charge(16 * class.ranges().len())?;

@@ -9,18 +9,19 @@ use crate::write::NOT_JSON;
 use crate::{Demand, Extent, Heap, Key, Member, Number, Outcome, Stop, Value, View};
 
 impl Heap {
-    /// Takes what is demanded of a tree. Strings borrow from it.
+    /// Builds what is demanded of a `serde_json` value. Strings borrow from it.
     pub fn import<'a>(&'a self, tree: &'a Tree, demand: &Demand) -> Outcome<'a> {
         self.with_stacks(|stacks| Importer { heap: self, stacks }.value(tree, demand, false, 0))
     }
 
-    /// A tree of its own for a value. No value, and a number that JSON cannot write, become null.
+    /// Copies a value to a `serde_json` value. No value, NaN and infinity become null.
     #[inline]
     pub fn export(&self, value: Value<'_>) -> Result<Tree, Stop> {
         export(value, self, 0)
     }
 
-    /// Lends trees for some values. Their memory counts only while `borrow` runs, and making them costs steps.
+    /// Calls `borrow` with `serde_json` copies of some values. Their memory counts only during the call, and making
+    /// them costs steps.
     pub fn lend<T>(&self, values: &[Value<'_>], borrow: impl FnOnce(&[Tree]) -> T) -> Result<T, Stop> {
         let before = self.outside.get();
         let trees = values.iter().map(|&value| self.export(value)).collect::<Result<Vec<_>, _>>()?;
@@ -105,10 +106,10 @@ impl<'a> Importer<'a, '_> {
     }
 }
 
-/// Gives `take` the demanded members of a map of up to 64.
+/// Calls `take` with the demanded members of a map of up to 64.
 ///
-/// Each key's text is an allocation of its own, so a search misses the cache at every comparison. Going through
-/// the entries does not, if it looks only where each field was last time and otherwise at the keys' lengths first.
+/// Each key's text is a separate allocation, so a lookup misses the CPU's cache at every comparison. Iterating avoids
+/// that: it first tries each field's cached position, and compares lengths before texts.
 #[inline(always)]
 fn find_fields<'a, 'd>(
     map: &'a serde_json::Map<String, Tree>,

@@ -30,10 +30,11 @@ impl Codes {
 }
 
 impl Heap {
-    /// The code for a key. `make` gives it with its size in bytes, and works in a heap that is freed straight after.
+    /// The code for a key, compiled on first use. `make` returns it with its size in bytes, and works in a temporary
+    /// heap.
     ///
-    /// Code is freed with the region that it was made in. If it is then wanted again, it is kept to the end of the
-    /// run, so none is made more than twice.
+    /// Code is freed with the region that it was made in. If it is then needed again, it is kept to the end of the run,
+    /// so nothing is compiled more than twice.
     pub fn remember(
         &self,
         key: String,

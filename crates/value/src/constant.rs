@@ -56,7 +56,7 @@ impl Constant {
         matches!(&self.store, Some(Store::Heap(frozen)) if frozen.has_verbatim)
     }
 
-    /// A deep copy of a value, at the expense of `budget`, where any fault is left.
+    /// A deep copy of a value. The memory is charged to `budget`, which also receives any fault.
     pub fn copy(value: Value<'_>, budget: &Heap) -> Result<Self, Stop> {
         match value.view() {
             View::Absent => Ok(Self::ABSENT),

@@ -62,7 +62,7 @@ impl Field {
     }
 }
 
-/// Rules out at once most keys that are not among some names, by a bit for each.
+/// A small Bloom filter over some names, which quickly rules out most other keys.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct KeyFilter {
     lengths: u64,
@@ -230,22 +230,23 @@ impl Demand {
         Self { spreads: true, ..self }
     }
 
-    /// The demand for a value that will probably be dropped before this one applies.
+    /// This demand, for a value that will probably be discarded first: what was likely to be written is now only
+    /// possibly written.
     #[must_use]
-    pub fn perhaps(self) -> Self {
+    pub fn weakened(self) -> Self {
         Self { extent: if self.extent == Extent::Written { Extent::Kept } else { self.extent }, ..self }
     }
 
-    /// The same needs, arranged so that a reader finds exactly one demand for each part.
+    /// The same demand, normalised so that a reader finds exactly one demand for each part.
     #[must_use]
-    pub fn settled(self) -> Self {
+    pub fn normalised(self) -> Self {
         let mut demand = if self.spreads { self.spread() } else { self };
         for field in &mut demand.fields {
             let common = demand.members.as_deref().cloned().unwrap_or_default();
-            field.demand = std::mem::take(&mut field.demand).and(common).settled();
+            field.demand = std::mem::take(&mut field.demand).and(common).normalised();
         }
         for part in demand.members.iter_mut().chain(&mut demand.items) {
-            **part = std::mem::take(&mut **part).settled();
+            **part = std::mem::take(&mut **part).normalised();
         }
         Self { classes: LazyClasses::new(), ..demand }
     }
@@ -262,7 +263,7 @@ impl Demand {
         if self.members.is_some() { KeyFilter::ALL } else { self.filter }
     }
 
-    /// What a reader builds of the member with this key, if anything. The demand must be settled.
+    /// What a reader builds of the member with this key, if anything. The demand must be normalised.
     #[inline(always)]
     pub fn for_key(&self, key: Key<'_>) -> Option<&Self> {
         self.named(key).map(|field| &field.demand).or(self.members.as_deref())

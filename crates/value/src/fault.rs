@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use crate::{Limit, Value};
 
-/// Says that a [`Fault`] waits in the heap. It has no size, so that an [`Outcome`] fits two registers.
+/// A token that means "the run has stopped, and its [`Fault`] is stored in the heap". It has no size, so that an
+/// [`Outcome`] fits in two registers.
 #[derive(Debug)]
 pub struct Stop(pub(crate) ());
 

@@ -1,9 +1,8 @@
 //! Concatenation that extends its longest part in place when it can.
 //!
-//! A fold that copied its accumulator at each step would take quadratic time.
-//! A long result is therefore recorded as a buffer; one that is concatenated again moves to a buffer
-//! with room on both sides; and from then on only the new parts are written. The old value still sees just its
-//! own stretch of the buffer.
+//! A fold that copied its accumulator at each step would take quadratic time. So a long result is recorded as a buffer.
+//! If it is concatenated again, it moves to a buffer with spare room on both sides, and from then on only the new parts
+//! are written. The old value still sees just its own slice of the buffer.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -98,7 +97,7 @@ impl Heap {
             held.start.saturating_sub(before)..held.start.saturating_sub(before).saturating_add(size);
         let mut buffers = self.buffers.borrow_mut();
         let mut room = 0;
-        // While a region is open, what is older must not come to hold any of its values.
+        // While a region is open, older memory must not be made to point into it.
         if self.child.get().is_none()
             && let Some((&start, buffer)) =
                 buffers.range_mut(..=held.start).next_back().filter(|(_, b)| held.end <= b.end)
@@ -114,7 +113,7 @@ impl Heap {
         }
         let start = self.allocate::<T>(len.saturating_add(2 * room))?.as_ptr().expose_provenance();
         let first = start + room * size_of::<T>();
-        self.littered.set(true);
+        self.needs_cleanup.set(true);
         buffers.insert(
             start,
             Buffer { written: first..first + size, end: first + size + room * size_of::<T>() },

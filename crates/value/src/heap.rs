@@ -26,7 +26,7 @@ const RETAINED: usize = 64 << 20;
 const STACK_MARGIN: usize = 256 << 10;
 const STACK_SEGMENT: usize = 4 << 20;
 
-/// Runs `work` on a further stretch of stack if little is left. For recursion that something else bounds.
+/// Runs `work`, on a new stack segment if little stack is left. Use it for recursion whose depth is bounded elsewhere.
 #[inline]
 pub fn with_stack<T>(work: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(STACK_MARGIN, STACK_SEGMENT, work)
@@ -40,12 +40,13 @@ unsafe impl Send for Heap {}
 /// The memory, the budget and the pending fault of one run at a time. Its values last until the next starts; a loop
 /// that makes much garbage goes on [in regions](Heap::in_regions).
 pub struct Heap {
-    /// It may add a chunk only within `allocate_anew`, which alone works out the memory limit.
+    /// The arena. It is allowed to add a chunk only in `allocate_anew`, which is where the memory limit is checked.
     bump: Bump,
-    /// What was needed where no failure could be reported. It counts as held outside the arena.
-    overdraft: Bump,
+    /// A second arena, for allocations in code that cannot report a failure. It counts as memory outside the main
+    /// arena.
+    overflow: Bump,
     limits: Limits,
-    /// The steps left of the current slice, and the steps in all slices so far.
+    /// The steps left in the current slice. `granted` is the total of all slices so far.
     pub(crate) fuel: Cell<i64>,
     granted: Cell<u64>,
     deadline: Option<Instant>,
@@ -58,8 +59,8 @@ pub struct Heap {
     /// Its own size when that was last measured: with each slice of steps, and each new chunk.
     pub(crate) measured: Cell<usize>,
     fault: Cell<Option<Box<Fault>>>,
-    /// Whether there is more to do between runs than to rewind the arena.
-    pub(crate) littered: Cell<bool>,
+    /// Whether the next run needs more cleaning up than resetting the arena.
+    pub(crate) needs_cleanup: Cell<bool>,
     pub(crate) verbatim: Cell<bool>,
     pub(crate) codes: RefCell<Codes>,
     pub(crate) passed: Passed,
@@ -97,7 +98,7 @@ impl Heap {
         bump.set_allocation_limit(Some(bump.allocated_bytes()));
         Self {
             bump,
-            overdraft: Bump::new(),
+            overflow: Bump::new(),
             limits: *limits,
             fuel: Cell::default(),
             granted: Cell::default(),
@@ -107,7 +108,7 @@ impl Heap {
             outside: Cell::default(),
             measured: Cell::default(),
             fault: Cell::default(),
-            littered: Cell::default(),
+            needs_cleanup: Cell::default(),
             verbatim: Cell::default(),
             codes: RefCell::default(),
             passed: RefCell::default(),
@@ -146,9 +147,8 @@ impl Heap {
     /// The addresses that are in use in each chunk of the arenas.
     pub(crate) fn chunks(&self) -> Vec<Range<usize>> {
         // SAFETY: nothing is allocated while the iterators are in use, and the chunks are not read.
-        let chunks = unsafe {
-            self.bump.iter_allocated_chunks_raw().chain(self.overdraft.iter_allocated_chunks_raw())
-        };
+        let chunks =
+            unsafe { self.bump.iter_allocated_chunks_raw().chain(self.overflow.iter_allocated_chunks_raw()) };
         chunks.map(|(start, len)| start.expose_provenance()..start.addr() + len).collect()
     }
 
@@ -162,8 +162,8 @@ impl Heap {
     pub fn start(&mut self, limits: &Limits) {
         self.limits = *limits;
         self.granted.set(SLICE);
-        if self.littered.get() || limits.is_strict() {
-            self.start_carefully();
+        if self.needs_cleanup.get() || limits.is_strict() {
+            self.start_slow_path();
         }
         self.bump.reset();
         self.fuel.set(self.granted.get() as i64);
@@ -172,7 +172,7 @@ impl Heap {
     }
 
     #[inline(never)]
-    fn start_carefully(&mut self) {
+    fn start_slow_path(&mut self) {
         self.release();
         if self.limits.memory.is_some_and(|limit| self.bump.allocated_bytes() > limit) {
             self.replace_arena();
@@ -189,20 +189,20 @@ impl Heap {
     /// Gives back what the last run holds beyond an arena of modest size, without waiting for the next.
     #[inline(always)]
     pub fn release(&mut self) {
-        if self.littered.get() {
+        if self.needs_cleanup.get() {
             self.clear();
         }
     }
 
     #[inline(never)]
     fn clear(&mut self) {
-        self.littered.set(false);
+        self.needs_cleanup.set(false);
         *self.codes.get_mut() = Codes::default();
         *self.passed.get_mut() = None;
         self.buffers.get_mut().clear();
         self.verbatim.set(false);
         self.measured.set(0);
-        self.overdraft = Bump::new();
+        self.overflow = Bump::new();
         if self.bump.allocated_bytes() > RETAINED {
             self.replace_arena();
         }
@@ -215,7 +215,8 @@ impl Heap {
         self.allow(0);
     }
 
-    /// Lets the arena grow to this size. To bumpalo, a limit below its present size is no limit at all.
+    /// Lets the arena grow to this size. The limit is never set below the current size, which bumpalo would take as no
+    /// limit.
     fn allow(&self, bytes: usize) {
         self.bump.set_allocation_limit(Some(bytes.max(self.bump.allocated_bytes())));
     }
@@ -300,11 +301,11 @@ impl Heap {
         self.limits.steps_for(self.input.get()).saturating_sub(self.steps_spent())
     }
 
-    /// Copies items whatever the memory limit, which is looked at with the next slice of steps.
-    pub(crate) fn overdraw<T: Copy>(&self, items: &[T]) -> &[T] {
-        self.littered.set(true);
+    /// Copies items without checking the memory limit. It is checked with the next slice of steps.
+    pub(crate) fn copy_ignoring_limit<T: Copy>(&self, items: &[T]) -> &[T] {
+        self.needs_cleanup.set(true);
         self.outside.set(self.outside.get() + size_of_val(items));
-        self.overdraft.alloc_slice_copy(items)
+        self.overflow.alloc_slice_copy(items)
     }
 
     /// Spends the steps for one quick pass over a text.
@@ -357,7 +358,7 @@ impl Heap {
         }
     }
 
-    /// Like [`with_stack`], and the run pays for the further stack.
+    /// Like [`with_stack`], except that a new stack segment counts against the run's limits.
     #[inline]
     pub fn with_stack<T>(&self, work: impl FnOnce() -> Result<T, Stop>) -> Result<T, Stop> {
         if stacker::remaining_stack().is_some_and(|left| left >= STACK_MARGIN) {
@@ -384,7 +385,7 @@ impl Heap {
 
     /// Notes its size for any [`Gauge`](crate::Gauge) to see.
     pub(crate) fn measure(&self) {
-        self.littered.set(true);
+        self.needs_cleanup.set(true);
         self.measured.set(self.size());
     }
 

@@ -11,9 +11,9 @@ use crate::read::token::short_key;
 
 /// The longest key that is held in place.
 const INLINE: usize = 15;
-/// The last byte of a key that is held elsewhere. Otherwise that byte is the length.
+/// The value of the last byte for a key whose text is not inline. For an inline key that byte is the length.
 const ELSEWHERE: u64 = 0xff << 56;
-/// Set beside that if the text is the key's JSON, quotes and all, as the key has half a surrogate pair.
+/// Also set if the key has half a surrogate pair. Its text is then its JSON, quotes included.
 const VERBATIM: u64 = 1 << 55;
 
 /// The bits of so many bytes.
@@ -46,7 +46,7 @@ impl<'a> Key<'a> {
         })
     }
 
-    /// The key for a JSON string that no text can stand for. It equals no other sort of key.
+    /// The key for a JSON string that is not valid Unicode. It never equals an ordinary key.
     pub(crate) fn of_token(token: &'a str) -> Self {
         let len = token.len() as u64 | ELSEWHERE | VERBATIM;
         Self::from_bits(token.as_ptr().expose_provenance() as u128 | u128::from(len) << 64)

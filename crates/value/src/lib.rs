@@ -1,4 +1,14 @@
-//! The values that jsonglot programs compute with, and the ways in from JSON and back out.
+//! The values that jsonglot programs compute with, and their conversions from and to JSON.
+//!
+//! | here | job |
+//! |---|---|
+//! | [`Value`], [`Object`], [`Number`] | the value type, which borrows its contents |
+//! | [`Constant`] | a value that owns its contents |
+//! | [`Heap`], [`Limits`] | the arena that a run allocates from, and its budget |
+//! | [`Demand`], [`read`] | which parts of an input are needed, and the reader that builds only those |
+//! | [`Heap::write`], [`Heap::import`], [`Heap::import_typed`] | JSON text out, and the bridges to serde |
+//!
+//! This is the only crate with `unsafe` code.
 //!
 //! This crate is internal to jsonglot and its API may change in any release: depend on `jsonglot` or on a
 //! dialect's crate.

@@ -13,7 +13,7 @@ pub struct List<'a, T> {
     len: usize,
     capacity: usize,
     heap: &'a Heap,
-    /// Items are written, so their lifetimes must not shrink.
+    /// Makes the list invariant in `T`, because items are written through it.
     items: PhantomData<&'a mut [T]>,
 }
 

@@ -1,9 +1,9 @@
 //! Merging objects, at a cost in proportion to what is added.
 //!
-//! A fold that counts or collects by key merges a few members into its accumulator at each step, and copying it
-//! each time would take quadratic time and memory. So when a merged object is merged again, the new members go
-//! into a journal, and the result is a revision: the object and the journal's first so many edits. Earlier
-//! revisions do not see later edits. A revision's members are laid out in a row only if something asks for them.
+//! A fold that counts or collects by key merges a few members into its accumulator at each step, and copying it each
+//! time would take quadratic time and memory. So when a merged object is merged again, the new members are appended to
+//! a journal. The result is a revision: the base object plus a prefix of the journal, which later edits do not affect.
+//! A revision's members are laid out as a slice only if something asks for them.
 
 use std::cell::{Cell, OnceCell};
 use std::hash::BuildHasher;
@@ -26,7 +26,7 @@ pub(crate) struct Journal<'a> {
     pub base: Object<'a>,
     pub edits: &'a [Cell<Edit<'a>>],
     pub written: Cell<usize>,
-    /// For each hash, how many edits there were once its latest was written.
+    /// The hash table's buckets. Each holds the position of its latest edit plus one, or zero.
     pub latest: &'a [Cell<u32>],
 }
 
@@ -68,8 +68,8 @@ impl<'a> Revision<'a> {
         &self.journal.edits[..self.edits]
     }
 
-    /// A revision to write this many more edits after, unless there is no room, another has been written, or the
-    /// journal is in another heap.
+    /// A revision to which this many edits can be appended. `None` if the journal is full, already has later edits, or
+    /// is in another heap.
     fn next(&self, more: usize, heap: &Heap) -> Option<Self> {
         let is_open = std::ptr::eq(self.journal.heap, heap)
             && self.edits == self.journal.written.get()
@@ -97,7 +97,7 @@ impl<'a> Revision<'a> {
             if position < self.edits && member.key == key {
                 return Some(member.value);
             }
-            self.journal.heap.owe(1);
+            self.journal.heap.charge_later(1);
             next = earlier;
         }
         self.journal.base.get_key(key)
@@ -113,8 +113,8 @@ impl<'a> Revision<'a> {
             let keys: IndexSet<_, RandomState> = all.map(|member| member.key).collect();
             let members: Vec<_> =
                 keys.into_iter().filter_map(|key| Some(Member { key, value: self.get(key)? })).collect();
-            heap.owe(8 * members.len());
-            heap.overdraw(&members)
+            heap.charge_later(8 * members.len());
+            heap.copy_ignoring_limit(&members)
         })
     }
 }

@@ -62,7 +62,7 @@ impl Number {
         self.spelled(|digits| out.push_str(digits));
     }
 
-    /// Likewise, unless that would lose some of the digits that it was read from. Then it appends those.
+    /// Like [`Number::write`], but appends the original `digits` if writing the double would lose some of them.
     #[inline(never)]
     pub(crate) fn write_keeping(self, digits: &str, out: &mut String) {
         // The double is the nearest to both texts, so they are the same number if their significant digits are.

@@ -19,7 +19,7 @@ const MERGED: u8 = 4;
 /// A [`Revision`] lies where the members would.
 const REVISED: u8 = 8;
 
-/// Chosen once a process, so that an input cannot be made to collide.
+/// Seeded once for each process, so that an input cannot be crafted to cause collisions.
 pub(crate) static HASHER: LazyLock<foldhash::fast::RandomState> = LazyLock::new(Default::default);
 
 /// One key of an object with its value.
@@ -182,7 +182,7 @@ impl<'a> Object<'a> {
         }
     }
 
-    /// The address of the members, with the right to reach the header before them and the room after.
+    /// The address of the members, with provenance that also covers the header before them and the spare room after.
     fn base(self) -> *mut Member<'a> {
         std::ptr::with_exposed_provenance_mut(self.members.as_ptr().addr())
     }
@@ -270,7 +270,8 @@ impl Heap {
         self.partial_object(members, false, None)
     }
 
-    /// Some of the members of an object, which does not count as empty if it `has_any`.
+    /// An object of only some members of the original. `has_any` says whether the original had members, so that it does
+    /// not count as empty.
     pub fn part_of_object<'a>(&'a self, members: &[Member<'a>], has_any: bool) -> Outcome<'a> {
         self.partial_object(members, has_any, None)
     }

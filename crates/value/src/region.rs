@@ -1,7 +1,7 @@
 //! Reclaiming a long loop's garbage.
 //!
-//! The loop goes on in a region: a heap of its own that spends the same budget. When the region has grown enough,
-//! what is still wanted is moved to the next, and the region is freed. Lifetimes keep its other values from getting out.
+//! The loop runs in a region: a child heap that spends the same budget. When the region has grown enough, its live
+//! values are moved to the next region and it is freed. Lifetimes stop its other values from escaping.
 
 use std::marker::PhantomData;
 use std::ops::{Deref, Range};
@@ -11,9 +11,9 @@ use std::rc::Rc;
 use crate::survivors::Survivors;
 use crate::{Heap, Stop, Value};
 
-/// A region may grow by this many times what survived in it, which pays for moving that again.
+/// A region may grow to this multiple of its survivors before it is collected, which amortises moving them.
 const GROWTH: usize = 2;
-/// After most of a region has survived, the loop may make this many times as much before it tries another.
+/// If most of a region survived, the loop allocates this many times as much before it tries collecting again.
 const BACK_OFF: usize = 8;
 /// The most that a region's arena takes in advance.
 const LARGEST_START: usize = 16 << 20;
@@ -59,7 +59,7 @@ impl Gauge {
 pub struct Roots<'r> {
     /// What the loop has worked out so far.
     pub results: &'r [Value<'r>],
-    /// What only functions made in the loop can get at. It is emptied if none of them is left in the results.
+    /// Values that only functions created in the loop can reach. They are dropped if the results hold no such function.
     pub for_functions: &'r [Value<'r>],
     /// Anything else.
     pub others: &'r [Value<'r>],
@@ -126,8 +126,8 @@ impl Drop for Region<'_> {
 }
 
 impl Heap {
-    /// Does rounds of `work`, each in a region that is freed after it. It gives what the last round left, and a
-    /// gauge for any more of the loop. Values that were one and the same stay so.
+    /// Calls `work` repeatedly, each time in a region that is freed afterwards. Returns the roots that the last round
+    /// left, and a gauge for the rest of the loop. Values that were identical stay identical.
     ///
     /// It fails if a region's value is left inside a container that was not made in that region.
     pub fn in_regions<'a>(
@@ -174,8 +174,8 @@ impl Heap {
         self.lineage().last().unwrap_or(self)
     }
 
-    /// Spends steps where no failure can be reported. The next charge, in whichever region is at work, reports it.
-    pub(crate) fn owe(&self, steps: usize) {
+    /// Spends steps in code that cannot report a failure. The next charge, in whichever region is active, reports it.
+    pub(crate) fn charge_later(&self, steps: usize) {
         let mut heap = self;
         while let Some(child) = heap.child.get() {
             // SAFETY: a region takes itself out of its parent before it is freed.

@@ -1,4 +1,4 @@
-//! Testing every part of a value, at a cost in proportion to the parts that have not passed before.
+//! Testing every part of a value, skipping the parts that have passed before.
 
 use std::cell::RefCell;
 
@@ -56,7 +56,7 @@ impl Heap {
             }
         }
         if self.steps_spent().saturating_sub(began) >= COSTLY {
-            self.littered.set(true);
+            self.needs_cleanup.set(true);
             let mut passed = self.passed.borrow_mut();
             passed.take_if(|(same, _)| !std::ptr::fn_addr_eq(*same, test));
             if passed.get_or_insert_with(|| (test, Ranges::default())).1.insert(parts) {

@@ -12,11 +12,12 @@ use crate::{Number, Object};
 /// A JSON value, no value, or a function. It borrows its contents from a heap, an input or a program.
 #[derive(Clone, Copy)]
 pub struct Value<'a> {
-    /// From the low bits up: 8 of tag, 8 of marks, 48 of length. A double has instead 56 for where its digits are.
+    /// From the low bits up: 8 bits of tag, 8 of marks and 48 of length. A double instead uses the upper 56 for the
+    /// address of its original digits, if it keeps them.
     head: NonZeroU64,
     /// A scalar's bits, or the address of the contents.
     body: u64,
-    /// The raw pointer keeps values on their thread, where containers may grow in place.
+    /// The raw pointer makes values `!Send`, which they must be because containers may grow in place.
     borrow: PhantomData<(&'a (), *const ())>,
 }
 

@@ -25,7 +25,7 @@ impl Heap {
     #[cold]
     pub fn expect_verbatim(&self) {
         self.verbatim.set(true);
-        self.littered.set(true);
+        self.needs_cleanup.set(true);
     }
 
     /// Records the failure of using a verbatim scalar.

@@ -15,7 +15,7 @@ pub struct Style {
     pub indent: usize,
     /// Whether keys are in byte order, not insertion order.
     pub sorted: bool,
-    /// Takes over numbers and functions. Otherwise a function is an error, and NaN and infinity are null.
+    /// Writes numbers and functions, if set. Otherwise a function is an error, and NaN and infinity are null.
     pub spelling: Option<Spelling>,
 }
 
@@ -45,7 +45,8 @@ impl Heap {
         writer.value(value, 0).inspect_err(|_| out.truncate(start))
     }
 
-    /// A string as it is, and any other value as JSON. This is computing with it, so its numbers are doubles.
+    /// A string as it is, and any other value as JSON. This counts as computing with the value, so numbers lose any
+    /// digits beyond a double.
     pub fn stringify<'a>(&'a self, value: Value<'a>, style: &Style) -> Result<&'a str, Stop> {
         match value.view() {
             View::Text(text) => Ok(text),
@@ -72,7 +73,7 @@ impl Heap {
 struct Writer<'w> {
     heap: &'w Heap,
     style: &'w Style,
-    /// Whether what the input wrote and a value cannot hold is written as the input had it.
+    /// Whether scalars that a value cannot hold exactly are written as the input spelled them.
     copies: bool,
     out: &'w mut String,
     /// The length at which `out`, which doubles as it grows, has taken all the memory left.

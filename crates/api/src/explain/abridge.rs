@@ -5,7 +5,8 @@ use jsonglot_value::{Value, View, quote};
 /// After this many bytes, no further item or member is begun.
 const WIDTH: usize = 72;
 
-/// The JSON, with what is left out marked by a string that ends or starts with `…`, and whether anything is.
+/// The value as shortened JSON, and whether anything was left out. A string that starts or ends with `…` marks each
+/// omission.
 pub fn abridge(value: Value<'_>) -> (String, bool) {
     let mut brief = Brief { out: String::new(), abridged: false };
     brief.value(value);

@@ -27,7 +27,7 @@ pub fn apply(unit: &mut Unit) -> Shared {
 /// What an expression is to the node above it.
 #[derive(Clone, Copy, Default)]
 struct Role {
-    /// The truth of its value that ends the node's evaluation, or `None` for either.
+    /// Which truth value of this operand short-circuits the node, or `None` if either does.
     decides: Option<(&'static Truth, Option<bool>)>,
     /// Whether it is one of several alternatives, and so worth showing even if it is a constant.
     is_branch: bool,
@@ -160,7 +160,7 @@ impl Rewriter<'_> {
         })
     }
 
-    /// Has a path report when it leads nowhere, and a fallback end the steps that failed.
+    /// Makes a path report when it finds nothing, and makes a fallback close the steps that failed.
     fn watch(&mut self, expr: &mut Expr) {
         let span = expr.span;
         match &mut expr.node {
@@ -200,8 +200,8 @@ fn encloses(outer: Span, inner: Span) -> bool {
     outer.range().start <= inner.range().start && inner.range().end <= outer.range().end
 }
 
-/// Whether a call may be the last thing that an expression does. Waiting for the value of a lambda's last call
-/// would make it an ordinary call, so such an expression is not recorded.
+/// Whether an expression may end in a tail call. Recording its value would turn that into an ordinary call, so it is
+/// not recorded.
 fn calls_last(expr: &Expr) -> bool {
     let mut last = vec![expr];
     for _ in 0..1000 {

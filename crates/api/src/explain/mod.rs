@@ -32,8 +32,8 @@ pub struct Explanation {
 }
 
 impl Session {
-    /// Runs a program and records what each part of it gives. A run that fails is explained too: the error here is
-    /// only for an input that is not JSON, or a run that is cancelled.
+    /// Runs a program and records what each part of it gives. A run that fails is explained too, so this returns an
+    /// error only if the input is not JSON or the run is cancelled.
     ///
     /// ```
     /// # use jsonglot::{Dialect, Document, Session, serde_json::json};
@@ -86,12 +86,12 @@ impl Explanation {
         self.error.as_ref()
     }
 
-    /// The paths that led nowhere, each from the value that the program applied it to.
+    /// The paths that found nothing, each relative to the value that the program applied it to.
     pub fn missing(&self) -> &[String] {
         &self.missing
     }
 
-    /// The same as data: an object with `steps`, `missing` and, if the run failed, `error`.
+    /// The explanation as JSON: an object with `steps`, `missing` and, if the run failed, `error`.
     ///
     /// A step has `source`, `start`, `end` and an `outcome`: `value` (with the `value`), `absent`, `failed` or
     /// `skipped`. Where they apply it has `abridged`, `decided`, `item`, `missing`, `omitted` and its own `steps`.

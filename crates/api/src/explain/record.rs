@@ -101,8 +101,8 @@ impl Recorder {
         if self.is_recording() {
             let parent = self.innermost();
             let earlier = *parent.visits.entry(site).and_modify(|visits| *visits += 1).or_insert(0);
-            // An item that decides a loop, fails, or is the first to lack a field is worth showing although it
-            // comes late, so each is recorded in case.
+            // A late item is still worth showing if it decides the loop, fails, or is the first to lack a field. So
+            // each is recorded provisionally.
             if !full && (earlier < REPEATS || (repeats && (decides || earlier < WATCHED))) {
                 let step = Step { span, item: repeats.then_some(earlier), ..Step::default() };
                 self.recorded += 1;

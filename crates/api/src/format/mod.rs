@@ -94,7 +94,7 @@ impl Formatted {
         &self.text
     }
 
-    /// The comments that could not be carried over. Only a change to or within a text notation drops any.
+    /// A warning for each comment that had to be dropped. That happens only when a text notation is read or written.
     pub fn warnings(&self) -> &[Error] {
         &self.warnings
     }
@@ -124,7 +124,7 @@ impl Builder {
             }
             let mut comments = Vec::new();
             let (program, written) = parse(frontend.text_syntax(), &b, &self.options, &mut comments)?;
-            // An option that may have any value is a word of the JSON, which the text syntax is not told of.
+            // A free-form option changes how the JSON is read, and the text syntax knows nothing of it.
             let is_word =
                 |setting: &&Setting| setting.values.is_empty() && self.options.get(setting.name).is_some();
             if let Some(setting) = frontend.settings().iter().find(is_word)
@@ -148,7 +148,8 @@ impl Builder {
     }
 }
 
-/// The program in the notation that the options name, or else as JSON if it is that, and which notation it was.
+/// Parses the program in the notation that the options name, or else as JSON if it is valid JSON and otherwise as text.
+/// Returns the notation too.
 pub(crate) fn parse<'s>(
     text_syntax: Option<&dyn TextSyntax>,
     b: &IrBuilder<'s>,
@@ -170,7 +171,7 @@ pub(crate) fn parse<'s>(
             if options.get("syntax") != Some("json")
                 && as_json.as_ref().is_none_or(|error| error.kind() == ErrorKind::Syntax) =>
         {
-            // If it is neither, it was probably meant as the one that it follows for longer.
+            // If both parsers fail, report the error of the one that got further.
             let reach = |error: &Error| error.span().map(|span| span.start);
             let looks_like_json = |json: &Error, text: &Error| {
                 reach(json) >= reach(text) && b.text().trim_start().starts_with(['[', '{'])
@@ -178,7 +179,7 @@ pub(crate) fn parse<'s>(
             let parsed = syntax.parse(b, &mut |span| comments.push(span));
             let is_at_comma =
                 |json: &&Error| reach(json).is_some_and(|at| b.text().as_bytes().get(at) == Some(&b','));
-            // As text, an array is data and never a call, so `["+", 1, 2,]` would give itself.
+            // In the text syntax an array is a literal, so `["+", 1, 2,]` would silently evaluate to itself.
             let has_call = || b.text().split('[').skip(1).any(|array| array.trim_start().starts_with('"'));
             if let Some(json) = as_json.as_ref().filter(is_at_comma).filter(|_| parsed.is_ok() && has_call())
             {

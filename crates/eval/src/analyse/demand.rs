@@ -1,7 +1,8 @@
 //! Which parts of its input a program can touch.
 //!
-//! What is needed of an expression's value decides what is needed of its operands, and so on down to the locals.
-//! A binder then passes what its local's uses needed on to whatever it bound. Any doubt is settled by needing more.
+//! The analysis runs backwards. What is needed of an expression's value decides what is needed of its operands, and so
+//! on down to the locals. A node that binds a local then needs, of the bound value, whatever the local's uses needed.
+//! When in doubt, it demands more.
 
 use foldhash::HashMap;
 use jsonglot_ir::{
@@ -19,7 +20,7 @@ pub fn of_input(body: &Expr, result: Extent) -> Demand {
     analysis.visit(body, Demand::of(result));
     let each = analysis.take(Local::INPUTS).of_item();
     let input = analysis.take(Local::INPUT).and(each);
-    analysis.bounded(input).settled()
+    analysis.bounded(input).normalised()
 }
 
 struct Analysis {
@@ -27,7 +28,7 @@ struct Analysis {
     work: usize,
 }
 
-/// What something that looks this far needs of an operand, given what is needed of its own result.
+/// What a leaf or a policy that declares `reads` needs of an operand, given what is needed of its own result.
 fn of_reader(reads: Reads, need: &Demand) -> Demand {
     match reads {
         Reads::Whole => Demand::whole(),
@@ -85,7 +86,7 @@ impl Analysis {
             }
             Node::If(truth, arms, otherwise) => {
                 self.visit_all(arms.iter().map(|[test, _]| test), &of_test(truth));
-                self.visit_all(arms.iter().map(|[_, then]| then).chain([&**otherwise]), &need.perhaps());
+                self.visit_all(arms.iter().map(|[_, then]| then).chain([&**otherwise]), &need.weakened());
             }
             Node::Logic(logic, operands) if logic.gives_operand => {
                 self.visit_all(operands, &need.and(of_test(logic.truth)))
@@ -108,7 +109,7 @@ impl Analysis {
                 self.walk(&fold.walk, Demand::SURFACE, true);
             }
             Node::Sort(sort) => {
-                let mut item = of_gathered(&need, sort.gather).perhaps();
+                let mut item = of_gathered(&need, sort.gather).weakened();
                 match &sort.by {
                     SortBy::Keys(_, keys) => self
                         .visit_all(keys.iter().flat_map(|key| [&key.descending, &key.key]), &Demand::whole()),
@@ -125,8 +126,8 @@ impl Analysis {
                 let operand = match (op, policy.reads) {
                     (Op::Is(_), _) | (Op::Count, Reads::Surface | Reads::Arrays) => Demand::SURFACE,
                     (Op::Reverse | Op::Append, Reads::Surface) => Demand::each_item(need.of_item()),
-                    (Op::Slice, Reads::Surface) => Demand::each_item(need.of_item().perhaps()),
-                    (Op::Slice, Reads::Arrays) => need.spread().perhaps(),
+                    (Op::Slice, Reads::Surface) => Demand::each_item(need.of_item().weakened()),
+                    (Op::Slice, Reads::Arrays) => need.spread().weakened(),
                     (Op::Reverse | Op::Append | Op::Flatten, Reads::Surface | Reads::Arrays) => need.spread(),
                     _ => Demand::whole(),
                 };
@@ -141,7 +142,7 @@ impl Analysis {
         let need = self.bounded(if lookup.spreads.is_some() { need.spread() } else { need });
         let item = step.index.map(|index| match usize::try_from(index) {
             Ok(position) => Demand::item_at(position, need.clone()),
-            Err(_) => Demand::each_item(need.clone().perhaps()),
+            Err(_) => Demand::each_item(need.clone().weakened()),
         });
         let field = step.name.as_ref().map(|name| Demand::field(name.as_str(), need));
         field.unwrap_or_default().and(item.unwrap_or_default())
@@ -154,20 +155,20 @@ impl Analysis {
             Each::FlatMap => (need.clone().spread(), Demand::SURFACE),
             Each::MapValues => (need.of_member(None), Demand::SURFACE),
             Each::Filter(truth) if each.walk.over.reach == Reach::Members => {
-                (of_test(truth), result().and(need.of_member(None)).perhaps())
+                (of_test(truth), result().and(need.of_member(None)).weakened())
             }
-            Each::Filter(truth) | Each::Choose(truth) => (of_test(truth), result().perhaps()),
-            Each::Find(truth) => (of_test(truth), need.clone().perhaps()),
+            Each::Filter(truth) | Each::Choose(truth) => (of_test(truth), result().weakened()),
+            Each::Find(truth) => (of_test(truth), need.clone().weakened()),
             Each::Any(truth) | Each::All(truth) => (of_test(truth), Demand::SURFACE),
-            Each::GroupBy => (Demand::whole(), need.of_member(None).of_item().perhaps()),
-            Each::Unique => (Demand::whole(), result().perhaps()),
+            Each::GroupBy => (Demand::whole(), need.of_member(None).of_item().weakened()),
+            Each::Unique => (Demand::whole(), result().weakened()),
         };
         self.visit(&each.body, body);
         self.walk(&each.walk, item, !matches!(each.each, Each::FlatMap) || each.walk.index.is_some());
     }
 
-    /// Passes on to a walk's source what its body needed of the item, and `more`. A walk that is only a step of a
-    /// path is no sign that its source is a list.
+    /// Demands of a walk's source whatever the body needed of the item, plus `more`. `is_list` is false for a walk that
+    /// is only a step of a path, which does not suggest that the source is a list.
     fn walk(&mut self, walk: &Walk, more: Demand, is_list: bool) {
         let item = self.take(walk.item).and(more);
         let source = match walk.over.reach {

@@ -1,7 +1,7 @@
 //! What each part of a program can give, and whether it can fail, for inputs of some shape.
 //!
-//! It goes forwards through the program, by what each policy and leaf declares. Within a branch, a path that the
-//! condition has tested can only be what passes that test.
+//! The analysis runs forwards, using what each policy and leaf declares. Within a branch, a path that the condition
+//! tested is narrowed to the classes that pass the test.
 
 use foldhash::HashMap;
 use jsonglot_ir::facts::{Class, Classes, Meaning, Operand, Rule, Shape};
@@ -13,7 +13,7 @@ use jsonglot_value::with_stack;
 
 use crate::policy::sequence::LISTED;
 
-/// A fold within more folds than this is not gone through again to find what its accumulator can be.
+/// A fold's body is visited repeatedly to find what its accumulator can be, unless the fold is nested deeper than this.
 const NESTED_FOLDS: usize = 3;
 /// How many tests of paths are kept in mind at once.
 const MOST_ASSUMED: usize = 64;
@@ -182,7 +182,8 @@ impl<'e> Kinds<'e> {
         }
     }
 
-    /// Visits a walk's source and binds its locals. It gives what the whole loop can be in place of its own result.
+    /// Visits a walk's source and binds its locals. Returns what the whole loop gives for a source that it cannot go
+    /// through.
     fn walk(&mut self, walk: &'e Walk) -> Shape {
         let source = self.visit(&walk.source);
         let (items, other) = walked(&source, walk.over);
@@ -233,12 +234,12 @@ impl<'e> Kinds<'e> {
         known.fold(Classes::UNKNOWN, |classes, assumed| classes & (assumed.2 | Classes::FAILS))
     }
 
-    /// Takes a test that has been visited to have had this verdict.
+    /// Narrows the known classes, assuming that a test which has been visited had this verdict.
     fn assume(&mut self, test: &'e Expr, truth: &Truth, verdict: bool) {
         let (path, classes) = match &test.node {
             _ if self.assumed.len() >= MOST_ASSUMED => return,
             Node::Logic(logic, operands) => {
-                // Only an outcome that every operand has a part in says anything of each.
+                // The outcome says something about each operand only if all of them had to agree on it.
                 let is_whole = operands.len() == 1 || verdict == (logic.junction != Junction::Any);
                 let each = verdict != (logic.junction == Junction::None);
                 if is_whole && (!logic.gives_operand || std::ptr::eq(logic.truth, truth)) {
@@ -262,7 +263,7 @@ impl<'e> Kinds<'e> {
             }
             _ => (test, truth.may_be(verdict)),
         };
-        // Lookups differ in what a missing path gives, so that stays possible in either form.
+        // Lookups differ in whether a missing path gives null or no value, so both stay possible.
         let classes = if classes.meets(Classes::NULLISH) && !path.is_atom() {
             classes | Classes::NULLISH
         } else {
@@ -325,7 +326,7 @@ pub fn walk_rule(over: &Over, class: Class) -> Rule {
     }
 }
 
-/// What a walk's items can be, and what the whole loop can be in place of its own result.
+/// What a walk's items can be, and what the whole loop gives for a source that it cannot go through.
 pub fn walked(source: &Shape, over: &Over) -> (Shape, Shape) {
     let (mut items, mut other) = (Shape::default(), Shape::default());
     for class in source.classes.iter() {
@@ -358,7 +359,7 @@ pub fn follow(base: &Shape, steps: &[Step], lookup: &Lookup, assumed: impl Fn(us
     let (mut reached, mut others) = (base.only(Classes::ANY), Shape::default());
     for (at, step) in steps.iter().enumerate() {
         let (mut next, known) = (Shape::default(), assumed(at + 1));
-        // A path that is known to lead somewhere has not missed on the way there.
+        // If a longer path is known to exist, this step cannot miss.
         let may_miss = (at + 1..=steps.len().min(at + 16)).all(|len| assumed(len).meets(Classes::NULLISH));
         for class in reached.classes.iter() {
             let found = part(&reached.only(class), step);
@@ -388,7 +389,7 @@ fn is_opaque(base: &Shape, steps: &[Step], lookup: &Lookup) -> bool {
     })
 }
 
-/// Each way to take one operand from each of some shapes.
+/// The Cartesian product: every way to take one operand from each column.
 pub fn rows<T: Clone>(columns: impl IntoIterator<Item = Vec<T>>) -> Vec<Vec<T>> {
     columns.into_iter().fold(vec![Vec::new()], |rows, column| {
         let longer = |row: &Vec<T>| {

@@ -15,7 +15,7 @@ pub fn paths(input: &Demand) -> Vec<String> {
     paths
 }
 
-/// The fields of a demand, less those that only stand in for a position should the array be an object.
+/// The fields of a demand, without those that only stand for a position in case the array turns out to be an object.
 fn named_fields(demand: &Demand) -> impl Iterator<Item = &Field> {
     demand
         .fields()

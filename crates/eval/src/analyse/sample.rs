@@ -1,6 +1,6 @@
-//! Paths that a program reads and that no sample input has, which are usually misspelt.
+//! Finds paths that a program reads and that no sample input has, which are usually misspelt.
 //!
-//! The samples are followed forwards through the program for as long as a value is known to be made of their parts.
+//! It follows the samples forwards through the program, as long as a value is known to be made of their parts.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -42,7 +42,7 @@ impl Sample {
         }
     }
 
-    /// A warning for each path of a program that leaves the sample.
+    /// A warning for each path that the program reads and the sample lacks.
     pub fn warnings(&self, body: &Expr, source: &Arc<str>) -> Vec<Error> {
         let input = Known { parts: vec![self], path: String::new(), layers: Vec::new() };
         let locals = [(Local::INPUTS, input.clone().within(Layer::List)), (Local::INPUT, Some(input))];

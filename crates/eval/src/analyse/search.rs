@@ -1,5 +1,5 @@
-//! Reads a loop as a search: a list of conditions, at least one of them an equality between something of the item's,
-//! a **key**, and something that is the same for all items, a **probe**.
+//! Recognises a loop as a search: a list of conditions, at least one of which is an equality between a **key**, which
+//! depends on the item, and a **probe**, which is the same for all items.
 
 use jsonglot_ir::facts::{Class, Meaning};
 use jsonglot_ir::{Each, Expr, Junction, Local, Loop, Node, Op, Policy, Truth};
@@ -12,7 +12,7 @@ const LARGEST: usize = 400;
 const MOST_TERMS: usize = 12;
 const MOST_PLANS: usize = 8;
 
-/// What a condition must be, under a truth, for the item to be of any further interest.
+/// The truth value that a condition must have for the loop to do anything more with the item.
 #[derive(Clone, Copy)]
 pub struct Wanted {
     pub truth: &'static Truth,
@@ -50,14 +50,14 @@ impl Comparison {
         matches!((self.op, self.wanted.verdict), (Op::Equal | Op::In, true) | (Op::NotEqual, false))
     }
 
-    /// A key and a probe as its operands, or its operands as a key and a probe.
+    /// Converts between `[key, probe]` and the order of the comparison's operands, in either direction.
     pub fn arrange<T>(&self, [first, second]: [T; 2]) -> [T; 2] {
         if self.is_swapped { [second, first] } else { [first, second] }
     }
 }
 
-/// What the body does first, in order, up to an equality. Once a term is not as wanted, the body does no more that
-/// shows, and the loop makes nothing of the item.
+/// The first things that the body does, in order, up to an equality. Once a term does not have its wanted value, the
+/// body has no further visible effect and the loop skips the item.
 #[derive(Clone, Default)]
 pub struct Plan<'e> {
     pub terms: Vec<Term<&'e Expr, Local>>,
@@ -71,7 +71,7 @@ pub struct Plan<'e> {
     is_closed: bool,
 }
 
-/// The plans for a loop, if it is a search. It makes nothing of an item that fails every one.
+/// The plans for a loop, if it is a search. The loop skips any item that fails all of them.
 pub fn plans(each: &Loop) -> Vec<Plan<'_>> {
     let of_item = [Some(each.walk.item), each.walk.index, each.walk.key].into_iter().flatten().collect();
     let plan = Plan { of_item, ..Plan::default() };
@@ -88,7 +88,7 @@ pub fn plans(each: &Loop) -> Vec<Plan<'_>> {
     if plans.iter().all(|plan| plan.useful > 0) { plans } else { Vec::new() }
 }
 
-/// Whether a body is small, and leaves the cells around it alone.
+/// Whether a body is small, and does not touch cells outside itself.
 fn is_simple(body: &Expr) -> bool {
     let mut pending = vec![body];
     for _ in 0..LARGEST {
@@ -160,7 +160,7 @@ impl<'e> Plan<'e> {
         self
     }
 
-    /// Goes on with the body of a loop that makes nothing of no value.
+    /// Extends the plan with the body of a loop that skips an item whose body gives no value.
     fn value(self, body: &'e Expr) -> Vec<Self> {
         match &body.node {
             Node::Let(local, pair) => self.bind(*local, &pair[0]).value(&pair[1]),
@@ -228,7 +228,8 @@ impl<'e> Plan<'e> {
         })
     }
 
-    /// A plan for each of some conditions, of which one must be as wanted, if there is no equality yet and each has one.
+    /// For conditions of which any one may hold: one plan for each, provided that there is no equality yet and each of
+    /// them has one.
     fn any(&self, conditions: &'e [Expr], wanted: Wanted) -> Option<Vec<Self>> {
         if self.useful > 0 {
             return None;

@@ -39,8 +39,8 @@ pub fn arity(function: Value<'_>) -> Option<usize> {
     function.as_opaque::<Routine>().map(|routine| routine.arity)
 }
 
-/// Compiles a lambda that closes over nothing, for a leaf that makes code during a run. Its spans are of another
-/// source, so its faults are blamed on its caller. It comes with its size in bytes.
+/// Compiles a lambda that captures nothing, for a leaf that compiles code during a run, and returns it with its size in
+/// bytes. Its spans belong to another source, so its faults are reported at its caller.
 pub fn standalone(mut lambda: Lambda) -> (Code, usize) {
     fn forget_spans(expr: &mut Expr) {
         expr.span = Span::default();
@@ -106,7 +106,7 @@ impl Compiler {
     }
 }
 
-/// Calls the function at `start` on the stack with the values above it, and takes them all off.
+/// Calls the function at position `start` on the stack, with the values above it as arguments, and pops them all.
 pub(crate) fn enter<'a>(run: &mut Run<'a>, start: usize) -> Outcome<'a> {
     if run.calls >= run.heap.max_calls() {
         return Err(run.heap.exceed(Limit::Calls));
@@ -131,7 +131,8 @@ pub(crate) fn enter<'a>(run: &mut Run<'a>, start: usize) -> Outcome<'a> {
     result
 }
 
-/// Evaluates the function below the base. It gives the result, or else puts its tail call in its place.
+/// Evaluates the function just below `run.base`. Returns its result, or `None` after replacing its frame with that of
+/// its tail call.
 #[inline(always)]
 fn advance<'a>(run: &mut Run<'a>) -> Result<Option<Value<'a>>, Stop> {
     let value = evaluate(run)?;
@@ -142,7 +143,7 @@ fn advance<'a>(run: &mut Run<'a>) -> Result<Option<Value<'a>>, Stop> {
     Ok(None)
 }
 
-/// Likewise for as many tail calls as it pays to free the garbage of.
+/// Like [`advance`], but runs tail calls in regions for as long as freeing their garbage is worthwhile.
 #[inline(never)]
 fn advance_reclaiming<'a>(run: &mut Run<'a>) -> Result<(Option<Value<'a>>, Gauge), Stop> {
     let mut is_done = false;

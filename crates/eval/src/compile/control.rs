@@ -7,7 +7,7 @@ use jsonglot_value::{Constant, Value};
 
 use super::{Compiled, Compiler, Place, node};
 
-/// A branch that weighs more than this is paid for only when it is taken.
+/// The steps of a branch that costs more than this are charged only when the branch is taken.
 const HEAVY: usize = 32;
 
 impl Compiler {

@@ -110,7 +110,7 @@ impl Walker {
 }
 
 /// A compiled [`Loop`], and how its results are gathered.
-struct Looper {
+struct CompiledLoop {
     walker: Walker,
     body: Compiled,
     each: Each,
@@ -118,8 +118,8 @@ struct Looper {
     searches: Vec<Search>,
 }
 
-impl Looper {
-    /// Gives `take` the position, the item and the body's value for each item, until it says true.
+impl CompiledLoop {
+    /// Calls `take` with the position, the item and the body's value for each item, until it returns true.
     #[inline(always)]
     fn until<'a>(
         &'a self,
@@ -146,8 +146,8 @@ impl Looper {
         Ok(None)
     }
 
-    /// The body's values for the items from `start` on, as far as it pays to free the garbage of. It stops and fails
-    /// where the loop would.
+    /// Evaluates the body for the items from `start` on, in regions, for as long as freeing their garbage is
+    /// worthwhile. It stops and fails exactly where the plain loop would.
     #[inline(never)]
     fn ahead<'a>(
         &'a self,
@@ -180,8 +180,8 @@ impl Looper {
         })
     }
 
-    /// The items that no index rules out. A loop that stops at the first hit goes through them here, so as not to
-    /// collect more than it needs, and gives its result.
+    /// The items that the indexes do not rule out. A loop that stops at its first hit runs here and returns its result
+    /// instead, so that it does not collect candidates that it will not need.
     #[inline(never)]
     fn narrowed<'a>(
         &'a self,
@@ -214,7 +214,7 @@ impl Looper {
         }))
     }
 
-    /// Like [`Looper::until`], to the end.
+    /// Like [`CompiledLoop::until`], to the end.
     #[inline(always)]
     fn all<'a>(
         &'a self,
@@ -328,18 +328,18 @@ impl Looper {
 /// The node for a loop that makes its result of the items with `make`.
 fn looping(
     span: Span,
-    looper: Looper,
-    make: impl for<'a> Fn(&'a Looper, &mut Run<'a>, Items<'a>) -> Outcome<'a> + Send + Sync + 'static,
+    compiled: CompiledLoop,
+    make: impl for<'a> Fn(&'a CompiledLoop, &mut Run<'a>, Items<'a>) -> Outcome<'a> + Send + Sync + 'static,
 ) -> Compiled {
-    node(span, looper, move |looper, run| match looper.walker.items(run)? {
+    node(span, compiled, move |compiled, run| match compiled.walker.items(run)? {
         Continue(mut items) => {
-            if !looper.searches.is_empty() && is_long(items.values.len(), run.heap) {
-                match looper.narrowed(run, items)? {
+            if !compiled.searches.is_empty() && is_long(items.values.len(), run.heap) {
+                match compiled.narrowed(run, items)? {
                     Continue(candidates) => items = candidates,
                     Break(result) => return Ok(result),
                 }
             }
-            make(looper, run, items)
+            make(compiled, run, items)
         }
         Break(result) => Ok(result),
     })
@@ -360,31 +360,36 @@ impl Compiler {
 
     pub(super) fn each(&mut self, span: Span, each: &Loop) -> Compiled {
         let (walker, body) = self.walker(&each.walk, |compiler| compiler.value(&each.body));
-        let looper =
-            Looper { walker, body, each: each.each, gather: each.gather, searches: self.searches(each) };
+        let compiled = CompiledLoop {
+            walker,
+            body,
+            each: each.each,
+            gather: each.gather,
+            searches: self.searches(each),
+        };
         match each.each {
-            Each::Map => looping(span, looper, Looper::map),
-            Each::FlatMap => looping(span, looper, Looper::flat_map),
-            Each::MapValues => {
-                looping(span, looper, |looper, run, items| looper.members(run, items, |_, value| Ok(value)))
-            }
+            Each::Map => looping(span, compiled, CompiledLoop::map),
+            Each::FlatMap => looping(span, compiled, CompiledLoop::flat_map),
+            Each::MapValues => looping(span, compiled, |compiled, run, items| {
+                compiled.members(run, items, |_, value| Ok(value))
+            }),
             Each::Filter(truth) => {
-                looping(span, looper, |looper, run, items| looper.filter(run, items, truth))
+                looping(span, compiled, |compiled, run, items| compiled.filter(run, items, truth))
             }
             Each::Choose(truth) => {
-                looping(span, looper, |looper, run, items| looper.choose(run, items, truth))
+                looping(span, compiled, |compiled, run, items| compiled.choose(run, items, truth))
             }
-            Each::Find(truth) => looping(span, looper, |looper, run, items| {
-                Ok(looper.find(run, items, truth, true)?.unwrap_or(Value::ABSENT))
+            Each::Find(truth) => looping(span, compiled, |compiled, run, items| {
+                Ok(compiled.find(run, items, truth, true)?.unwrap_or(Value::ABSENT))
             }),
-            Each::Any(truth) => looping(span, looper, |looper, run, items| {
-                Ok(looper.find(run, items, truth, true)?.is_some().into())
+            Each::Any(truth) => looping(span, compiled, |compiled, run, items| {
+                Ok(compiled.find(run, items, truth, true)?.is_some().into())
             }),
-            Each::All(truth) => looping(span, looper, |looper, run, items| {
-                Ok(looper.find(run, items, truth, false)?.is_none().into())
+            Each::All(truth) => looping(span, compiled, |compiled, run, items| {
+                Ok(compiled.find(run, items, truth, false)?.is_none().into())
             }),
-            Each::GroupBy => looping(span, looper, Looper::group),
-            Each::Unique => looping(span, looper, Looper::unique),
+            Each::GroupBy => looping(span, compiled, CompiledLoop::group),
+            Each::Unique => looping(span, compiled, CompiledLoop::unique),
         }
     }
 
@@ -434,7 +439,8 @@ impl Folder {
         self.body.eval(run)
     }
 
-    /// The value and the position after as many steps as it pays to free the garbage of.
+    /// Runs the fold in regions for as long as freeing its garbage is worthwhile. Returns the accumulator and the
+    /// position reached.
     #[inline(never)]
     fn ahead<'a>(
         &'a self,

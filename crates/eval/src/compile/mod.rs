@@ -43,15 +43,15 @@ pub struct Read {
 impl Read {
     #[inline(always)]
     fn eval<'a>(&'a self, run: &mut Run<'a>) -> Outcome<'a> {
-        match self.quickly(run) {
+        match self.fast_path(run) {
             Some(part) => Ok(part),
             None => self.slowly(run),
         }
     }
 
-    /// The value, if each step finds its part where it did last time.
+    /// The fast path: the value, if each step finds its member at the cached position.
     #[inline(always)]
-    fn quickly<'a>(&self, run: &Run<'a>) -> Option<Value<'a>> {
+    fn fast_path<'a>(&self, run: &Run<'a>) -> Option<Value<'a>> {
         let follow = |value, step: &Step| step.follow_hinted(value, run.heap);
         self.steps.iter().try_fold(run.get(self.slot), follow).filter(|part| !part.is_marked())
     }
@@ -97,7 +97,7 @@ impl<S: Send + Sync, F: for<'a> Fn(&'a S, &mut Run<'a>) -> Outcome<'a> + Send + 
     }
 }
 
-/// A node that evaluates its state with a closure, and takes the blame for faults that no child has.
+/// A node that calls a closure on its state. A fault that no child has claimed is reported at this node's span.
 fn node<S: Send + Sync + 'static>(
     span: Span,
     state: S,
@@ -106,7 +106,7 @@ fn node<S: Send + Sync + 'static>(
     Compiled::Other(Box::new(Closure { state, span, eval }))
 }
 
-/// A subtree that is evaluated and dropped with room on the stack.
+/// A subtree that grows the stack if necessary, both when it is evaluated and when it is dropped.
 struct Deep(Compiled);
 
 impl Drop for Deep {
@@ -135,7 +135,7 @@ pub fn compile(expr: &Expr, given: impl IntoIterator<Item = Local>, indexes: boo
     Root { code, slots: compiler.scopes.slots(), weight: compiler.weight }
 }
 
-/// Whether an expression's value is that of the enclosing lambda.
+/// Whether an expression is in tail position.
 #[derive(Clone, Copy, PartialEq)]
 enum Place {
     Tail,
@@ -146,7 +146,7 @@ enum Place {
 struct Compiler {
     scopes: Scopes,
     depth: usize,
-    /// The steps compiled so far that nothing charges for yet.
+    /// The steps of the nodes compiled so far that no enclosing node has charged for yet.
     weight: usize,
     indexes: bool,
     /// How many loops and lambdas are around what is being compiled, and how many searches.
@@ -176,7 +176,7 @@ impl Compiler {
         exprs.iter().map(|expr| self.value(expr)).collect()
     }
 
-    /// What `compile` gives, and the steps that one evaluation of it takes, for the caller to charge.
+    /// Returns what `compile` builds, with the steps that one evaluation of it takes. The caller must charge them.
     fn weighed<T>(&mut self, compile: impl FnOnce(&mut Self) -> T) -> (T, usize) {
         let outer = std::mem::replace(&mut self.weight, 1);
         let compiled = compile(self);

@@ -14,10 +14,11 @@ pub(super) struct Once {
     keeps: Keeps,
     /// The slots of the locals that it reads.
     reads: Box<[usize]>,
-    /// The slot that remembers an array of the value, its stamp, and the values of those locals.
+    /// The slot that holds the cache entry: an array of the value, its stamp, and the values of the locals that it
+    /// read.
     slot: usize,
-    /// Whether that slot is of the outermost frame, so that all calls share it. Otherwise each call has its own, and
-    /// does not lose it to one that it makes.
+    /// Whether that slot is in the outermost frame, where all calls share it. Otherwise each call has its own, which a
+    /// nested call cannot overwrite.
     is_shared: bool,
 }
 
@@ -60,7 +61,7 @@ impl Once {
             }
         };
         let Some(stamp) = run.notes.stamp(watch).filter(|_| is_kept) else { return Ok(value) };
-        // A function equals only itself, so one that is made anew each time must stay so.
+        // A function equals only itself, so reusing a newly created one would change comparisons.
         let is_data =
             |run: &mut Run<'a>| run.heap.holds_throughout(value, |part| part.as_function().is_none());
         if run.notes.functions == functions

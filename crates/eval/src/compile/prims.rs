@@ -90,7 +90,8 @@ impl Binary {
         })
     }
 
-    /// Membership in a long constant list. Items with one hash are nearly always equal, so one stands for all.
+    /// Membership in a long constant list. Items with the same hash are nearly always equal, so the index keeps only
+    /// one of them.
     fn indexed(self, span: Span, list: &[Value<'_>]) -> Compiled {
         let index: HashMap<u64, usize> =
             list.iter().enumerate().filter_map(|(at, item)| Some((item.scalar_hash()?, at))).collect();

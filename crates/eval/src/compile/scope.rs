@@ -64,7 +64,7 @@ impl Scopes {
         slot
     }
 
-    /// The local's slot in the innermost frame, to which each lambda on the way passes it.
+    /// The local's slot in the innermost frame. Each lambda between its binder and here captures it.
     pub fn slot(&mut self, local: Local) -> Option<usize> {
         let (level, mut slot) = (*self.homes.get(local.index())?)?;
         for frame in self.lambdas.get_mut(level..)? {

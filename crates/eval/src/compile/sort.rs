@@ -122,7 +122,7 @@ fn directed(ordering: Ordering, descending: bool) -> Ordering {
 
 /// Numbers are totally ordered, so here the first few can be picked out without sorting the rest.
 fn by_numbers(keys: impl Iterator<Item = f64>, descending: bool, first: usize) -> Vec<usize> {
-    // An integer that orders as the double does. Adding zero makes the two zeros one.
+    // An integer with the same order as the double. Adding zero turns -0 into 0.
     let rank = |key: f64| {
         let bits = (if descending { -key } else { key } + 0.0).to_bits();
         if bits >> 63 == 0 { bits | 1 << 63 } else { !bits }

@@ -74,7 +74,7 @@ pub struct ValueSet<'a>(HashMap<u64, Value<'a>>);
 impl<'a> ValueSet<'a> {
     /// Adds a value, and says whether it is new.
     pub fn insert(&mut self, value: Value<'a>, heap: &Heap) -> Result<bool, Stop> {
-        // Unequal values with one hash take the next free hashes.
+        // Open addressing: on a collision between unequal values, try the next hash.
         let mut hash = heap.hash(value)?;
         loop {
             heap.charge(4)?;

@@ -38,7 +38,7 @@ pub(super) fn core<'a>(op: Op, operands: &[Value<'a>], heap: &'a Heap) -> Core<'
     })
 }
 
-/// One integer or two. The second is as far as can be if it is left out.
+/// A start and an optional end. A missing end is the largest integer.
 pub(super) fn start_and_end(operands: &[Value<'_>]) -> Option<(i64, i64)> {
     match *operands {
         [start] => Some((integer(start)?, i64::MAX)),

@@ -75,7 +75,8 @@ fn in_doubles<'a>(op: Op, operands: &[Value<'a>], heap: &'a Heap) -> Core<'a> {
     Ok(number.filter(|number| number.is_finite()).map(Value::float))
 }
 
-/// The item that is to this side of all the others. It is one of them, so that a large integer stays exact.
+/// The least or the greatest item, according to `side`. It returns the item itself, so that a large integer stays
+/// exact.
 fn extreme<'a>(items: &[Value<'a>], side: Ordering) -> Option<Value<'a>> {
     let mut best = items.first()?.as_number()?;
     for item in items {

@@ -108,7 +108,7 @@ pub fn mismatch(op: Op, operands: &[Value<'_>]) -> String {
     format!("expected {wanted}, found {}", found.join(" and "))
 }
 
-/// The number, if it is whole. One beyond the range of the result becomes its nearest end.
+/// The number, if it is whole. One outside the range of `i64` saturates.
 #[inline]
 fn integer(value: Value<'_>) -> Option<i64> {
     value

@@ -52,7 +52,7 @@ fn of_text<'a>(op: Op, text: &'a str, rest: &[Value<'a>], heap: &'a Heap) -> Cor
         (Op::Length(unit), _) => Value::count(length(text, unit)),
         (Op::Substring(unit) | Op::Cut(unit), _) => {
             let Some((start, end)) = start_and_end(rest) else { return Ok(None) };
-            // Positions from the start need no count of the whole text: any length that is not too short will do.
+            // Positions from the start do not need the text's exact length, only an upper bound.
             let len = if start < 0 || end < 0 {
                 heap.charge_scan(text).map(|()| length(text, unit))?
             } else {

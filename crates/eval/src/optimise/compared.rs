@@ -1,7 +1,7 @@
 //! Finds the values that may be compared with one another by identity.
 //!
-//! Some languages can tell an array or an object from its copy. If an expression that makes one is evaluated once
-//! and not for each item, that shows only where its value reaches both sides of such a comparison.
+//! Some languages can tell an array or an object from an equal copy. Evaluating an expression once, and not for each
+//! item, changes the identity of its value. That is visible only if the value reaches both sides of such a comparison.
 
 use std::ops::BitOr;
 
@@ -12,8 +12,8 @@ use jsonglot_ir::{Each, Expr, Node, Op, Policy, Unit};
 /// If flows have not settled after this many passes, any value may reach anywhere.
 const PASSES: usize = 8;
 
-/// The comparisons whose left side and whose right side a value, or a part of it, may reach. Each is a bit, which
-/// several share in a large program.
+/// Two bit sets: the comparisons whose left side, and whose right side, a value or a part of it may reach. In a large
+/// program, several comparisons share a bit.
 #[derive(Clone, Copy, Default, PartialEq)]
 struct Reach(u64, u64);
 

@@ -1,5 +1,5 @@
-//! Evaluates, when compiling, each largest expression that reads nothing from outside itself and has no effect.
-//! One that fails or is too costly stays as it is, to do so when it is reached.
+//! Constant folding: evaluates, when compiling, each largest expression that reads nothing from outside itself and has
+//! no effect. One that fails or is too costly is left for the run.
 
 use jsonglot_ir::{Expr, Node, Unit};
 use jsonglot_syntax::internal::*;

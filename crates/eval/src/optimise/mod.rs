@@ -1,4 +1,4 @@
-//! Rewrites that make a program quicker, one a file. None changes a result or which error is raised.
+//! The optimiser's passes, one in each file. None changes a result or which error is raised.
 
 mod compared;
 mod fold_constants;

@@ -1,7 +1,7 @@
-//! Evaluates once, and not for each item or call, whatever in a loop or a lambda does not depend on that: the `$max`
-//! of `items[price = $max($$.items.price)]`. It is evaluated when first reached, so it fails only where it would have.
+//! Memoises the loop-invariant parts of loops and lambdas, such as the `$max` in `items[price = $max($$.items.price)]`.
+//! Each is evaluated when it is first reached, so it fails only where it would have anyway.
 //!
-//! This pass only chooses what is worth remembering. Whether a value may be used again is settled in the run: see
+//! This pass only chooses what is worth memoising. Whether a value may be reused is decided at run time: see
 //! [`Node::Once`].
 
 use foldhash::{HashMap, HashSet};
@@ -12,11 +12,11 @@ use super::compared;
 use crate::analyse::search;
 use crate::cells;
 
-/// The loops and lambdas that an expression varies with: a bit for each, by how many it is within.
+/// The loops and lambdas that an expression depends on, as a bit for each nesting level.
 type Levels = u64;
-/// Set for what is never remembered, as it changes a cell or is likely to have an effect.
+/// Set for an expression that is never memoised, because it changes a cell or is likely to have an effect.
 const ALWAYS: Levels = 1 << 63;
-/// Set for what may turn out in the run to be unfit for remembering. Its parts are then remembered too.
+/// Set for an expression that may prove unfit for memoising at run time. Its parts are then memoised too.
 const DOUBTFUL: Levels = 1 << 62;
 /// Loops that are deeper than this count as one.
 const DEEPEST: u32 = 61;
@@ -68,7 +68,7 @@ fn is_trivial(expr: &Expr) -> bool {
 enum Candidate {
     /// It varies with no loop or lambda deeper than a level.
     Invariant { deepest: u32, is_doubtful: bool },
-    /// A list or an object that is searched. It may well be made of the same values each time, though nothing here shows that.
+    /// A list or an object that is searched. It is probably the same each time, although this pass cannot prove it.
     Searched,
 }
 
@@ -136,8 +136,8 @@ struct Rewriter {
 }
 
 impl Rewriter {
-    /// The expression is at `level`, and is evaluated once for each item or call at `pace`, as something around it may
-    /// be remembered. A tail call is not, as it must stay one.
+    /// `level` is the expression's nesting level. `pace` is the level at which it is actually re-evaluated, which is
+    /// lower if something around it is memoised. A tail call is never memoised, because it must stay a tail call.
     fn visit(&mut self, expr: &mut Expr, level: u32, pace: u32, is_tail: bool) {
         let is_compared = self.compared.contains(&std::ptr::from_ref(expr));
         let (keeps, pace) = match self.candidates.get(&std::ptr::from_ref(expr)) {
@@ -193,7 +193,7 @@ impl Tails {
     }
 }
 
-/// Whether an expression may end in a call. One that is too long to tell is taken to.
+/// Whether an expression may end in a call. If it is too large to tell, the answer is yes.
 fn ends_in_call(expr: &Expr) -> bool {
     let mut ends = vec![expr];
     for _ in 0..64 {

@@ -38,7 +38,7 @@ pub static PROPERTY: Lookup = Lookup {
     otherwise: properties,
 };
 
-/// Likewise, and a miss gives null.
+/// Like [`PROPERTY`], except that a miss gives null.
 pub static PROPERTY_OR_NULL: Lookup = Lookup {
     name: "property-or-null",
     spreads: None,
@@ -46,7 +46,7 @@ pub static PROPERTY_OR_NULL: Lookup = Lookup {
     otherwise: |value, steps, heap| Ok(properties(value, steps, heap)?.or(Value::NULL)),
 };
 
-/// Whether a step asks for what only JavaScript calls a property: the `length` of an array or a string, or one of a
+/// Whether a step may ask for a built-in JavaScript property: the `length` of an array or a string, or one of a
 /// string's units.
 pub fn may_be_built_in(class: Class, step: &Step) -> bool {
     let is_length = step.name.as_ref().is_some_and(|name| name.as_str() == "length");
@@ -220,7 +220,7 @@ pub fn parse_float(text: &str) -> f64 {
     decimal_prefix(text.trim_start_matches(text::is_space)).parse().unwrap_or(f64::NAN)
 }
 
-/// The longest start of the text that has the form of a decimal number or of infinity.
+/// The longest prefix of the text that has the form of a decimal number or of infinity.
 fn decimal_prefix(text: &str) -> &str {
     let sign = |at: usize| at + usize::from(text[at..].starts_with(['+', '-']));
     let digits = |at: usize| at + text[at..].bytes().take_while(u8::is_ascii_digit).count();

@@ -55,8 +55,8 @@ pub static LOG: Leaf = Leaf::hosted("log", |operands, host| {
     host.log(value).map(|()| value)
 });
 
-/// `value`: a scalar as it is, and a container without its contents, which then need not be read.
-pub static HOLLOW: Leaf = Leaf::pure("hollow", |operands, _| {
+/// `value`: a scalar unchanged, or an array or object without its contents, which then need not be read.
+pub static SHALLOW: Leaf = Leaf::pure("shallow", |operands, _| {
     let [value] = ops::first(operands);
     Ok(match value.view() {
         View::Array(_) => Value::array(&[]),
@@ -79,7 +79,7 @@ pub static BOOLEAN: Truth = Truth {
 /// For a test of a value's kind that a lowering adds, and that seldom holds.
 pub static RARELY: Truth = Truth { name: "rarely", usually: Some(false), ..BOOLEAN };
 
-/// Likewise, for one that mostly holds.
+/// Like [`RARELY`], for a test that usually holds.
 pub static MOSTLY: Truth = Truth { name: "mostly", usually: Some(true), ..BOOLEAN };
 
 /// A path that leads nowhere gives null.

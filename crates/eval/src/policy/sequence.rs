@@ -1,4 +1,4 @@
-//! Sequences: results that flatten into one another, where one item is the same as a sequence of one.
+//! Sequences: results that flatten into one another, and in which a single value is the same as a sequence of one.
 
 use jsonglot_ir::facts::{Class, Classes, Conversion, Rule};
 use jsonglot_ir::{Gather, Lookup, Over, Reach, Step, Truth};
@@ -6,21 +6,22 @@ use jsonglot_value::{Heap, List, Marks, Outcome, Stop, Value};
 
 use super::OR_EMPTY;
 
-/// Any value is a sequence: an array of its items, no value of none, and anything else of itself.
+/// Loops over any value as a sequence: an array has its items, no value has none, and anything else is its own only
+/// item.
 pub static OVER: Over = Over { name: "sequence", reach: Reach::Single, ..OR_EMPTY };
 
-/// No value becomes an array of nothing, and anything else an array of itself.
+/// No value becomes an empty array, and any other value becomes an array that holds it.
 pub static LISTED: Conversion = Conversion {
     name: "listed",
     gives: |class| if class == Class::Absent { Class::EmptyArray.into() } else { Class::Array.into() },
     apply: |value, heap| heap.array(&[value][..usize::from(!value.is_absent())]),
 };
 
-/// The same, where an operand is written as one item, and so is seldom an array.
+/// Like [`LISTED`], for an operand that is written as one item and so is seldom an array.
 pub static ITEM: Conversion = Conversion { name: "item", ..LISTED };
 
 /// Each key is taken from every item of a sequence, and the results are gathered as [`Gather::Open`]. A position
-/// is taken from each value of the key before it, or else from the base, and anything is its own only item.
+/// indexes each value of the key before it, or else the base. A value that is not an array counts as an array of one.
 pub static OPEN: Lookup = Lookup {
     name: "spread, open",
     spreads: Some(Gather::Open),
@@ -36,7 +37,7 @@ pub static OPEN: Lookup = Lookup {
     otherwise: |base, steps, heap| spread(base, steps, Gather::Open, heap),
 };
 
-/// Likewise, gathered as [`Gather::Closed`].
+/// Like [`OPEN`], gathered as [`Gather::Closed`].
 pub static CLOSED: Lookup = Lookup {
     name: "spread",
     spreads: Some(Gather::Closed),
@@ -51,7 +52,7 @@ pub static ONE_OPEN: Lookup = Lookup {
     ..OPEN
 };
 
-/// Likewise, gathered as [`Gather::Closed`].
+/// Like [`ONE_OPEN`], gathered as [`Gather::Closed`].
 pub static ONE_CLOSED: Lookup = Lookup {
     name: "spread from one",
     otherwise: |base, steps, heap| spread_one(base, steps, Gather::Closed, heap),
@@ -204,7 +205,8 @@ fn descend<'a>(
     Ok(())
 }
 
-/// Follows steps from one item, to their end or to an array whose items must each take the steps left.
+/// Follows steps from one item, until they end or reach an array. The remaining steps then apply to each of that
+/// array's items.
 #[inline(always)]
 fn advance<'a, 's>(
     mut value: Value<'a>,

@@ -14,7 +14,7 @@ use super::notes::Stamp;
 const LONG: usize = 32;
 /// How many scans of a list cost about as much as indexing it.
 const SCANS: u32 = 4;
-/// How many lists one place in a program keeps track of. The one that has waited longest is forgotten.
+/// How many lists one place in a program keeps track of. The least recently used is forgotten.
 const TRACKED: usize = 16;
 
 /// Whether it may pay to index this many items.
@@ -57,7 +57,7 @@ impl Table {
     }
 }
 
-/// An index of one list. It holds no values, so it does not mind if they move.
+/// An index of one list. It holds no values, so it stays valid if they are moved.
 pub struct Index {
     pub table: Table,
     /// How a probe is to be looked up, for each group of items whose keys are compared alike.
@@ -85,8 +85,9 @@ pub struct Tracked {
 pub struct Indexes(HashMap<usize, Vec<Tracked>>, u64);
 
 impl<'a> Run<'a> {
-    /// The index for a search, if it is time for one. `subject` is the list and all else that its keys depend on. The
-    /// slot, which is of the outermost frame, keeps the subjects that are being tracked.
+    /// The index for a search, once the list has been searched often enough to deserve one. `subject` is the list and
+    /// everything else that its keys depend on. `slot`, in the outermost frame, holds the subjects that are being
+    /// tracked.
     pub fn index(
         &mut self,
         slot: usize,

@@ -14,7 +14,7 @@ use jsonglot_value::{Cause, Heap, Limit, List, Outcome, Stop, Value};
 use crate::compile::call;
 use notes::Notes;
 
-/// About what a cell takes, with the room that its list may have to spare.
+/// An estimate of a cell's memory, including its list's spare capacity.
 const CELL_BYTES: usize = 2 * size_of::<Value>();
 
 type Log = dyn Fn(&serde_json::Value) + Send + Sync;
@@ -106,7 +106,8 @@ impl<'a> Run<'a> {
         self.heap.charge(64).map(|()| None)
     }
 
-    /// Likewise for work that the program itself might not do. It gives nothing if that would have had an effect.
+    /// Like [`Run::attempt`], for work that the program itself might never do. It also gives nothing if the work would
+    /// have had an effect.
     pub fn speculate<T>(
         &mut self,
         work: impl FnOnce(&mut Self) -> Result<T, Stop>,

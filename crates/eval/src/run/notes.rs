@@ -1,4 +1,4 @@
-//! What a run notes of its own doings, so as to know when a result may be used again.
+//! What a run records about its own effects, in order to know when a result may be reused.
 
 use std::time::SystemTime;
 
@@ -81,7 +81,7 @@ pub struct Watch {
     loads: u64,
 }
 
-/// How long a result holds: for good, or, if it depends on cells, while the count of overwrites is this.
+/// How long a result stays valid: for ever if `None`, or else while the count of overwritten cells equals this.
 #[derive(Clone, Copy)]
 pub struct Stamp(Option<usize>);
 
@@ -109,7 +109,7 @@ impl Notes {
             .then(|| Stamp((self.loads != watch.loads).then(|| self.rare().overwrites)))
     }
 
-    /// Whether a result still holds. Whatever uses it then depends on cells if it does.
+    /// Whether a result is still valid. If it depends on cells, so does whatever uses it, and that is recorded.
     pub fn is_current(&mut self, Stamp(overwrites): Stamp) -> bool {
         overwrites.is_none_or(|overwrites| {
             self.loads += 1;

@@ -1,4 +1,4 @@
-//! Going on with a loop in regions, so that its garbage is freed.
+//! Running a loop in regions, so that its garbage is freed.
 
 use std::marker::PhantomData;
 
@@ -7,15 +7,17 @@ use jsonglot_value::{Gauge, List, Roots, Round, Stop, Then, Value};
 use super::{CELL_BYTES, Run};
 use crate::ops::first;
 
-/// The last turn's locals are still on the stack, so it takes this many to tell how much of a region really survives.
-const TELLING: usize = 8;
+/// The last iteration's locals are still on the stack, so it takes this many iterations to see how much of a region
+/// really survives.
+const MIN_ITERATIONS: usize = 8;
 
 /// Lets a closure that works for any `'r` use what lasts for `'a`.
 pub type Within<'r, 'a> = PhantomData<&'r &'a ()>;
 
 impl<'a> Run<'a> {
-    /// Takes turns of a loop, each of which updates the results and says whether it was the last. It may stop short
-    /// if there is little garbage, and gives the results so far with a gauge for the rest.
+    /// Runs iterations of a loop in regions. Each call of `turn` updates the results and returns whether the loop is
+    /// done. If there is little garbage it may stop early. Returns the results so far, and a gauge for the rest of the
+    /// loop.
     #[cold]
     pub fn reclaiming(
         &mut self,
@@ -37,13 +39,17 @@ impl<'a> Run<'a> {
                     if turn(&mut run, &mut results, PhantomData)? {
                         break;
                     } else if gauge.is_due(heap) {
-                        return Ok(if count < TELLING { Then::Again } else { Then::AgainIfWorthwhile });
+                        return Ok(if count < MIN_ITERATIONS {
+                            Then::Again
+                        } else {
+                            Then::AgainIfWorthwhile
+                        });
                     }
                 }
                 Ok(Then::Leave)
             });
             (self.blamed, self.notes) = (run.blamed, std::mem::take(&mut run.notes));
-            // A failure that the program may catch must leave the cells and what it threw.
+            // The program may catch this failure, so the cells and the thrown value must survive the region.
             let then = turns.or_else(|stop| {
                 fault = Some(heap.catch(stop)?);
                 Ok(Then::Leave)
@@ -66,7 +72,7 @@ impl<'a> Run<'a> {
         })
     }
 
-    /// Takes up what [`Run::roots`] gave, and gives the results.
+    /// Restores the state that [`Run::roots`] saved, and returns the results.
     fn resume(&mut self, roots: Roots<'a>) -> Result<&'a [Value<'a>], Stop> {
         let [results, older, thrown] = first(roots.results).map(|part| part.as_array().unwrap_or_default());
         self.heap.hold(roots.for_functions.len() * CELL_BYTES)?;

@@ -15,11 +15,11 @@ struct Climber<'n> {
     span: Span,
 }
 
-type Climbers<'n> = Vec<Climber<'n>>;
+type ParentRefs<'n> = Vec<Climber<'n>>;
 
 pub fn resolve(b: &IrBuilder<'_>, tree: &Node<'_>) -> Result<(), Error> {
     let resolver = Resolver { b };
-    resolver.climbers(tree)?.first().map_or(Ok(()), |climber| Err(resolver.lost(climber)))
+    resolver.parent_refs(tree)?.first().map_or(Ok(()), |climber| Err(resolver.lost(climber)))
 }
 
 struct Resolver<'r, 's> {
@@ -32,7 +32,7 @@ impl Resolver<'_, '_> {
     }
 
     /// Resolves each `%` that refers to a step inside the node, and returns those that refer to one outside it.
-    fn climbers<'n>(&self, node: &'n Node<'_>) -> Result<Climbers<'n>, Error> {
+    fn parent_refs<'n>(&self, node: &'n Node<'_>) -> Result<ParentRefs<'n>, Error> {
         let (steps, group) = match &node.form {
             Form::Parent(found) => return Ok(vec![Climber { levels: 1, found, span: node.span }]),
             Form::Path(path) => (&path.steps[..], &path.group),
@@ -63,12 +63,15 @@ impl Resolver<'_, '_> {
         Ok(escaped)
     }
 
-    fn all<'n, 's: 'n>(&self, nodes: impl IntoIterator<Item = &'n Node<'s>>) -> Result<Climbers<'n>, Error> {
-        let mut climbers = Vec::new();
+    fn all<'n, 's: 'n>(
+        &self,
+        nodes: impl IntoIterator<Item = &'n Node<'s>>,
+    ) -> Result<ParentRefs<'n>, Error> {
+        let mut parent_refs = Vec::new();
         for node in nodes {
-            climbers.append(&mut with_stack(|| self.climbers(node))?);
+            parent_refs.append(&mut with_stack(|| self.parent_refs(node))?);
         }
-        Ok(climbers)
+        Ok(parent_refs)
     }
 
     /// Goes back over steps, from the last.

@@ -1,6 +1,6 @@
 //! Lowering calls. A name that the program does not bind is resolved here, when compiling.
 
-use jsonglot_eval::policy::{HOLLOW, OR_ABSENT, RARELY};
+use jsonglot_eval::policy::{OR_ABSENT, RARELY, SHALLOW};
 use jsonglot_ir::facts::Meaning;
 use jsonglot_ir::{self as ir, ErrorKind, Expr, Leaf, Local, Missing, Op, Step};
 use jsonglot_value::Kind;
@@ -16,7 +16,7 @@ use crate::leaves::sequence::CLOSE;
 use crate::parse::tree::{Form, Node};
 use crate::policy::{FUNCTION, ON_CONTEXT, OPERATOR, TRUTH};
 use crate::settings::Edition;
-use crate::signature::{Kinds, Standing};
+use crate::signature::{ContextUse, Kinds};
 
 #[derive(Clone, Copy)]
 pub(super) enum Callee<'t> {
@@ -168,18 +168,18 @@ impl<'t> Lowerer<'t> {
             return b.after(arguments, b.fault(Some("T0410"), message));
         }
         let context = || cx.map_or_else(|| b.null(), |cx| b.get(cx));
-        let standing = signature.standing(&given);
-        match (function.body, function.op, standing) {
-            (Body::Loop(higher_order), ..) if given.len() == 1 && standing == Standing::Never => {
+        let context_use = signature.context_use(&given);
+        match (function.body, function.op, context_use) {
+            (Body::Loop(higher_order), ..) if given.len() == 1 && context_use == ContextUse::Never => {
                 self.iterate(higher_order, arguments, Callback::None, want)
             }
             (Body::Loop(_) | Body::Eval, ..) => {
-                let context = if standing == Standing::Never { b.null() } else { context() };
+                let context = if context_use == ContextUse::Never { b.null() } else { context() };
                 let all = b.leaf(&ARGUMENTS, std::iter::once(context).chain(arguments));
                 self.lowered_built_in(function, all, cx, want)
             }
-            (_, Some((op, operands)), Standing::Never | Standing::Always) => {
-                let is_standing = standing == Standing::Always;
+            (_, Some((op, operands)), ContextUse::Never | ContextUse::Always) => {
+                let is_standing = context_use == ContextUse::Always;
                 match (op, arguments.len() + usize::from(is_standing)) {
                     (Op::Round(_), 1) => arguments.push(b.constant(0.0)),
                     (Op::Join, 1) => arguments.push(b.constant("")),
@@ -187,17 +187,17 @@ impl<'t> Lowerer<'t> {
                     (Op::Split | Op::Contains, _)
                         if given.last().is_some_and(|it| it.has(Kind::Function)) =>
                     {
-                        return self.leaf_call(function, arguments, standing, context(), want);
+                        return self.leaf_call(function, arguments, context_use, context(), want);
                     }
                     // The operation's policy answers as 2.2 does.
                     (Op::Split, _)
                         if self.settings.edition >= Edition::V2_3
                             && given.last().is_some_and(|it| it.has(Kind::Absent)) =>
                     {
-                        return self.leaf_call(function, arguments, standing, context(), want);
+                        return self.leaf_call(function, arguments, context_use, context(), want);
                     }
                     (_, count) if count <= operands => {}
-                    _ => return self.leaf_call(function, arguments, standing, context(), want),
+                    _ => return self.leaf_call(function, arguments, context_use, context(), want),
                 }
                 let operands = is_standing.then(context).into_iter().chain(arguments);
                 b.prim(op, if is_standing { &ON_CONTEXT } else { &FUNCTION }, operands)
@@ -217,7 +217,7 @@ impl<'t> Lowerer<'t> {
                 (_, arguments) => self.leaf_call(
                     function,
                     arguments.map_or_else(|all| all, Vec::from),
-                    standing,
+                    context_use,
                     context(),
                     want,
                 ),
@@ -229,22 +229,22 @@ impl<'t> Lowerer<'t> {
         &self,
         function: &'static Function,
         arguments: Vec<Expr>,
-        standing: Standing,
+        context_use: ContextUse,
         context: Expr,
         want: Want,
     ) -> Expr {
         let b = self.b;
         let is_scalar = function.signature.context().is_some_and(|kinds| !kinds.has(Kind::Object));
-        let context = match standing {
-            Standing::Never => None,
-            Standing::Perhaps if is_scalar => Some(b.leaf(&HOLLOW, [context])),
+        let context = match context_use {
+            ContextUse::Never => None,
+            ContextUse::Perhaps if is_scalar => Some(b.leaf(&SHALLOW, [context])),
             _ => Some(context),
         };
         let has_pattern =
             arguments.get(1).and_then(Expr::constant).is_some_and(|it| it.kind() == Kind::Function);
         let meaning = match (function.meaning, function.op) {
             // The context is the leaf's last operand, but a `Meaning` would expect it first.
-            _ if standing == Standing::Always => Meaning::Opaque,
+            _ if context_use == ContextUse::Always => Meaning::Opaque,
             (Meaning::Matches, _) if has_pattern => Meaning::Matches,
             (Meaning::Replace, _) if !has_pattern || arguments.len() != 3 => Meaning::Opaque,
             (_, Some((op, most))) if arguments.len() <= most && !has_pattern => {

@@ -186,7 +186,7 @@ impl<'s> Parser<'_, 's> {
             Token::Word("null") => Form::Null,
             Token::Word(word @ ("true" | "false")) => Form::Bool(word == "true"),
             Token::Word(name) | Token::Quoted(name) => {
-                if let Some(message) = slip(name).filter(|_| matches!(self.token, Token::Word(_))) {
+                if let Some(message) = paste_error(name).filter(|_| matches!(self.token, Token::Word(_))) {
                     self.b.warn(|| self.b.at(start, || self.b.error(ErrorKind::Program, None, message)));
                 }
                 let steps = vec![Step::new(Node { form: Form::Name(name), span: start })];
@@ -358,7 +358,7 @@ impl<'s> Parser<'_, 's> {
 }
 
 /// The message for a name that contains a character typical of pasted text, such as a curly quote.
-fn slip(name: &str) -> Option<&'static str> {
+fn paste_error(name: &str) -> Option<&'static str> {
     if name.starts_with(['“', '„', '‘']) {
         Some("curly quotes make this a field's name; a string takes straight quotes")
     } else if name.starts_with('«') {

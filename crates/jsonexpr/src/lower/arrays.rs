@@ -5,7 +5,7 @@ use jsonglot_eval::policy::{self, OR_EMPTY, OR_NULL};
 use jsonglot_ir::{Each, Expr, Junction, Local, Missing, Op, Shape, SortKey, Step, Syntax, Walk};
 use jsonglot_value::Kind;
 
-use super::call::Sight;
+use super::call::Inspects;
 use super::form::Form::{self, After, Among, Before, Keyed, Leading, Only, Whole};
 use super::form::Subject::{Data, Run};
 use super::predicates::CONDITIONS;
@@ -59,7 +59,7 @@ pub(super) const OPERATORS: &[Operator] = &[
 ];
 
 fn array(call: &Call<'_, '_>) -> Expr {
-    call.operand_or_input(Kind::Array, Sight::Plain)
+    call.operand_or_input(Kind::Array, Inspects::Plain)
 }
 
 fn iterate(call: &Call<'_, '_>, each: Each) -> Expr {

@@ -1,6 +1,6 @@
 //! One use of an operator, and the ways in which operators choose between their operand and their input.
 
-use jsonglot_eval::policy::{ARRAY, HOLLOW, MOSTLY, OR_NULL, RARELY, STRICT, ecma};
+use jsonglot_eval::policy::{ARRAY, MOSTLY, OR_NULL, RARELY, SHALLOW, STRICT, ecma};
 use jsonglot_ir::{Each, ErrorKind, Expr, IrBuilder, Junction, Local, Node, Op, Policy, Span, Step, Syntax};
 use jsonglot_value::Kind;
 
@@ -20,7 +20,7 @@ pub struct Call<'c, 's> {
 /// How far an operator looks into the input when it uses that in place of its operand. The rest of the input need not
 /// be read.
 #[derive(Clone, Copy)]
-pub enum Sight {
+pub enum Inspects {
     /// As far as the IR shows.
     Plain,
     /// Into an array, and not into an object.
@@ -125,27 +125,32 @@ impl<'s> Call<'_, 's> {
         if value.is_atom() { body(value) } else { feed(self.b, value, |local| body(self.b.get(local))) }
     }
 
-    fn input_within(&self, sight: Sight) -> Expr {
+    fn input_within(&self, inspects: Inspects) -> Expr {
         let b = self.b;
-        match sight {
-            Sight::Plain => self.input(),
-            Sight::Scalars => b.leaf(&HOLLOW, [self.input()]),
-            Sight::Items => {
+        match inspects {
+            Inspects::Plain => self.input(),
+            Inspects::Scalars => b.leaf(&SHALLOW, [self.input()]),
+            Inspects::Items => {
                 let items = b.each(Each::Map, b.walk(self.input(), &ARRAY), |item| b.get(item));
-                b.when(&RARELY, self.is(Kind::Array, self.input()), items, self.input_within(Sight::Scalars))
+                b.when(
+                    &RARELY,
+                    self.is(Kind::Array, self.input()),
+                    items,
+                    self.input_within(Inspects::Scalars),
+                )
             }
         }
     }
 
     /// The operand's value if it is of this kind, or else the input.
-    pub fn operand_or_input(&self, kind: Kind, sight: Sight) -> Expr {
+    pub fn operand_or_input(&self, kind: Kind, inspects: Inspects) -> Expr {
         let operand = self.value(self.operand);
         match is_known(self.b, self.operand, kind) {
             Some(true) => operand,
             Some(false) if operand.is_atom() => self.input(),
             Some(false) => self.b.after(vec![operand], self.input()),
             None => self.share(operand, |operand| {
-                self.b.when(&MOSTLY, self.is(kind, operand.clone()), operand, self.input_within(sight))
+                self.b.when(&MOSTLY, self.is(kind, operand.clone()), operand, self.input_within(inspects))
             }),
         }
     }
@@ -154,7 +159,7 @@ impl<'s> Call<'_, 's> {
     /// operand. An array that does not have `N` items gives `misfit`, or fails if there is none.
     pub fn spread_or_single<const N: usize>(
         &self,
-        sight: Sight,
+        inspects: Inspects,
         spread: impl FnOnce([Expr; N]) -> Expr,
         single: impl FnOnce([Expr; 2]) -> Expr,
         misfit: Option<Expr>,
@@ -183,7 +188,7 @@ impl<'s> Call<'_, 's> {
             match is_array {
                 Some(_) => spread,
                 None => {
-                    let single = single([self.input_within(sight), b.get(operand)]);
+                    let single = single([self.input_within(inspects), b.get(operand)]);
                     b.when(&RARELY, self.is(Kind::Array, b.get(operand)), spread, single)
                 }
             }
@@ -191,10 +196,10 @@ impl<'s> Call<'_, 's> {
     }
 
     /// An operation on the two items of the operand if it is an array, or else on the input and the operand.
-    pub fn binary(&self, sight: Sight, lower: impl Fn([Expr; 2]) -> Expr) -> Expr {
+    pub fn binary(&self, inspects: Inspects, lower: impl Fn([Expr; 2]) -> Expr) -> Expr {
         if self.mode == Mode::Evaluate && self.operand.as_list().is_none_or(|items| items.len() != 2) {
             return self.invalid("takes a list of 2 operands in evaluate mode");
         }
-        self.spread_or_single(sight, &lower, &lower, None)
+        self.spread_or_single(inspects, &lower, &lower, None)
     }
 }

@@ -4,7 +4,7 @@ use jsonglot_eval::policy::ecma::COERCE;
 use jsonglot_ir::{Expr, Op, Policy};
 use jsonglot_value::Kind;
 
-use super::call::Sight;
+use super::call::Inspects;
 use super::form::Form::{Only, Whole};
 use super::{ANY, Call, Gives, NUMBER, Operator};
 use crate::leaves::MODULO;
@@ -19,7 +19,7 @@ pub(super) const OPERATORS: &[Operator] = &[
     Operator("$multiply", NUMBER, Whole, |call| binary(call, Op::Multiply, &COERCE)),
     Operator("$divide", NUMBER, Whole, |call| binary(call, Op::Divide, &REAL)),
     Operator("$modulo", SUM, Whole, |call| {
-        call.binary(Sight::Items, |operands| call.b.leaf(&MODULO, operands))
+        call.binary(Inspects::Items, |operands| call.b.leaf(&MODULO, operands))
     }),
     Operator("$pow", NUMBER, Whole, |call| binary(call, Op::Power, &REAL)),
     Operator("$abs", NUMBER, Only, |call| unary(call, Op::Abs, &COERCE, Kind::Number)),
@@ -27,7 +27,7 @@ pub(super) const OPERATORS: &[Operator] = &[
     Operator("$floor", NUMBER, Only, |call| unary(call, Op::Floor, &COERCE, Kind::Number)),
     Operator("$sqrt", NUMBER, Only, |call| unary(call, Op::Sqrt, &REAL, Kind::Number)),
     Operator("$count", NUMBER, Only, |call| {
-        call.b.prim(Op::Count, &FORGIVING, [call.operand_or_input(Kind::Array, Sight::Plain)])
+        call.b.prim(Op::Count, &FORGIVING, [call.operand_or_input(Kind::Array, Inspects::Plain)])
     }),
     Operator("$sum", SUM, Only, |call| unary(call, Op::Sum, &REAL, Kind::Array)),
     Operator("$mean", &[Kind::Number, Kind::Null], Only, |call| unary(call, Op::Mean, &REAL, Kind::Array)),
@@ -36,9 +36,9 @@ pub(super) const OPERATORS: &[Operator] = &[
 ];
 
 fn binary(call: &Call<'_, '_>, op: Op, policy: &'static Policy) -> Expr {
-    call.binary(Sight::Items, |operands| call.b.prim(op, policy, operands))
+    call.binary(Inspects::Items, |operands| call.b.prim(op, policy, operands))
 }
 
 fn unary(call: &Call<'_, '_>, op: Op, policy: &'static Policy, kind: Kind) -> Expr {
-    call.b.prim(op, policy, [call.operand_or_input(kind, Sight::Items)])
+    call.b.prim(op, policy, [call.operand_or_input(kind, Inspects::Items)])
 }

@@ -5,7 +5,7 @@ use jsonglot_eval::policy::{OR_ABSENT, STRUCTURAL};
 use jsonglot_ir::{Entry, Expr, Junction, Node, Op, Policy, Shape, Step, Syntax};
 use jsonglot_value::Kind;
 
-use super::call::Sight;
+use super::call::Inspects;
 use super::form::Form::{self, After, Among, Keyed, Whole};
 use super::form::Subject::{Data, Run};
 use super::{BOOL, Call, Mode, Operator, as_call, check_names, feed, is_known_call, operand_of};
@@ -16,12 +16,12 @@ const MEMBERSHIP: Form = After("array", Run("value"));
 const MATCHING: Form = Keyed(Data("data"), &["conditions"]);
 
 pub(super) const OPERATORS: &[Operator] = &[
-    Operator("$eq", BOOL, Whole, |call| compare(call, Op::Equal, &STRUCTURAL, Sight::Plain)),
-    Operator("$ne", BOOL, Whole, |call| compare(call, Op::NotEqual, &STRUCTURAL, Sight::Plain)),
-    Operator("$gt", BOOL, Whole, |call| compare(call, Op::Greater, &COERCE, Sight::Items)),
-    Operator("$gte", BOOL, Whole, |call| compare(call, Op::GreaterOrEqual, &COERCE, Sight::Items)),
-    Operator("$lt", BOOL, Whole, |call| compare(call, Op::Less, &COERCE, Sight::Items)),
-    Operator("$lte", BOOL, Whole, |call| compare(call, Op::LessOrEqual, &COERCE, Sight::Items)),
+    Operator("$eq", BOOL, Whole, |call| compare(call, Op::Equal, &STRUCTURAL, Inspects::Plain)),
+    Operator("$ne", BOOL, Whole, |call| compare(call, Op::NotEqual, &STRUCTURAL, Inspects::Plain)),
+    Operator("$gt", BOOL, Whole, |call| compare(call, Op::Greater, &COERCE, Inspects::Items)),
+    Operator("$gte", BOOL, Whole, |call| compare(call, Op::GreaterOrEqual, &COERCE, Inspects::Items)),
+    Operator("$lt", BOOL, Whole, |call| compare(call, Op::Less, &COERCE, Inspects::Items)),
+    Operator("$lte", BOOL, Whole, |call| compare(call, Op::LessOrEqual, &COERCE, Inspects::Items)),
     Operator("$between", BOOL, Among(Run("value"), &["min", "max"]), between),
     Operator("$in", BOOL, MEMBERSHIP, |call| call.prim(Op::In, &SCALARS)),
     Operator("$nin", BOOL, MEMBERSHIP, |call| call.not(call.prim(Op::In, &SCALARS))),
@@ -32,12 +32,12 @@ pub(super) const OPERATORS: &[Operator] = &[
     Operator("$matches", BOOL, MATCHING, |call| matches(call, Junction::All)),
 ];
 
-fn compare(call: &Call<'_, '_>, op: Op, policy: &'static Policy, sight: Sight) -> Expr {
+fn compare(call: &Call<'_, '_>, op: Op, policy: &'static Policy, inspects: Inspects) -> Expr {
     let (b, operand) = (call.b, call.operand);
     match (call.mode, operand.get("left").zip(operand.get("right"))) {
         (Mode::Evaluate, Some((left, right))) => b.prim(op, policy, call.values(&[left, right])),
         (Mode::Apply(_), _) if operand_of(b, operand, "$literal").is_some() => call.prim(op, policy),
-        _ => call.binary(sight, |operands| b.prim(op, policy, operands)),
+        _ => call.binary(inspects, |operands| b.prim(op, policy, operands)),
     }
 }
 

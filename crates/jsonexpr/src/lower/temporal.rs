@@ -3,7 +3,7 @@
 use jsonglot_eval::policy::{OR_NULL, STRICT};
 use jsonglot_ir::{Expr, Leaf, Node, Op, Step};
 
-use super::call::Sight;
+use super::call::Inspects;
 use super::form::Form::{self, Before, Whole};
 use super::form::Subject::Run;
 use super::{BOOL, Call, NUMBER, Operator, TEXT};
@@ -13,7 +13,7 @@ const BY_UNIT: Form = Before(Run("date"), "unit");
 
 pub(super) const OPERATORS: &[Operator] = &[
     Operator("$addTime", TEXT, Whole, |call| {
-        call.binary(Sight::Scalars, |operands| call.b.leaf(&ADD, operands))
+        call.binary(Inspects::Scalars, |operands| call.b.leaf(&ADD, operands))
     }),
     Operator("$diffTime", NUMBER, Whole, difference),
     Operator("$startOf", TEXT, BY_UNIT, |call| by_unit(call, "start-of", dates::start_of)),
@@ -22,7 +22,7 @@ pub(super) const OPERATORS: &[Operator] = &[
     Operator("$isAfter", BOOL, Whole, |call| compare(call, Op::Greater)),
     Operator("$isBefore", BOOL, Whole, |call| compare(call, Op::Less)),
     Operator("$formatDate", TEXT, Whole, |call| {
-        call.binary(Sight::Scalars, |operands| checked(call, "format-date", dates::format, operands))
+        call.binary(Inspects::Scalars, |operands| checked(call, "format-date", dates::format, operands))
     }),
     Operator("$parseDate", TEXT, Whole, |call| {
         parse(call, None, |leaf, operands| call.b.leaf(leaf, operands))
@@ -52,17 +52,22 @@ fn difference(call: &Call<'_, '_>) -> Expr {
             b.leaf(&DIFFERENCE, [from, to, unit])
         })
     };
-    call.spread_or_single(Sight::Scalars, |operands: [_; 3]| b.leaf(&DIFFERENCE, operands), single, None)
+    call.spread_or_single(Inspects::Scalars, |operands: [_; 3]| b.leaf(&DIFFERENCE, operands), single, None)
 }
 
 fn compare(call: &Call<'_, '_>, op: Op) -> Expr {
-    call.binary(Sight::Scalars, |dates| {
+    call.binary(Inspects::Scalars, |dates| {
         call.b.prim(op, &STRICT, dates.map(|date| call.b.leaf(&INSTANT, [date])))
     })
 }
 
 fn parse(call: &Call<'_, '_>, misfit: Option<Expr>, lower: impl Fn(&Leaf, [Expr; 2]) -> Expr) -> Expr {
-    call.spread_or_single(Sight::Items, |both| lower(&PARSE, both), |both| lower(&PARSE_EITHER, both), misfit)
+    call.spread_or_single(
+        Inspects::Items,
+        |both| lower(&PARSE, both),
+        |both| lower(&PARSE_EITHER, both),
+        misfit,
+    )
 }
 
 /// Whether parsing succeeds. A failure in the operands is not caught.

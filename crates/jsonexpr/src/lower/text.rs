@@ -3,7 +3,7 @@
 use jsonglot_ir::{Expr, Op, Syntax, TextUnit};
 use jsonglot_value::Kind;
 
-use super::call::Sight;
+use super::call::Inspects;
 use super::form::Form::{Before, Keyed, Leading, Only};
 use super::form::Subject::Run;
 use super::{BOOL, Call, Gives, Operator};
@@ -27,7 +27,7 @@ pub(super) const OPERATORS: &[Operator] = &[
 ];
 
 fn unary(call: &Call<'_, '_>, op: Op) -> Expr {
-    call.b.prim(op, &FORGIVING, [call.operand_or_input(Kind::Text, Sight::Scalars)])
+    call.b.prim(op, &FORGIVING, [call.operand_or_input(Kind::Text, Inspects::Scalars)])
 }
 
 /// Calls `lower` with the items of a literal list, or else with the operand alone. Surplus items are evaluated and

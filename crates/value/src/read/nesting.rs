@@ -21,8 +21,8 @@ pub enum Boundary {
 }
 
 impl Nesting {
-    /// The first comma between items from `from` on, or the end of the array if that comes sooner. Failing both,
-    /// it is the last such comma in the part of the text that is new, if any.
+    /// The first comma between items at or after `from`, or the end of the array if that comes sooner. If there is
+    /// neither, the last such comma in the newly added text, if any.
     pub fn boundary(&mut self, bytes: &[u8], from: usize) -> Option<Boundary> {
         vector::widest(Follow { nesting: self, bytes, from })
     }

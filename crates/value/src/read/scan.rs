@@ -122,14 +122,14 @@ pub mod portable {
         (values.wrapping_add(ONES * 0x76) | values) & (ONES * 0x80)
     }
 
-    /// Likewise of each quote.
+    /// The high bit of each quote, exactly up to the first.
     #[inline(always)]
     pub(crate) fn quotes(word: u64) -> u64 {
         below(word ^ (ONES * 0x22), 1)
     }
 
-    /// The position of the first marked byte, if it is among the first eight. Each token's end is needed to find the
-    /// next, and this has it in half the time that a vector register takes.
+    /// The position of the first marked byte, if it is among the first eight. Finding the next token must wait for this
+    /// one's end, and a plain word gives that in half the latency of a vector register.
     #[inline(always)]
     pub(crate) fn in_first_word(block: &[u8; BLOCK], mark: impl Fn(u64) -> u64) -> Option<usize> {
         let marks = mark(u64::from_le_bytes(*block.first_chunk()?));

@@ -87,7 +87,7 @@ pub fn string(bytes: &[u8], at: usize) -> Result<Closed, Flaw> {
         .or_else(|at| string_with(scan::native::notable, bytes, at))
 }
 
-/// Likewise, giving only the position.
+/// Like [`string`], returning only the position.
 #[inline(always)]
 pub fn skip_string(bytes: &[u8], at: usize) -> Result<usize, Flaw> {
     plain_string(bytes, at).or_else(|at| string_with(scan::native::notable, bytes, at).map(Closed::end))
@@ -104,7 +104,7 @@ fn plain_string(bytes: &[u8], start: usize) -> Result<usize, usize> {
     if byte(bytes, at + len) == b'"' { Ok(at + len + 1) } else { Err(at + len) }
 }
 
-/// Likewise for a long string or one with escapes, with a function that finds the next byte to look at.
+/// Skips a long string or one with escapes, given a function that finds the next byte to look at.
 #[inline(never)]
 pub fn string_with(
     notable: impl Fn(&[u8], usize) -> (usize, bool),

@@ -1,11 +1,11 @@
-//! Finding what survives a region.
+//! Finding what survives a region: the mark phase of a compacting collector.
 //!
-//! Live memory is marked word by word and then moved with its gaps closed. So whatever overlapped still does, be it
-//! slices of one array or a string within a key, and the copy is never larger than the region.
+//! Live memory is marked word by word, and then moved with its gaps closed. So memory that overlapped still does, such
+//! as slices of one array or a string within a key, and the copy is never larger than the region.
 //!
-//! Memory that was in use before the region was opened cannot point into it, and is passed over. Memory in no arena
-//! of the run, such as a constant's, is foreign. It stays where it is, but is searched, since a caller may have put
-//! one of the region's values there.
+//! Memory that was in use before the region was opened cannot point into it, and is skipped. Memory outside all of the
+//! run's arenas, such as a constant's, is **foreign**. It is not moved but is searched, since a caller may have put one
+//! of the region's values there.
 
 mod chunk;
 mod relocate;
@@ -21,7 +21,7 @@ use crate::ranges::Ranges;
 use crate::{Closure, Heap, Identity, Key, Member, Object, Roots, Stop, Value, View};
 use chunk::Chunk;
 
-/// A slice of the region with no more items than this is quicker gone through again than looked up.
+/// A slice in the region with no more items than this is quicker to visit again than to look up among the visited ones.
 const SHORT: usize = 16;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -155,7 +155,7 @@ impl<'r> Survivors<'r> {
         }
     }
 
-    /// Keeps some bytes, and says where they are. No bytes need no keeping, wherever they are.
+    /// Marks some bytes as live, and says where they are. An empty range needs no marking.
     #[inline]
     fn keep_bytes(&mut self, address: usize, len: usize) -> Place {
         let place = if len == 0 { Place::Older } else { self.place(address) };

@@ -12,8 +12,8 @@ use crate::merge::{Journal, Revision};
 use crate::object::{Header, Index, Origin};
 use crate::{Closure, Code, Heap, Key, Outcome, Roots, Stop, Value};
 
-/// Survivors whose bytes have been copied. What it gives points at the copies, and is not to be looked into until
-/// all have been corrected.
+/// Survivors whose bytes have been copied. The references that it returns point at the copies, and must not be read
+/// until all addresses have been corrected.
 struct Mover<'r, 't> {
     survivors: Survivors<'r>,
     target: &'t Heap,
@@ -71,7 +71,7 @@ impl<'r, 't> Mover<'r, 't> {
         unsafe { &*ptr::with_exposed_provenance(self.forward(ptr::from_ref(thing).expose_provenance())) }
     }
 
-    /// Likewise.
+    /// Like `moved`, for a slice.
     fn moved_slice<T, U>(&self, items: &[T]) -> &'t [U] {
         if items.is_empty() {
             return &[];

@@ -1,4 +1,4 @@
-//! What can be promised of comparing a key with a probe, going by what the policy declares for their classes.
+//! Deciding how an index may replace comparing a key with a probe, from what the policy declares for their classes.
 
 use jsonglot_ir::Op;
 use jsonglot_ir::facts::{Behaviour, Class, Classes, Conversion, Operand, Rule};
@@ -14,7 +14,8 @@ pub enum Method {
     Never,
     /// It never fails, and no more is known.
     Passes,
-    /// It is as wanted only if the two have a hash in common, and fails only if one of their conversions does.
+    /// The comparison can have its wanted value only if the two share a hash, and can fail only if converting one of
+    /// them does.
     Hash([Option<&'static Conversion>; 2]),
     /// The key's class has one value, which is compared with each probe.
     ForKey(Class),
@@ -64,8 +65,8 @@ impl Comparison {
         Ok(self.wanted.truth.test(result, heap)? == self.wanted.verdict)
     }
 
-    /// Folds into each of some hashes that of the key, which is side 0, or that of the probe. A list that is searched
-    /// has one for each of its items. Only one comparison of a plan has a list.
+    /// Mixes into each of some hashes the hash of the key (side 0) or of the probe (side 1). A list that is searched
+    /// contributes one hash for each of its items. At most one comparison of a plan has a list.
     pub fn mix<'a>(
         &self,
         hashes: &mut Vec<u64>,

@@ -1,7 +1,7 @@
 //! Searching a list by a hash index.
 //!
-//! An index only rules items out: those for which the loop's body would certainly neither fail, nor have an effect,
-//! nor make anything. The body is evaluated for all the others, in order, so nothing can come out differently.
+//! An index only rules items out: those for which the loop's body would certainly not fail, have an effect or
+//! contribute to the result. The body is still evaluated for all the others, in order, so the result cannot change.
 
 mod member;
 mod method;
@@ -79,7 +79,7 @@ impl Compiler {
     }
 }
 
-/// What to look up for the items that a loop cannot pass over, or nothing if it must scan them all.
+/// The index lookups that find every item which the loop cannot skip, or `None` if it must scan them all.
 pub(super) fn lookups<'a>(
     searches: &'a [Search],
     walker: &Walker,
@@ -89,7 +89,7 @@ pub(super) fn lookups<'a>(
     if !items.is_array() || run.heap.has_verbatim() {
         return Ok(None);
     }
-    // Each is asked even if another has no index yet, so that all count the scan.
+    // Ask every search, even if an earlier one has no index yet, so that each counts this scan.
     let each: Vec<_> =
         searches.iter().map(|search| search.lookups(walker, items, run)).collect::<Result<_, _>>()?;
     Ok(each.into_iter().collect())
@@ -112,7 +112,7 @@ pub(super) fn candidates(lookups: &[Lookups]) -> impl Iterator<Item = usize> {
     })
 }
 
-/// A position, by which alone it is ordered, and those that follow it.
+/// A list of positions in a merge: its first position, which alone decides its order, and the rest.
 struct Head<'i>(Reverse<u32>, &'i [u32]);
 
 impl<'i> Head<'i> {
@@ -160,7 +160,8 @@ impl Search {
         Ok(hashes.flatten().map(|hashes| Lookups(index, hashes)))
     }
 
-    /// A value for each term, as far as any item can get: its probe, or whether that is as wanted, or else null.
+    /// A value for each term that any item could reach: its probe, or whether the probe has its wanted value, or else
+    /// null.
     fn probes<'a>(&'a self, run: &mut Run<'a>) -> Result<Vec<Value<'a>>, Stop> {
         run.heap.charge(self.weight)?;
         let mut probes = vec![Value::NULL; self.terms.len()];
@@ -180,7 +181,8 @@ impl Search {
         Ok(probes)
     }
 
-    /// Files each item under a hash of its group and its keys. A group is the methods for an item's comparisons.
+    /// Builds the index: each item goes under a hash of its group and its keys. Items are in the same group if their
+    /// comparisons use the same methods.
     fn build<'a>(
         &'a self,
         probes: &[Value<'a>],
@@ -194,11 +196,11 @@ impl Search {
             walker.enter(run, items, position, item)?;
             filing.group.clear();
             filing.hashes.splice(.., [0]);
-            // An item whose key fails is left for the loop, if it gets that far.
+            // An item whose key fails stays a candidate, so that the loop raises the failure if it gets that far.
             if run.attempt(|run| self.file(&mut filing, probes, run))? == Some(false) {
                 filing.hashes.clear();
             }
-            // Even an item that is ruled out has its group, as a probe may fail on the way there.
+            // Record the group even for an item that is ruled out, because converting a probe for that group may fail.
             let group = groups.iter().position(|known| *known == filing.group).unwrap_or_else(|| {
                 groups.push(filing.group.clone());
                 groups.len() - 1
@@ -252,7 +254,7 @@ impl Search {
         Ok(true)
     }
 
-    /// The hashes under which the candidates for some probes are filed, unless there are more than items to scan.
+    /// The hashes to look up for some probes. `None` if there are more hashes than items, so that a scan is cheaper.
     fn hashes<'a>(
         &self,
         index: &Index,
@@ -292,7 +294,7 @@ impl Search {
     }
 }
 
-/// What is worked out for one item after another while an index is built.
+/// Scratch state that is reused from item to item while an index is built.
 #[derive(Default)]
 struct Filing {
     group: Vec<Method>,

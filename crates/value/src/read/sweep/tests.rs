@@ -87,7 +87,7 @@ proptest! {
     #[test]
     fn the_parts_that_are_read_are_those_of_the_whole(text in any_json(), outer in 0..4usize, inner in 0..4usize) {
         let [outer, inner] = [NAMES[outer], NAMES[inner]];
-        let demand = Demand::field(outer, Demand::field(inner, Demand::whole()).spread()).settled();
+        let demand = Demand::field(outer, Demand::field(inner, Demand::whole()).spread()).normalised();
         let parts = |demand: &Demand| {
             let heap = Heap::default();
             let root = heap.read(&text, demand).unwrap().as_object().unwrap();
