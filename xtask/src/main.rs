@@ -69,8 +69,8 @@ fn bench(arguments: &[String]) -> Result<()> {
         run(cargo()
             .args(["build", "--quiet", "--release", "--package", "jsonglot-cli"])
             .current_dir(root()))?;
-        if Command::new("jaq").arg("--version").env("PATH", &path).output().is_err() {
-            run(cargo().args(["install", "--quiet", "jaq", "--version", "^3.1", "--root"]).arg(&peers))?;
+        if Command::new("qj").arg("--version").env("PATH", &path).output().is_err() {
+            run(cargo().args(["install", "--quiet", "qj", "--version", "^0.3", "--root"]).arg(&peers))?;
         }
     }
     run(cargo_run("jsonglot-bench", "release").args(arguments).env("PATH", path))

@@ -15,7 +15,7 @@ use crate::internal::*;
 use jsonglot_eval::analyse::{demand, reads};
 use jsonglot_eval::optimise;
 use jsonglot_eval::policy::LOG;
-use jsonglot_eval::{Root, compile};
+use jsonglot_eval::{Direct, Root, compile};
 
 /// A compiled program. Cloning it is cheap, and threads may share it.
 #[derive(Clone)]
@@ -33,6 +33,8 @@ pub(crate) struct Parts {
     warnings: Vec<Error>,
     /// Computed when an input is first read. A program that only runs on a `Document` never needs it.
     demand: OnceLock<Demand>,
+    /// Worked out at the first run.
+    direct: OnceLock<Option<Direct>>,
 }
 
 impl Program {
@@ -54,6 +56,7 @@ impl Program {
             reads_inputs,
             warnings,
             demand: OnceLock::new(),
+            direct: OnceLock::new(),
         }))
     }
 
@@ -144,6 +147,13 @@ impl Program {
     /// The text that it was compiled from.
     pub fn source(&self) -> &str {
         &self.0.source
+    }
+
+    /// Its direct form, if it has one.
+    #[inline(always)]
+    pub(crate) fn direct(&self) -> Option<&Direct> {
+        let Parts { builder, unit, direct, .. } = &*self.0;
+        direct.get_or_init(|| builder.optimises.then(|| Direct::of(&unit.body))?).as_ref()
     }
 
     /// The error for a fault of a run.

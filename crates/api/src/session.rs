@@ -118,6 +118,7 @@ impl Session {
         self
     }
 
+    #[inline(always)]
     fn run_input<'a>(
         &'a mut self,
         program: &'a Program,
@@ -125,8 +126,35 @@ impl Session {
         context: Option<&'a dyn Any>,
     ) -> Result<Output<'a>, Error> {
         self.heap.start(&program.0.builder.limits);
-        let (value, size) = input.load(program, &self.heap)?;
-        self.evaluate(program, value, size, matches!(input, Input::Several(_)), context)
+        let heap = &self.heap;
+        let directly = match input {
+            Input::Document(document) => {
+                let (value, size) = Input::Document(document).load(program, heap)?;
+                heap.admit(size);
+                directly(program, value, heap)
+            }
+            Input::Value(tree) => directly_from_tree(program, tree, heap),
+            _ => None,
+        };
+        match directly {
+            Some(value) => Ok(Output { value, heap, program }),
+            None => self.load_and_evaluate(program, input, context),
+        }
+    }
+
+    #[inline(never)]
+    fn load_and_evaluate<'a>(
+        &'a self,
+        program: &'a Program,
+        input: Input<'a>,
+        context: Option<&'a dyn Any>,
+    ) -> Result<Output<'a>, Error> {
+        let (heap, (value, size)) = (&self.heap, input.load(program, &self.heap)?);
+        heap.admit(size);
+        match if let Input::Text(_) = input { directly(program, value, heap) } else { None } {
+            Some(value) => Ok(Output { value, heap, program }),
+            None => self.evaluate(program, value, matches!(input, Input::Several(_)), context),
+        }
     }
 
     pub(crate) fn restart(&mut self, limits: &Limits) -> &Heap {
@@ -139,12 +167,10 @@ impl Session {
         &'a self,
         program: &'a Program,
         input: Value<'a>,
-        size: usize,
         several: bool,
         context: Option<&'a dyn Any>,
     ) -> Result<Output<'a>, Error> {
         let (heap, root) = (&self.heap, &program.0.root);
-        heap.admit(size);
         let failed = |stop, span: Option<Span>| program.error(heap.fault(stop), span);
         let mut run =
             Run::new(heap, root.slots, &program.0.builder.services).map_err(|stop| failed(stop, None))?;
@@ -191,6 +217,26 @@ impl Session {
     }
 }
 
+/// The program's value, if it has a direct form that can tell.
+fn directly<'a>(program: &'a Program, input: Value<'a>, heap: &'a Heap) -> Option<Value<'a>> {
+    let direct = program.direct()?;
+    heap.attempt(program.0.root.weight, || direct.eval(input, heap))
+}
+
+/// Likewise on a tree, which is then never imported.
+fn directly_from_tree<'a>(
+    program: &'a Program,
+    tree: &'a serde_json::Value,
+    heap: &'a Heap,
+) -> Option<Value<'a>> {
+    let direct = program.direct()?;
+    heap.admit(0);
+    let value = heap.attempt(program.0.root.weight, || direct.eval(tree, heap));
+    // An input that is still to be imported may be of any size.
+    heap.admit(if value.is_some() { 0 } else { usize::MAX });
+    value
+}
+
 /// Does `work` in this thread's spare session, or in a new one if that is in use further up the stack.
 #[inline]
 pub(crate) fn with_session<T>(mut work: impl FnMut(&mut Session) -> T) -> T {
@@ -225,7 +271,12 @@ pub impl Session {
     ) -> Result<Result<Output<'a>, Error>, E> {
         self.heap.start(&program.0.builder.limits);
         let (value, size) = load(&self.heap)?;
-        Ok(self.evaluate(program, value, size.max(self.heap.used()), false, None))
+        let heap = &self.heap;
+        heap.admit(size.max(heap.used()));
+        Ok(match directly(program, value, heap) {
+            Some(value) => Ok(Output { value, heap, program }),
+            None => self.evaluate(program, value, false, None),
+        })
     }
 
     /// The steps of the last run.

@@ -1,10 +1,12 @@
 //! The library beside other libraries.
 
+use std::path::Path;
+
 use anyhow::Result;
 use jsonglot::Dialect;
 
 use crate::engines::{self, COMPILES, Mode};
-use crate::race::{Contender, Table, race};
+use crate::race::{Contender, Table, race, same_json};
 use crate::records;
 use crate::workload::{Inputs, Task, Workload};
 
@@ -126,4 +128,56 @@ pub fn shapes(passes: usize) -> Result<()> {
         "datalogic-rs",
     );
     rows(&mut folded, &constant, (Dialect::JsonLogic, Mode::Parsed), passes, engines::datalogic)
+}
+
+/// Large records of mixed shapes, records with long keys, and small records, with their tasks.
+pub fn kinds_of_record() -> Result<[Workload; 3]> {
+    Ok([
+        Workload::new(include_str!("../workloads/events.jsonl"), records::events())?,
+        Workload::new(include_str!("../workloads/reports.jsonl"), records::reports())?,
+        Workload::new(include_str!("../workloads/trips.jsonl"), records::trips())?,
+    ])
+}
+
+pub fn kinds(passes: usize) -> Result<()> {
+    let workloads = kinds_of_record()?;
+    for mode in [Mode::Text, Mode::Tree, Mode::Parsed] {
+        let (case, mut table) = ((Dialect::JsonLogic, mode), table(Dialect::JsonLogic, mode, "datalogic-rs"));
+        workloads
+            .iter()
+            .try_for_each(|workload| rows(&mut table, workload, case, passes, engines::datalogic))?;
+        table.finish();
+    }
+    let (case, mut table) =
+        ((Dialect::Jsonata, Mode::Text), table(Dialect::Jsonata, Mode::Text, "jsonata-core"));
+    workloads
+        .iter()
+        .try_for_each(|workload| rows(&mut table, workload, case, passes, engines::jsonata_core))?;
+    table.finish();
+    Ok(())
+}
+
+/// Each `NAME.tasks.jsonl` of a folder over its `NAME.ndjson`, in JSONata. A task that the peer fails or answers
+/// differently is named and left out.
+pub fn programs(folder: &Path, passes: usize) -> Result<()> {
+    let mut table = Table::new("jsonata: stored programs, JSON text in and out", "µs a run", "jsonata-core");
+    let mut files = folder.read_dir()?.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
+    files.sort();
+    for file in &files {
+        let Some(stem) = file.to_str().and_then(|file| file.strip_suffix(".tasks.jsonl")) else { continue };
+        let workload = Workload::load(file, Path::new(&format!("{stem}.ndjson")))?;
+        for task in &workload.tasks {
+            let inputs = workload.inputs(task);
+            let ours = engines::ours(task, Dialect::Jsonata, Mode::Text, inputs)?;
+            match engines::jsonata_core(task, Mode::Text, inputs) {
+                Ok(peer) if ours.results.iter().zip(&peer.results).all(|(a, b)| same_json(a, b)) => {
+                    let times = race(&task.name, vec![ours, peer], passes)?;
+                    table.row(&task.name, times[0] / 1e3, times[1] / 1e3);
+                }
+                _ => println!("  {}: jsonata-core does not give the same result", task.name),
+            }
+        }
+    }
+    table.finish();
+    Ok(())
 }

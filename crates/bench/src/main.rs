@@ -46,7 +46,11 @@ enum Section {
     Shapes,
     /// `eval_as` beside the detour through `serde_json::Value`
     Typed,
-    /// The command line beside jq and jaq
+    /// Large records of mixed shapes, long keys and small records, from text, trees and parsed documents
+    Kinds,
+    /// The JSONata of each NAME.tasks.jsonl beside TASKS, over its NAME.ndjson
+    Programs,
+    /// The command line beside qj
     Cli,
     /// Ten times the input
     Growth,
@@ -54,6 +58,7 @@ enum Section {
 
 fn main() -> Result<()> {
     let args = Args::parse();
+    let folder = args.tasks.as_ref().and_then(|tasks| Some(tasks.canonicalize().ok()?.parent()?.to_owned()));
     let workload = match args.tasks.zip(args.records) {
         Some((tasks, records)) => Workload::load(&tasks, &records)?,
         None => Workload::orders()?,
@@ -68,7 +73,11 @@ fn main() -> Result<()> {
             Section::Dialects => library::dialects(&workload, args.passes),
             Section::Shapes => library::shapes(args.passes),
             Section::Typed => typed::measure(args.passes),
-            Section::Cli => command_line::compare(&workload),
+            Section::Kinds => library::kinds(args.passes),
+            Section::Programs => {
+                folder.iter().try_for_each(|folder| library::programs(folder, args.passes.div_ceil(5)))
+            }
+            Section::Cli => command_line::compare(&workload, args.passes.div_ceil(5)),
             Section::Growth => growth::measure(),
         }?;
     }

@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal, Write};
 
 use jsonglot::internal::*;
 use jsonglot::{Error, Output};
-use jsonglot_value::read::token;
+use jsonglot_value::read::{is_compact, token};
 use jsonglot_value::{Heap, Kind, Stop, Style, Value};
 
 use crate::failure::{Failure, Outcome, is_coloured};
@@ -85,6 +85,9 @@ impl Format {
 
 /// Appends valid JSON with this many spaces for each level, or with none on one line.
 fn lay_out(json: &str, indent: usize, out: &mut String) {
+    if indent == 0 && is_compact(json.as_bytes()) {
+        return out.push_str(json);
+    }
     let (bytes, mut at, mut depth) = (json.as_bytes(), 0, 0);
     // Where the current run of unchanged text starts. It is copied in one piece.
     let mut pending = 0;

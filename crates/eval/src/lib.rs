@@ -35,6 +35,7 @@ pub mod policy;
 mod run;
 
 pub use compile::call::{arity, standalone};
+pub use compile::direct::Direct;
 pub use compile::{Compiled, Root, compile};
 pub use optimise::optimise;
 pub use run::{Run, Services};

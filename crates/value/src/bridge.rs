@@ -6,12 +6,51 @@ use crate::key::Hints;
 use crate::object::Origin;
 use crate::read::Stacks;
 use crate::write::NOT_JSON;
-use crate::{Demand, Extent, Heap, Key, Member, Number, Outcome, Stop, Value, View};
+use crate::{Demand, Extent, Heap, Key, Member, Name, Number, Outcome, Stop, Value, View};
 
 impl Heap {
     /// Builds what is demanded of a `serde_json` value. Strings borrow from it.
     pub fn import<'a>(&'a self, tree: &'a Tree, demand: &Demand) -> Outcome<'a> {
         self.with_stacks(|stacks| Importer { heap: self, stacks }.value(tree, demand, false, 0))
+    }
+
+    /// The value of a tree that is a scalar.
+    #[inline]
+    pub fn import_scalar<'a>(&self, tree: &'a Tree) -> Option<Value<'a>> {
+        match tree {
+            Tree::Null => Some(Value::NULL),
+            Tree::Bool(truth) => Some(Value::bool(*truth)),
+            Tree::Number(number) => {
+                let integer = number.as_u64().map(Number::from).or_else(|| number.as_i64().map(Number::from));
+                // With serde_json's `arbitrary_precision`, a number may be beyond a double.
+                integer.or_else(|| number.as_f64().map(Number::Float)).map(Value::number)
+            }
+            Tree::String(text) => Some(Value::text(text)),
+            Tree::Array(_) | Tree::Object(_) => None,
+        }
+    }
+
+    /// The member of a map with this name, looking first where it was last time, so as to load only one key's text.
+    #[inline]
+    pub fn member_of_tree<'a>(
+        &self,
+        map: &'a serde_json::Map<String, Tree>,
+        name: &Name,
+    ) -> Option<&'a Tree> {
+        if map.len() > 32 {
+            return map.get(name.as_str());
+        }
+        let (hint, len) = (self.hints.get(name), name.as_str().len());
+        let is_named = |key: &String| key.len() == len && Key::new(key) == name.key();
+        let hinted = match map.len().checked_sub(hint + 1) {
+            Some(after) if after < hint => map.iter().nth_back(after),
+            _ => map.iter().nth(hint),
+        };
+        hinted.filter(|(key, _)| is_named(key)).map(|(_, tree)| tree).or_else(|| {
+            let (position, (_, tree)) = map.iter().enumerate().find(|(_, (key, _))| is_named(key))?;
+            self.hints.set(name, position);
+            Some(tree)
+        })
     }
 
     /// Copies a value to a `serde_json` value. No value, NaN and infinity become null.
@@ -40,25 +79,16 @@ impl<'a> Importer<'a, '_> {
     fn value(&mut self, tree: &'a Tree, demand: &Demand, kept: bool, depth: usize) -> Outcome<'a> {
         let kept = kept || demand.extent == Extent::Kept;
         match tree {
-            Tree::Null => Ok(Value::NULL),
-            Tree::Bool(truth) => Ok(Value::bool(*truth)),
-            Tree::Number(number) => self.number(number),
-            Tree::String(text) => Ok(Value::text(text)),
             Tree::Array(items) => self.heap.nest(depth, |depth| self.array(items, demand, kept, depth)),
             Tree::Object(map) => {
                 let origin = kept.then_some(Origin::Tree(tree));
                 self.heap.nest(depth, |depth| self.object(map, demand, origin, depth))
             }
+            _ => self
+                .heap
+                .import_scalar(tree)
+                .ok_or_else(|| self.heap.fail("a number in the input is too large for a double")),
         }
-    }
-
-    fn number(&self, number: &serde_json::Number) -> Outcome<'a> {
-        let integer = number.as_u64().map(Number::from).or_else(|| number.as_i64().map(Number::from));
-        // With serde_json's `arbitrary_precision`, a number may be beyond a double.
-        let number = integer.or_else(|| number.as_f64().map(Number::Float));
-        number
-            .map(Value::number)
-            .ok_or_else(|| self.heap.fail("a number in the input is too large for a double"))
     }
 
     fn array(&mut self, items: &'a [Tree], demand: &Demand, kept: bool, depth: usize) -> Outcome<'a> {

@@ -68,6 +68,8 @@ pub struct Heap {
     /// The readers' stacks, kept for their capacity. They are empty between reads.
     pub(crate) scratch: Cell<Option<Box<Stacks<'static>>>>,
     pub(crate) hints: Hints,
+    /// The arenas that other threads have read parts of the input into.
+    guests: RefCell<Vec<Bump>>,
     /// The heap that it is a region of, and the region of it that is open.
     pub(crate) parent: Option<NonNull<Heap>>,
     pub(crate) child: Cell<Option<NonNull<Heap>>>,
@@ -115,6 +117,7 @@ impl Heap {
             buffers: RefCell::default(),
             scratch: Cell::default(),
             hints: Hints::default(),
+            guests: RefCell::default(),
             parent: None,
             child: Cell::default(),
         }
@@ -146,10 +149,21 @@ impl Heap {
 
     /// The addresses that are in use in each chunk of the arenas.
     pub(crate) fn chunks(&self) -> Vec<Range<usize>> {
+        let guests = self.guests.borrow();
+        let arenas = [&self.bump, &self.overflow].into_iter().chain(guests.iter());
         // SAFETY: nothing is allocated while the iterators are in use, and the chunks are not read.
-        let chunks =
-            unsafe { self.bump.iter_allocated_chunks_raw().chain(self.overflow.iter_allocated_chunks_raw()) };
+        let chunks = arenas.flat_map(|arena| unsafe { arena.iter_allocated_chunks_raw() });
         chunks.map(|(start, len)| start.expose_provenance()..start.addr() + len).collect()
+    }
+
+    /// Keeps the values that another heap has read for as long as its own.
+    pub(crate) fn absorb(&self, guest: Self) {
+        self.littered.set(true);
+        self.outside.set(self.outside.get() + guest.size());
+        if guest.has_verbatim() {
+            self.expect_verbatim();
+        }
+        self.guests.borrow_mut().push(guest.bump);
     }
 
     /// Only what the heap's values borrow from.
@@ -200,6 +214,7 @@ impl Heap {
         *self.codes.get_mut() = Codes::default();
         *self.passed.get_mut() = None;
         self.buffers.get_mut().clear();
+        self.guests.get_mut().clear();
         self.verbatim.set(false);
         self.measured.set(0);
         self.overflow = Bump::new();
@@ -289,6 +304,18 @@ impl Heap {
         let fuel = self.fuel.get() - (steps as u64).min(1 << 48) as i64;
         self.fuel.set(fuel);
         if fuel < 0 { self.refuel() } else { Ok(()) }
+    }
+
+    /// Spends steps and does `work`, all of which is refunded if it gives nothing.
+    #[inline(always)]
+    pub fn attempt<T>(&self, steps: usize, work: impl FnOnce() -> Option<T>) -> Option<T> {
+        let (fuel, granted) = (self.fuel.get(), self.granted.get());
+        let result = self.charge(steps).ok().and_then(|()| work());
+        if result.is_none() {
+            self.fuel.set(fuel);
+            self.granted.set(granted);
+        }
+        result
     }
 
     /// The steps that the run has spent.

@@ -50,6 +50,7 @@ pub struct Job {
     origin: String,
     format: Format,
     select: bool,
+    threads: usize,
 }
 
 /// What one thread needs to run the job.
@@ -72,7 +73,8 @@ pub fn main(args: Args) -> Outcome {
     let cores = || std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
     // A log should be in the order of the records, and end with the one that fails.
     let threads = if program.logs() { 1 } else { args.jobs.unwrap_or_else(cores).get() };
-    let job = Job { program, origin: source.origin, format: args.format.format(), select: args.select };
+    let job =
+        Job { program, origin: source.origin, format: args.format.format(), select: args.select, threads };
     let (status, verdict) = match args.inputs.gathered(&paths, &limits)? {
         Some(texts) => (Status::Success, job.once(&texts)?),
         None => stream::run(job, Chunks::new(paths, &args.inputs.items, &limits), threads, args.keep_going)?,
@@ -95,7 +97,8 @@ impl Job {
     #[inline]
     pub fn record(&self, records: &mut Records<'_>, worker: &mut Worker) -> Outcome<()> {
         let Worker { session, out, verdict } = worker;
-        let result = session.run_loaded(&self.program, |heap| records.read(heap, self.program.demand()))?;
+        let result = session
+            .run_loaded(&self.program, |heap| records.read(heap, self.program.demand(), self.threads))?;
         let written = result.and_then(|result| self.write(&result, records.text(), out));
         *verdict =
             written.map_err(|error| Failure::run(&error, &self.origin, Some(&records.place())))?.or(*verdict);
@@ -136,7 +139,7 @@ mod tests {
         let file = tempfile::NamedTempFile::new().unwrap();
         std::fs::write(&file, (0..200_000).map(|n| format!("{n}\n")).collect::<String>()).unwrap();
         let format = FormatArgs::default().format();
-        let job = Job { program, origin: String::new(), format, select: true };
+        let job = Job { program, origin: String::new(), format, select: true, threads: 4 };
         let ending =
             stream::run(job, Chunks::new(vec![file.path().into()], &Default::default(), &limits), 4, true);
         assert_eq!(ending.err().map(|failure| failure.report()), Some(Status::Run));

@@ -1,8 +1,11 @@
 //! Finding where a stream of JSON values can be cut, without parsing it.
 
 use jsonglot_value::read::scan::{special, window};
+use jsonglot_value::read::{Boundary, Nesting};
 
 const BLOCK: usize = 64;
+/// In a value that is longer than this, only the closing bracket is looked for.
+const LARGE: usize = 1 << 20;
 
 /// What starts each value of a JSON text sequence (RFC 7464). No valid value has one in it.
 pub const RECORD_SEPARATOR: u8 = 0x1e;
@@ -30,6 +33,8 @@ pub struct Cutter {
     at: usize,
     depth: usize,
     in_string: bool,
+    /// Where the contents of a large container start, and how far they have been followed.
+    large: Option<(usize, Nesting)>,
 }
 
 impl Cutter {
@@ -42,6 +47,19 @@ impl Cutter {
         let mut cut =
             lines.find(|&at| bytes[at - 1] == RECORD_SEPARATOR || starts_record(bytes, at)).unwrap_or(0);
         if cut > 0 {
+            *self = Self { at: cut, ..Self::default() };
+        }
+        if self.at - cut > LARGE && self.depth > 0 {
+            let contents = || (memchr::memchr2(b'[', b'{', bytes).map_or(0, |at| at + 1), Nesting::default());
+            let (start, nesting) = self.large.get_or_insert_with(contents);
+            match nesting.boundary(&bytes[*start..], usize::MAX) {
+                Some(Boundary::Closer(at)) => cut = *start + at + 1,
+                _ if nesting.depth() >= max_depth => cut = bytes.len(),
+                _ => {
+                    self.at = bytes.len();
+                    return 0;
+                }
+            }
             *self = Self { at: cut, ..Self::default() };
         }
         loop {
@@ -76,13 +94,13 @@ impl Cutter {
             }
             brackets &= brackets - 1;
         }
-        Some(Self { at: self.at + BLOCK, depth, in_string: strings >> (BLOCK - 1) != 0 })
+        Some(Self { at: self.at + BLOCK, depth, in_string: strings >> (BLOCK - 1) != 0, large: None })
     }
 
     /// The slow path: scans about one block, a token at a time, and returns the last place in it where the stream can
     /// be cut.
     fn follow(&mut self, bytes: &[u8], max_depth: usize) -> Option<usize> {
-        let (Self { mut at, mut depth, mut in_string }, mut cut) = (*self, None);
+        let (Self { mut at, mut depth, mut in_string, .. }, mut cut) = (*self, None);
         while at < self.at + BLOCK {
             if in_string {
                 at = special(bytes, at);
@@ -111,7 +129,7 @@ impl Cutter {
                 cut = if matches!(bytes[at - 2], b'\n' | b'\r' | b' ' | b'\t') { cut } else { Some(at - 1) };
             }
         }
-        *self = Self { at, depth, in_string };
+        *self = Self { at, depth, in_string, large: None };
         cut
     }
 }
@@ -128,7 +146,7 @@ mod tests {
             let kinds = rng.usize(4..=pieces.len());
             let text: String = (0..BLOCK).map(|_| pieces[rng.usize(..kinds)]).collect();
             let bytes = &text.as_bytes()[..BLOCK];
-            let mut cutter = Cutter { at: 0, depth: rng.usize(..12), in_string: rng.bool() };
+            let mut cutter = Cutter { at: 0, depth: rng.usize(..12), in_string: rng.bool(), large: None };
             if let Some(next) = cutter.after_block(bytes, 14) {
                 assert_eq!(cutter.follow(bytes, 14), None, "{text}");
                 assert_eq!(

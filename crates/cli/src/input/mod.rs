@@ -82,7 +82,7 @@ pub fn for_each(
         let mut records = Records::new(&chunk);
         while records.advance() {
             heap.start(limits);
-            records.read(&heap, &Demand::SURFACE)?;
+            records.read(&heap, &Demand::SURFACE, 1)?;
             visit(records.text(), &|| records.place())?;
         }
     }

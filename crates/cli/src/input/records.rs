@@ -85,9 +85,9 @@ impl<'c> Records<'c> {
         self.end < bytes.len() || std::mem::take(&mut self.is_unfinished)
     }
 
-    /// Reads what is demanded of the current record, and gives its size too.
+    /// Reads what is demanded of the current record, on several threads if it is large, and gives its size too.
     #[inline]
-    pub fn read<'a>(&mut self, heap: &'a Heap, demand: &Demand) -> Outcome<(Value<'a>, usize)>
+    pub fn read<'a>(&mut self, heap: &'a Heap, demand: &Demand, threads: usize) -> Outcome<(Value<'a>, usize)>
     where
         'c: 'a,
     {
@@ -96,7 +96,7 @@ impl<'c> Records<'c> {
             return Err(self.refuse(text, heap.fault(Expected::CommaOrBracket.at(0).stop(text, heap)), heap));
         }
         let (bytes, are_items) = (&self.chunk.bytes[self.start..], self.chunk.framing != Framing::Values);
-        match heap.read_first(text, demand) {
+        match heap.read_first_on(threads, text, demand) {
             Ok((value, len)) if is_delimited(bytes, len, are_items) => {
                 (self.end, self.after_item) = (self.start + len, are_items);
                 Ok((value, len))

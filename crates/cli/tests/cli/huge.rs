@@ -150,3 +150,15 @@ fn what_items_takes_and_refuses() {
         run -d jsonata --items -k $ comma.json gap.json short.json digits.json empty.json";
     assert_transcript("items", &folder, script);
 }
+
+#[test]
+fn large_documents_are_read_alike_on_any_number_of_threads() {
+    let rows = items(&format!(r#"{{"n": N, "text": "]\"{}"}}"#, ".".repeat(150)), ",\n ");
+    let folder = Folder::new()
+        .with("in.json", format!(r#"{{"rows": [{rows}]}} {{"rows": [{rows}, {{"n": 1}}]}}{{}}"#));
+    let sum: usize = (0..ITEMS).sum();
+    for threads in [1, 3] {
+        let ran = folder.run(&format!("run -d jsonata -j {threads} '$sum(rows.n)' in.json"));
+        assert_eq!(ran, Ran::printing(&numbers([sum, sum + 1].into_iter())));
+    }
+}

@@ -3,6 +3,7 @@
 pub mod call;
 mod construct;
 mod control;
+pub mod direct;
 mod loops;
 mod once;
 mod prims;

@@ -10,7 +10,7 @@ use crate::ops;
 use crate::run::Run;
 
 /// A constant list of more items than this is searched by hash.
-const LONG_LIST: usize = 16;
+pub(super) const LONG_LIST: usize = 16;
 
 /// Gives `apply` the values of the operands. A few stay on the stack.
 #[inline(always)]
@@ -109,7 +109,7 @@ impl Binary {
 
 /// Whether two doubles, two booleans or two short strings, are equal.
 #[inline(always)]
-fn same(a: Value<'_>, b: Value<'_>) -> Option<bool> {
+pub(super) fn same(a: Value<'_>, b: Value<'_>) -> Option<bool> {
     match (a.as_str(), b.as_str()) {
         (Some(a), Some(b)) => (a.len() < 64).then(|| ops::same_short_text(a, b)),
         _ if a.as_bool().and(b.as_bool()).is_some() => Some(a.is(b)),
@@ -123,7 +123,7 @@ fn quickly_equal<'a, const EQUAL: bool>(a: Value<'a>, b: Value<'a>) -> Option<Va
 }
 
 #[inline(always)]
-fn quickly_in<'a>(needle: Value<'a>, list: Value<'a>) -> Option<Value<'a>> {
+pub(super) fn quickly_in<'a>(needle: Value<'a>, list: Value<'a>) -> Option<Value<'a>> {
     for &item in list.as_array().filter(|items| (1..=LONG_LIST).contains(&items.len()))? {
         if same(needle, item)? {
             return Some(true.into());

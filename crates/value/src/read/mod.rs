@@ -2,6 +2,7 @@
 
 mod flaw;
 mod nesting;
+mod parallel;
 pub mod scan;
 pub mod skip;
 pub(crate) mod sweep;
@@ -11,7 +12,7 @@ mod vector;
 use std::mem::transmute;
 
 pub use flaw::{Expected, Flaw};
-pub use nesting::{Boundary, Nesting};
+pub use nesting::{Boundary, Nesting, is_compact};
 use scan::BLOCK;
 use sweep::Landmark;
 use token::{space, word};
@@ -43,8 +44,18 @@ impl Heap {
 
     /// Reads the first JSON value of a text, and says where it ends.
     pub fn read_first<'a>(&'a self, text: &'a str, demand: &Demand) -> Result<(Value<'a>, usize), Stop> {
+        self.read_first_on(1, text, demand)
+    }
+
+    /// Likewise, with up to this many threads for any large array, unless there is a memory limit for them to share.
+    pub fn read_first_on<'a>(
+        &'a self,
+        threads: usize,
+        text: &'a str,
+        demand: &Demand,
+    ) -> Result<(Value<'a>, usize), Stop> {
         self.with_stacks(|stacks| {
-            let mut reader = Reader { text, at: 0, heap: self, stacks, survey: Survey::default() };
+            let mut reader = Reader { text, at: 0, heap: self, stacks, survey: Survey::default(), threads };
             let value = reader.part(demand, false, 0)?;
             Ok((value, reader.at))
         })
@@ -162,6 +173,7 @@ struct Reader<'a, 's> {
     heap: &'a Heap,
     stacks: &'s mut Stacks<'a>,
     survey: Survey,
+    threads: usize,
 }
 
 /// How much of the text has been swept.
@@ -254,11 +266,24 @@ impl<'a> Reader<'a, '_> {
         self.check(if token::byte(bytes, at) == closer { Ok(()) } else { Err(expected.at(at)) })
     }
 
-    /// Reads an array, with `item` for the item at each position.
+    /// Reads an array, with `item` for the item at each position. `late` is how it reads those from the 64th on.
     #[inline(always)]
-    fn array(&mut self, mut item: impl FnMut(&mut Self, usize) -> Outcome<'a>) -> Outcome<'a> {
-        let base = self.stacks.items.len();
+    fn array(
+        &mut self,
+        late: Option<(&Demand, bool)>,
+        depth: usize,
+        mut item: impl FnMut(&mut Self, usize) -> Outcome<'a>,
+    ) -> Outcome<'a> {
+        let (base, mut large) = (self.stacks.items.len(), self.at + parallel::PIECE);
         self.entries(b']', |reader, at| {
+            if at > large && reader.stacks.items.len() - base >= 64 {
+                large = usize::MAX;
+                if let Some(closer) =
+                    late.and_then(|(demand, kept)| reader.share_out(at, demand, kept, depth))
+                {
+                    return Ok(closer);
+                }
+            }
             reader.at = at;
             let value = item(reader, reader.stacks.items.len() - base)?;
             reader.heap.stack(&mut reader.stacks.items, value)?;
@@ -269,16 +294,30 @@ impl<'a> Reader<'a, '_> {
         array
     }
 
+    /// Reads the items from `at` on with other threads, if it may, and gives the position of the closing bracket.
+    #[cold]
+    fn share_out(&mut self, at: usize, demand: &Demand, kept: bool, depth: usize) -> Option<usize> {
+        if self.threads < 2 || self.heap.limits().memory.is_some() {
+            return None;
+        }
+        let rest = parallel::Rest { text: self.text, at, demand, kept, depth };
+        let closer = rest.read(self.threads, self.heap, &mut self.stacks.items);
+        self.threads = if closer.is_some() { self.threads } else { 1 };
+        closer
+    }
+
     #[inline(never)]
     fn whole_array(&mut self, depth: usize) -> Outcome<'a> {
-        self.array(|reader, _| reader.whole(depth))
+        static WHOLE: Demand = Demand::whole();
+        self.array(Some((&WHOLE, false)), depth, |reader, _| reader.whole(depth))
     }
 
     /// An item that is not demanded is null, so that the length and the positions stay right.
     #[inline(never)]
     fn partial_array(&mut self, demand: &Demand, kept: bool, depth: usize) -> Outcome<'a> {
         let levels = self.heap.max_depth() - depth;
-        self.array(|reader, position| match demand.for_position(position, kept) {
+        let late = demand.for_position(64, kept).map(|item| (item, kept));
+        self.array(late, depth, |reader, position| match demand.for_position(position, kept) {
             Some(item) => reader.part(item, kept, depth),
             None => {
                 reader.at = reader.skip(reader.at, levels)?;

@@ -21,10 +21,38 @@ pub enum Boundary {
 }
 
 impl Nesting {
+    /// How many containers were open within the array shortly before the end of the text.
+    pub fn depth(&self) -> usize {
+        self.depth as usize
+    }
+
     /// The first comma between items at or after `from`, or the end of the array if that comes sooner. If there is
     /// neither, the last such comma in the newly added text, if any.
     pub fn boundary(&mut self, bytes: &[u8], from: usize) -> Option<Boundary> {
         vector::widest(Follow { nesting: self, bytes, from })
+    }
+}
+
+/// Whether a valid JSON text has no white space between its tokens.
+pub fn is_compact(bytes: &[u8]) -> bool {
+    vector::widest(Compact(bytes))
+}
+
+struct Compact<'t>(&'t [u8]);
+
+impl Pass for Compact<'_> {
+    type Output = bool;
+
+    #[inline(always)]
+    fn run<V: Vector>(self) -> bool {
+        let (mut strings, mut space) = (Strings::default(), 0);
+        for at in (0..self.0.len()).step_by(WIDTH) {
+            let vector = V::at(self.0, at);
+            let quotes = vector.equal(b'"') & !strings.escaped(vector.equal(b'\\'));
+            // With its low three bits set, a tab, a line feed or a carriage return is 15.
+            space |= vector.equal(b' ') & !strings.spans::<V>(quotes) | vector.or(7).equal(15);
+        }
+        space == 0
     }
 }
 
@@ -97,6 +125,15 @@ mod tests {
     ];
 
     proptest! {
+        #[test]
+        fn only_white_space_outside_strings_is_not_compact(
+            items in prop::collection::vec(r#"1|"( |a|\\\\|\\"){0,40}""#, 1..20), space in "[ \t\r\n]?", at: usize,
+        ) {
+            let (before, after) = items.split_at(at % items.len());
+            let text = format!("[[{}],{space}{}]", before.join(","), after.join(","));
+            prop_assert_eq!(is_compact(text.as_bytes()), space.is_empty());
+        }
+
         #[test]
         fn boundaries_are_those_between_items_however_the_text_grows(
             items in prop::collection::vec(prop::sample::select(&ITEMS[..]), 1..40), step in 1..150usize,

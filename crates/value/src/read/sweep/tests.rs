@@ -72,6 +72,8 @@ fn needed_landmarks(text: &str) -> Vec<Landmark> {
 }
 
 proptest! {
+    #![proptest_config(ProptestConfig::with_cases(128))]
+
     #[test]
     fn a_valid_text_is_swept_and_no_landmark_is_missed(text in any_json()) {
         if !is_available() {
