@@ -103,8 +103,9 @@ mod tests {
 
     #[test]
     fn threads_change_neither_a_value_nor_a_fault() {
-        let item =
-            |n| format!(r#"{{"n": {n}, "text": "],\"{}", "list": [1e999, {{}}]}}"#, "é".repeat(n % 900));
+        let item = |n: usize| {
+            format!(r#"{{"n": {n}, "text": "],\"{}", "list": [1e999, {{}}]}}"#, "é".repeat(n % 900))
+        };
         let good =
             format!(r#"{{"rows": [{} ], "after": [1]}}"#, (0..4000).map(item).collect::<Vec<_>>().join(" ,"));
         let of_rows =
