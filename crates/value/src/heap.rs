@@ -158,7 +158,7 @@ impl Heap {
 
     /// Keeps the values that another heap has read for as long as its own.
     pub(crate) fn absorb(&self, guest: Self) {
-        self.littered.set(true);
+        self.needs_cleanup.set(true);
         self.outside.set(self.outside.get() + guest.size());
         if guest.has_verbatim() {
             self.expect_verbatim();

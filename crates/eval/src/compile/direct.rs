@@ -55,13 +55,19 @@ impl Path {
 
 /// A rule, or a part of one.
 pub enum Direct {
+    /// A constant.
     Const(Constant),
+    /// A part of the input.
     Path(Path),
     /// A primitive on a path and a constant, the commonest test of all.
     Test(Path, Constant, Op, &'static Policy),
+    /// Any other primitive.
     Prim(Box<[Direct]>, Op, &'static Policy),
+    /// And, or, or not.
     Logic(Box<[Direct]>, Logic),
+    /// Tests with their branches, and the branch for when none holds.
     If(Box<[[Direct; 2]]>, Box<Direct>, &'static Truth),
+    /// An object with constant keys that differ.
     Object(Box<[(Name, Direct)]>),
 }
 

@@ -109,7 +109,7 @@ mod tests {
         let good =
             format!(r#"{{"rows": [{} ], "after": [1]}}"#, (0..4000).map(item).collect::<Vec<_>>().join(" ,"));
         let of_rows =
-            |demand| Demand::field("rows", demand).and(Demand::field("after", Demand::whole())).settled();
+            |demand| Demand::field("rows", demand).and(Demand::field("after", Demand::whole())).normalised();
         let numbers = Demand::each_item(Demand::field("n", Demand::whole()));
         let demands =
             [Demand::whole(), of_rows(numbers.clone().and(Demand::of(Extent::Kept))), of_rows(numbers)];

@@ -126,7 +126,7 @@ impl Mask {
             // Each word writes at most 64 entries from `len`, which is at most 64 for each word before it.
             unsafe {
                 let (low, base) = (
-                    _mm512_maskz_compress_epi8(bits, transmute(INDICES)),
+                    _mm512_maskz_compress_epi8(bits, transmute::<[u8; 64], __m512i>(INDICES)),
                     _mm512_set1_epi16(64 * word as i16),
                 );
                 let widened = _mm512_add_epi16(_mm512_cvtepu8_epi16(_mm512_castsi512_si256(low)), base);
