@@ -156,7 +156,7 @@ impl Chunks {
                 suspect = suspect.saturating_mul(4);
                 // An error near the end of the buffer may only be a token whose rest has not been read yet.
                 let passed = skip::value(bytes, 0, self.max_depth);
-                let end = passed.map_or_else(|flaw| flaw.position(), |end| end);
+                let end = passed.unwrap_or_else(|flaw| flaw.position());
                 if bytes[end..].trim_ascii_start().len() > 100 {
                     return Ok(None);
                 }
