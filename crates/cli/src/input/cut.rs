@@ -5,7 +5,7 @@ use jsonglot_value::read::{Boundary, Nesting};
 
 const BLOCK: usize = 64;
 /// In a value that is longer than this, only the closing bracket is looked for.
-const LARGE: usize = 1 << 20;
+const LARGE: usize = 64 << 10;
 
 /// What starts each value of a JSON text sequence (RFC 7464). No valid value has one in it.
 pub const RECORD_SEPARATOR: u8 = 0x1e;

@@ -147,7 +147,7 @@ fn what_items_takes_and_refuses() {
         run -d jsonata --items=/customer/orders $ order.json
         run -d jsonata --items=customer.orders $ order.json
         run -d jsonata --items=/rows -k $ twice.json after.json latin.json
-        run -d jsonata --items -k $ comma.json gap.json short.json digits.json empty.json";
+        run -d jsonata --items -k -j 1 $ comma.json gap.json short.json digits.json empty.json";
     assert_transcript("items", &folder, script);
 }
 
