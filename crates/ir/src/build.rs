@@ -332,9 +332,9 @@ impl<'s> IrBuilder<'s> {
             if !leaf.is_lazy() || body.is_atom() {
                 return body;
             }
-            let (span, parameters) = (body.span, Vec::new());
-            let thunk = Lambda { parameters, arguments: None, arity: Lambda::THUNK, body };
-            self.at(span, || self.node(Node::Lambda(Box::new(thunk))))
+            // It has the call's span, so that `explain` shows the operand's value and not the thunk.
+            let thunk = Lambda { parameters: Vec::new(), arguments: None, arity: Lambda::THUNK, body };
+            self.node(Node::Lambda(Box::new(thunk)))
         };
         self.node(Node::Leaf(Box::new(leaf.clone()), operands.into_iter().map(operand).collect()))
     }

@@ -226,6 +226,14 @@ fn operators_are_lazy_call_functions_and_see_the_context() -> Outcome {
 }
 
 #[test]
+fn an_operators_operands_are_explained() -> Outcome {
+    let program = with_operators(Dialect::Jsonata).compile("$same(b + 1)")?;
+    let explanation = program.explain(&json!({"b": 2}))?.to_string();
+    assert!(explanation.contains("  b + 1  => 3\n"), "{explanation}");
+    Ok(())
+}
+
+#[test]
 fn an_operator_passes_faults_on_and_cannot_swallow_a_limit() -> Outcome {
     let builder = with_operators(Dialect::Jsonata).limits(Limits::default().calls(20));
     let fault =
