@@ -6,9 +6,10 @@ use std::path::Path;
 
 use anyhow::{Context, Result};
 use jsonglot::internal::cases::{Answer, Case};
-use jsonglot::{Dialect, Input, Translation};
+use jsonglot::{Dialect, Input, Program, Translation};
 use serde_json::Value;
 
+use crate::shaped::sampled;
 use crate::suite::File;
 
 /// One computation, spelled side by side in several dialects.
@@ -64,14 +65,22 @@ pub enum Verdict {
 
 /// Translates a case's program, and compares the two on its input and on any further ones.
 pub fn judge(case: &Case, target: Dialect, further: &[String]) -> (Verdict, Option<Translation>) {
-    let translated =
-        case.builder().compile(&case.source).and_then(|program| Ok((target.translate(&program)?, program)));
-    let Ok((translation, original)) = translated else { return (Verdict::Refused, None) };
+    judge_program(case, case.builder().compile(&case.source).ok().as_ref(), target, further)
+}
+
+fn judge_program(
+    case: &Case,
+    original: Option<&Program>,
+    target: Dialect,
+    further: &[String],
+) -> (Verdict, Option<Translation>) {
+    let translated = original.and_then(|program| Some((target.translate(program).ok()?, program)));
+    let Some((translation, original)) = translated else { return (Verdict::Refused, None) };
     let Ok(program) = translation.compile() else { return (Verdict::Wrong, Some(translation)) };
     let own = (!case.inputs.is_empty() || further.is_empty()).then_some(&case.inputs[..]);
     let agrees = own.into_iter().chain(further.chunks(1)).all(|texts| {
         let inputs: Vec<_> = texts.iter().map(|text| Input::Text(text)).collect();
-        Answer::of(&original, &inputs).agrees(&Answer::of(&program, &inputs))
+        Answer::of(original, &inputs).agrees(&Answer::of(&program, &inputs))
     });
     let verdict = match (translation.is_exact(), agrees) {
         (true, true) => Verdict::Exact,
@@ -86,6 +95,8 @@ pub fn judge(case: &Case, target: Dialect, further: &[String]) -> (Verdict, Opti
 #[derive(Default)]
 pub struct Matrix {
     counts: BTreeMap<(Dialect, Dialect, Verdict), usize>,
+    /// Whether the further inputs are also the sample that each translation is made for.
+    samples: bool,
     /// A description of each that is worse than was allowed.
     pub failures: Vec<String>,
 }
@@ -108,8 +119,9 @@ impl Matrix {
         further: &[String],
         failing: &[Verdict],
     ) {
+        let program = sampled(case, further.iter().filter(|_| self.samples).map(String::as_str));
         for target in targets.filter(|&target| target != case.dialect) {
-            let (verdict, translation) = judge(case, target, further);
+            let (verdict, translation) = judge_program(case, program.as_ref(), target, further);
             *self.counts.entry((case.dialect, target, verdict)).or_default() += 1;
             if failing.contains(&verdict) {
                 let text = translation.as_ref().map_or("", Translation::source);
@@ -168,19 +180,23 @@ impl fmt::Display for Matrix {
     }
 }
 
-/// Translates each spelling into the other dialects that have one. Each translation must give the same answers.
-pub fn between_spellings(all: &[Spellings], records: &[String]) -> Matrix {
-    let (mut matrix, document) = (Matrix::default(), [format!("{{\"features\":[{}]}}", records.join(","))]);
-    for Spellings { cases, over_document, .. } in all {
-        for case in cases {
+/// Translates each spelling into the other dialects that have one, plainly and then with the records as the sample.
+/// Each translation must give the same answers.
+pub fn between_spellings(all: &[Spellings], records: &[String]) -> [Matrix; 2] {
+    let document = [format!("{{\"features\":[{}]}}", records.join(","))];
+    [false, true].map(|samples| {
+        let mut matrix = Matrix { samples, ..Matrix::default() };
+        for Spellings { cases, over_document, .. } in all {
             let inputs = if *over_document { &document } else { records };
-            matrix.add(
-                case,
-                cases.iter().map(|other| other.dialect),
-                inputs,
-                &[Verdict::CaveatsApplied, Verdict::Wrong],
-            );
+            for case in cases {
+                matrix.add(
+                    case,
+                    cases.iter().map(|other| other.dialect),
+                    inputs,
+                    &[Verdict::CaveatsApplied, Verdict::Wrong],
+                );
+            }
         }
-    }
-    matrix
+        matrix
+    })
 }

@@ -7,6 +7,7 @@ use anyhow::{Result, ensure};
 use clap::Parser;
 use jsonglot::Dialect;
 use jsonglot_conformance::cross::{self, Matrix};
+use jsonglot_conformance::shaped::{self, Trials};
 use jsonglot_conformance::suite::{self, Report};
 use jsonglot_conformance::{corpus, differential, docs, published, repository};
 
@@ -23,6 +24,18 @@ enum Command {
     },
     /// Translate each spelling of a benchmark's tasks into the others, and compare them on its records
     Translations { tasks: PathBuf, records: PathBuf },
+    /// Translate the programs of case files with their own inputs as the sample, and run those on the references
+    Samples { path: PathBuf },
+    /// Hold exact translations to their originals, on generated inputs of the shape that each was made for
+    Exact {
+        /// Case files whose programs to try [default: generated programs]
+        path: Option<PathBuf>,
+        /// Generated programs for each reference
+        #[arg(long, default_value_t = 2000)]
+        count: usize,
+        #[arg(long, default_value_t = 1)]
+        seed: u64,
+    },
     /// Compare with the reference implementations on generated programs (needs node and npm)
     Differential {
         /// Only these dialects or engines
@@ -68,7 +81,36 @@ fn main() -> Result<ExitCode> {
         }
         Command::Translations { tasks, records } => {
             let records: Vec<_> = std::fs::read_to_string(records)?.lines().map(String::from).collect();
-            is_sound(&cross::between_spellings(&cross::load(&tasks)?, &records))
+            let [plain, sampled] = cross::between_spellings(&cross::load(&tasks)?, &records);
+            let is_plain_sound = is_sound(&plain);
+            println!("with the records as the sample:");
+            is_sound(&sampled) && is_plain_sound
+        }
+        Command::Samples { path } => {
+            let (files, mut passed) = (suite::load(&path)?, true);
+            for (target, engine) in [(Dialect::Jsonata, "jsonata"), (Dialect::JsonQuery, "jsonquery")] {
+                let (summary, misses) =
+                    shaped::with_own_inputs(files.iter().flat_map(|file| &file.cases), target, engine)?;
+                misses.iter().take(10).for_each(|miss| println!("{miss}"));
+                print!("{summary}");
+                passed &= misses.is_empty();
+            }
+            passed
+        }
+        Command::Exact { path, count, seed } => {
+            let mut trials = Trials::of_generated(seed, if path.is_some() { 0 } else { count }, 20);
+            let (files, rng) =
+                (path.map(|path| suite::load(&path)).transpose()?, &mut fastrand::Rng::with_seed(seed));
+            files.iter().flatten().flat_map(|file| &file.cases).for_each(|case| trials.add(case, 20, rng));
+            trials.failures.sort_by_key(String::len);
+            trials.failures.iter().for_each(|failure| println!("{failure}"));
+            println!(
+                "{} exact translations, {} runs, {} with another answer",
+                trials.exact,
+                trials.runs,
+                trials.failures.len()
+            );
+            trials.failures.is_empty()
         }
         Command::Differential { only, count, seed, show } => {
             let mut passed = true;

@@ -7,6 +7,7 @@ use jsonglot::internal::cases::Case;
 use jsonglot::{Dialect, ErrorKind, Limit, Limits};
 use jsonglot_conformance::cross::{self, Matrix, Spellings, Verdict};
 use jsonglot_conformance::differential::{self, any_json, record};
+use jsonglot_conformance::shaped::{Trials, sampled};
 use jsonglot_conformance::{docs, repository, suite};
 
 fn computations() -> anyhow::Result<Vec<Spellings>> {
@@ -47,6 +48,72 @@ fn exact_translations_agree_on_generated_inputs() {
 }
 
 #[test]
+fn exact_translations_agree_on_inputs_of_their_shape() {
+    let trials = Trials::of_generated(3, 12, 20);
+    assert!(
+        trials.failures.is_empty() && trials.exact >= 100,
+        "{} exact\n{}",
+        trials.exact,
+        trials.failures.join("\n")
+    );
+}
+
+#[test]
+fn a_guard_is_added_only_where_the_sample_needs_it() {
+    let rule = Case::new(Dialect::JsonLogic, r#"{"<": [{"var": "age"}, 18]}"#.into(), None);
+    for (sample, target, expected) in [
+        (&[r#"{"age": 3}"#][..], Dialect::Jsonata, "age < 18"),
+        (&[r#"{"age": 3}"#, "{}"], Dialect::Jsonata, "(age ?? 0) < 18"),
+        (&[r#"{"age": 3}"#, r#"{"age": null}"#], Dialect::JsonQuery, "if(.age == null, 0, .age) < 18"),
+    ] {
+        let translation = target.translate(&sampled(&rule, sample.iter().copied()).unwrap()).unwrap();
+        assert_eq!((translation.source(), translation.is_exact()), (expected, true));
+    }
+}
+
+#[test]
+fn a_missing_field_keeps_its_verdict_without_a_shape() -> Result<(), jsonglot::Error> {
+    for source in [r#"{"and": [{"!": {"var": "banned"}}, true]}"#, r#"{"!==": [{"var": "s"}, "x"]}"#] {
+        let translation = Dialect::Jsonata.translate(&Dialect::JsonLogic.compile(source)?)?;
+        assert_eq!(translation.compile()?.eval_str("{}")?, "true", "{}", translation.source());
+    }
+    Ok(())
+}
+
+#[test]
+fn a_shape_shows_what_will_fail_or_never_hold() -> Result<(), jsonglot::Error> {
+    let schema = jsonglot::Document::parse(
+        r##"{"type": "object", "required": ["id", "tier"], "$defs": {"age": {"type": ["integer", "null"]}},
+            "properties": {"id": {"type": "integer"}, "age": {"$ref": "#/$defs/age"}, "tier": {"enum": ["a", "b"]}}}"##,
+    )?;
+    let builder = Dialect::Jsonata.builder().schema(&schema);
+    for (source, expected) in [
+        ("age >= 18", &["`age` may be null here, which is an error for `>=`"][..]),
+        (r#"id = "7""#, &[r#"`id` is a number and never equals "7""#]),
+        (r#"tier = "c""#, &[r#"`tier` is one of "a", "b" and never equals "c""#]),
+        ("age != null and age >= 18 and id = 7 and other", &[]),
+    ] {
+        let program = builder.compile(source)?;
+        assert_eq!(
+            program.warnings().iter().map(|it| it.message()).collect::<Vec<_>>(),
+            expected,
+            "{source}"
+        );
+    }
+    let broken = Dialect::Jsonata.builder().schema(&jsonglot::Document::parse(r##"{"$ref": "#/none"}"##)?);
+    assert_eq!(broken.compile("a").unwrap_err().message(), "invalid schema: there is nothing at `#/none`");
+    Ok(())
+}
+
+#[test]
+fn a_lazy_operator_of_the_hosts_translates() -> Result<(), jsonglot::Error> {
+    let builder = Dialect::JsonLogic.builder().operator("second", |call| Ok(call.operand(1)?));
+    let translation = Dialect::JsonQuery.translate(&builder.compile(r#"{"second": [1, {"var": "a"}]}"#)?)?;
+    assert_eq!(translation.compile()?.eval_str(r#"{"a": 2}"#)?, "2");
+    Ok(())
+}
+
+#[test]
 fn a_comparison_is_not_exact_if_only_one_side_takes_text_for_a_number() -> Result<(), jsonglot::Error> {
     for source in [".n > 17", ".n < -17", ".n >= 1e40"] {
         let translation = Dialect::JsonExpr.translate(&Dialect::JsonQuery.compile(source)?)?;
@@ -72,6 +139,13 @@ fn idioms_keep_their_meaning() -> Result<(), jsonglot::Error> {
         ),
         (JsonQuery, ".xs | .0 | pick(.a)", Dialect::ALL),
         (Jsonata, "$exists(xs[a = 5])", Dialect::ALL),
+        (Jsonata, "$exists(d)", Dialect::ALL),
+        (Jsonata, "$lookup(xs[0], 'a')", Dialect::ALL),
+        (Jsonata, "$substring(c, 1)", &[JsonLogic, JsonQuery, JsonExpr]),
+        (Jsonata, "$contains(c, /^n/i)", &[JsonQuery, JsonExpr]),
+        (JsonQuery, r#"regex(.c, "l/?$", "i")"#, &[Jsonata, JsonExpr]),
+        (JsonLogic, r#"{"missing_some": [2, ["c", "d"]]}"#, Dialect::ALL),
+        (JsonLogic, r#"{"starts_with": [{"var": "c"}, "N"]}"#, &[JsonQuery, JsonExpr, Jsonata]),
         (Jsonata, "xs[a = 9] ? 1 : 2", Dialect::ALL),
         (Jsonata, "$sort(xs, function($l, $r) { $r.a > $l.a })", Dialect::ALL),
     ] {
@@ -91,13 +165,18 @@ fn a_caveat_names_the_difference_that_a_user_would_meet() -> Result<(), jsonglot
     for (dialect, source, target, expected) in [
         (
             JsonLogic,
-            r#"{"!==": [{"var": "s"}, "x"]}"#,
+            r#"{"+": [{"var": "n"}, 1]}"#,
             Jsonata,
-            "`!==` on a missing value: true here, false in",
+            "`+` on a missing value: a number here, no value in",
         ),
-        (JsonLogic, r#"{"length": {"var": "s"}}"#, Jsonata, r#"a string such as "ab": 2 here, 1 in"#),
-        (Jsonata, "$round(n, 2)", JsonQuery, "a number such as 0.025: 0.02 here, 0.03 in"),
-        (JsonQuery, ".a == [1]", JsonExpr, r#"an object such as {"0":1}: true here, false in"#),
+        (
+            JsonLogic,
+            r#"{"length": {"var": "s"}}"#,
+            Jsonata,
+            "`length` on a missing value: an error here, 0 in",
+        ),
+        (Jsonata, "$round(n, 2)", JsonQuery, "`$round` on"),
+        (JsonQuery, ".a == {x: [1]}", JsonLogic, "`==` on"),
         (JsonQuery, ".ns | average()", JsonExpr, "`average` on an array"),
     ] {
         let translation = target.translate(&dialect.compile(source)?)?;

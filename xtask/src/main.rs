@@ -13,6 +13,8 @@ const USAGE: &str = "usage: cargo xtask COMMAND
   conformance [PATH]...   run case files, and print a table; with --cross, translate them too
   translations TASKS RECORDS
                           translate each task into its other dialects, and compare them
+  samples PATH            translate programs for their own inputs, and run them on the npm references
+  exact [PATH]            hold exact translations to generated inputs of their shape
   differential            compare with the npm references on generated programs
   bench [TASKS RECORDS]   time jsonglot beside its peers
   corpus [DIR]            write first inputs for the fuzz targets
@@ -31,8 +33,8 @@ fn main() -> ExitCode {
 fn dispatch(arguments: &[String]) -> Result<()> {
     let conformance = || run(cargo_run("jsonglot-conformance", "checked").args(arguments));
     match arguments.first().map(String::as_str) {
-        Some("conformance" | "translations" | "corpus" | "docs") => conformance(),
-        Some("differential") => install_references().and_then(|()| conformance()),
+        Some("conformance" | "translations" | "exact" | "corpus" | "docs") => conformance(),
+        Some("differential" | "samples") => install_references().and_then(|()| conformance()),
         Some("bench") => bench(&arguments[1..]),
         Some("python") => python::main(&arguments[1..]),
         Some("compatibility") => compatibility::main(&arguments[1..]),

@@ -15,7 +15,7 @@ const DIALECTS: [(&str, &str, &[&str]); 5] = [
     ("computo", "$input/age > 18", &["jiff", "regex"]),
     ("jsonata", "age > 18", &["semver"]),
 ];
-const INTERNAL: [&str; 6] = ["value", "ir", "eval", "regex", "syntax", "api"];
+const INTERNAL: [&str; 7] = ["value", "ir", "eval", "regex", "syntax", "api", "translate"];
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 pub fn main() -> Result<()> {

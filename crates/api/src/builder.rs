@@ -4,7 +4,8 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::SystemTime;
 
-use jsonglot_ir::{Error, ErrorKind, Expr, IrBuilder, Leaf, Library, Unit};
+use jsonglot_ir::facts::Shape;
+use jsonglot_ir::{Error, ErrorKind, IrBuilder, Leaf, Library, Unit};
 use jsonglot_value::{Constant, Demand, Heap, Limits, Style};
 use serde_json::Value;
 
@@ -12,7 +13,7 @@ use super::session::with_session;
 use super::{Call, Document, FunctionError, Operand, Program, custom};
 use crate::internal::*;
 use jsonglot_eval::Services;
-use jsonglot_eval::analyse::sample::Sample;
+use jsonglot_eval::analyse::{schema, warn};
 
 /// Compiles programs of one dialect with options, limits, variables and custom functions.
 #[derive(Clone)]
@@ -25,7 +26,8 @@ pub struct Builder {
     pub(crate) services: Services,
     pub(crate) optimises: bool,
     strict: bool,
-    sample: Option<Arc<Sample>>,
+    /// What the input can be, if a schema or a sample says.
+    shape: Option<Shape>,
     /// Why a setting was refused, for `compile` to report.
     refusal: Option<Error>,
 }
@@ -68,7 +70,11 @@ impl Builder {
         Self { strict, ..self }
     }
 
-    /// Adds an example of the input. A program gets a warning for each path that it reads and no example has.
+    /// Adds an example of the input. The input is then taken to have, at each path, only the kinds of value that some
+    /// example has there, and to lack only what some example lacks.
+    ///
+    /// A program gets a warning for each path that no example has, and for what would fail or never hold.
+    /// A translation of it is made for such input.
     ///
     /// ```
     /// # use jsonglot::{Dialect, Document};
@@ -77,7 +83,26 @@ impl Builder {
     /// # Ok::<(), jsonglot::Error>(())
     /// ```
     pub fn sample(mut self, input: &Document) -> Self {
-        Arc::make_mut(self.sample.get_or_insert_default()).add(input.constant().get(), 0);
+        self.shape.get_or_insert_default().add_sample(input.constant().get());
+        self
+    }
+
+    /// Says what the input can be with a JSON Schema, to the same ends as a [sample](Self::sample). Only `type`,
+    /// `required`, `properties`, `additionalProperties`, `items`, `minItems`, `enum`, `const`, bounds on numbers,
+    /// local `$ref`, `anyOf`, `oneOf` and `allOf` narrow it. With several, or with samples too, it can be what any says.
+    ///
+    /// ```
+    /// # use jsonglot::{Dialect, Document};
+    /// let schema = Document::parse(r#"{"type": "object", "properties": {"id": {"type": "integer"}}}"#)?;
+    /// let program = Dialect::Jsonata.builder().schema(&schema).compile(r#"id = "7""#)?;
+    /// assert_eq!(program.warnings()[0].message(), r#"`id` is a number and never equals "7""#);
+    /// # Ok::<(), jsonglot::Error>(())
+    /// ```
+    pub fn schema(mut self, schema: &Document) -> Self {
+        match schema::shape(schema.constant().get()) {
+            Ok(shape) => self.shape = Some(self.shape.unwrap_or_default().or(&shape)),
+            Err(why) => self.refusal = Some(Error::new(ErrorKind::Usage, format!("invalid schema: {why}"))),
+        }
         self
     }
 
@@ -224,12 +249,13 @@ impl Builder {
     /// ```
     pub fn compile(&self, source: &str) -> Result<Program, Error> {
         let Lowered { unit, mut warnings, source } = self.lower(source)?;
-        if let Some(sample) = &self.sample {
+        if let Some(shape) = &self.shape {
             let is_idiom = |warning: &Error| {
                 let written = warning.span().and_then(|span| source.get(span.start..span.end));
                 written.is_some() && written == self.frontend.field_for_no_value()
             };
-            warnings.extend(sample.warnings(&unit.body, &source).into_iter().filter(|it| !is_idiom(it)));
+            warnings
+                .extend(warn::warnings(&unit.body, shape, &source).into_iter().filter(|it| !is_idiom(it)));
             warnings.sort_by_key(|warning| warning.span().map(|span| span.start));
         }
         match &warnings[..] {
@@ -304,7 +330,7 @@ pub impl Builder {
             services,
             optimises: true,
             strict: false,
-            sample: None,
+            shape: None,
             refusal: None,
         }
     }
@@ -347,17 +373,11 @@ pub impl Builder {
     /// The same limits, variables and functions in another dialect.
     fn in_dialect(mut self, frontend: &'static dyn Frontend, options: Options) -> Self {
         self.library.excluded.clear();
-        Self { frontend, options, sample: None, ..self }
+        Self { frontend, options, shape: None, ..self }
     }
 
-    fn leaf(mut self, function: Leaf) -> Self {
-        self.library.functions.push(function);
-        self
-    }
-
-    /// A program, without source, of an expression that reads no variables.
-    fn assemble(&self, body: Expr) -> Program {
-        let unit = Unit { body, locals: 0, variables: Vec::new() };
-        Program::new(self.clone().unoptimised(), "".into(), unit, Vec::new())
+    /// What the input can be, if a schema or a sample says.
+    fn shape(&self) -> Option<&Shape> {
+        self.shape.as_ref()
     }
 }

@@ -1,7 +1,7 @@
 //! What a dialect provides.
 
 use indexmap::IndexMap;
-use jsonglot_ir::{Error, ErrorKind, Expr, Form, Host, IrBuilder, Said, Span, Syntax, Truth};
+use jsonglot_ir::{Error, ErrorKind, Expr, Host, IrBuilder, Span, Syntax, Truth};
 use jsonglot_value::{Limit, Outcome, Value};
 
 use crate::internal::*;
@@ -70,9 +70,9 @@ pub trait Frontend: Sync {
         None
     }
 
-    /// The program that says a form, in JSON if the dialect is JSON, having set any options that it needs.
-    fn emit<'f>(&self, form: &'f Form, _options: &mut Options) -> Said<'f> {
-        Err(form)
+    /// What translating into it needs to know.
+    fn target(&self) -> &'static Target {
+        &Target::PLAIN
     }
 
     /// Parses the builder's text and lowers it.

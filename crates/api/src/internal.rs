@@ -37,6 +37,7 @@ pub use crate::frontend::{Frontend, Options, Setting, TextSyntax};
 pub use crate::output::OutputExt;
 pub use crate::program::ProgramExt;
 pub use crate::session::SessionExt;
+pub use crate::target::Target;
 
 /// Defines the API that every dialect's crate has. The examples in its documentation use a rule that tests whether
 /// `age` is over 18, given as source text and as JSON.

@@ -26,6 +26,7 @@ mod operand;
 mod output;
 mod program;
 mod session;
+mod target;
 
 pub use builder::Builder;
 pub use custom::{Call, CodedError, FunctionError};

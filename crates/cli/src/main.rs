@@ -7,6 +7,7 @@ mod input;
 mod output;
 mod pointer;
 mod program;
+mod shape;
 
 use std::process::ExitCode;
 

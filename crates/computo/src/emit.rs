@@ -1,9 +1,12 @@
 //! From a form to a script, with today's operators.
 
-use jsonglot_ir::{Form, Local, Looping, Op, Said, Step, Verb};
-use jsonglot_value::{Value, View};
+use jsonglot_ir::{Form, Head, Local, Looping, Op, Spelled, Step};
+use jsonglot_value::{Value, View, with_stack};
 
-pub fn program(form: &Form) -> Said<'_> {
+/// How many strings are put in front of an array one by one.
+const MOST_CONSED: usize = 3;
+
+pub fn program(form: &Form) -> Spelled<'_> {
     Emitter { names: Vec::new(), program: form }.script(form)
 }
 
@@ -16,8 +19,15 @@ fn call(name: &str, operands: impl IntoIterator<Item = String>) -> String {
     Form::list([Form::quoted(name)].into_iter().chain(operands))
 }
 
+/// An array of scripts. One that starts with a string would be a call, so those are put in front afterwards.
 fn array(items: impl IntoIterator<Item = String>) -> String {
-    Form::map(["array"], [Form::list(items)])
+    let mut items: Vec<_> = items.into_iter().collect();
+    let texts = items.iter().take_while(|item| item.starts_with('"')).count();
+    if texts > MOST_CONSED {
+        return call("cdr", [Form::list(["null".into()].into_iter().chain(items))]);
+    }
+    let rest = Form::list(items.split_off(texts));
+    items.into_iter().rfold(rest, |rest, first| call("cons", [first, rest]))
 }
 
 fn literal(value: Value<'_>) -> String {
@@ -40,11 +50,11 @@ fn pointer(variable: Option<&str>, steps: &[Step]) -> Option<String> {
 }
 
 impl<'f> Emitter<'f> {
-    fn scripts(&mut self, forms: impl IntoIterator<Item = &'f Form>) -> Said<'f, Vec<String>> {
+    fn scripts(&mut self, forms: impl IntoIterator<Item = &'f Form>) -> Spelled<'f, Vec<String>> {
         forms.into_iter().map(|form| self.script(form)).collect()
     }
 
-    fn lambda(&mut self, parameters: &[(Local, &str)], body: &'f Form) -> Said<'f> {
+    fn lambda(&mut self, parameters: &[(Local, &str)], body: &'f Form) -> Spelled<'f> {
         let outer = self.names.len();
         for &(local, base) in parameters {
             let name = self.program.fresh_name(base, self.names.iter().map(|(_, name)| name));
@@ -54,9 +64,13 @@ impl<'f> Emitter<'f> {
         Ok(call("lambda", [Form::list(self.names.drain(outer..).map(|(_, name)| Form::quoted(&name))), body]))
     }
 
-    fn script(&mut self, form: &'f Form) -> Said<'f> {
-        let name = match (&form.verb, &form.operands[..]) {
-            (Verb::Literal(value), _) => return Ok(literal(value.get())),
+    fn script(&mut self, form: &'f Form) -> Spelled<'f> {
+        with_stack(|| self.spell(form))
+    }
+
+    fn spell(&mut self, form: &'f Form) -> Spelled<'f> {
+        let name = match (&form.head, &form.operands[..]) {
+            (Head::Literal(value), _) => return Ok(literal(value.get())),
             _ if let Some((local, steps)) = form.as_path() => {
                 let variable =
                     self.names.iter().find(|(named, _)| *named == local).map(|(_, name)| name.as_str());
@@ -69,18 +83,26 @@ impl<'f> Emitter<'f> {
                     None => Err(form),
                 };
             }
-            (Verb::Path(steps), [base]) => {
-                return Ok(call("get", [self.script(base)?, pointer(None, steps).ok_or(form)?]));
+            (Head::Path(steps), [Form { head: Head::Variable(name), .. }]) => {
+                return Ok(call("$", [pointer(Some(name), steps).ok_or(form)?]));
             }
-            (Verb::Variable(name), _) => return Ok(call("$", pointer(Some(name), &[]))),
-            (Verb::If, [arms @ .., otherwise]) => {
+            (Head::Path(steps), [base]) if *steps == [Step::index(0)] => {
+                return Ok(call("car", [self.script(base)?]));
+            }
+            (Head::Path(steps), [base]) => {
+                let name = self.program.fresh_name("value", self.names.iter().map(|(_, name)| name));
+                let binding = Form::list([Form::list([Form::quoted(&name), self.script(base)?])]);
+                return Ok(call("let", [binding, call("$", [pointer(Some(&name), steps).ok_or(form)?])]));
+            }
+            (Head::Variable(name), _) => return Ok(call("$", pointer(Some(name), &[]))),
+            (Head::If, [arms @ .., otherwise]) => {
                 let mut arms = arms.as_chunks::<2>().0.iter();
                 return arms.try_rfold(self.script(otherwise)?, |rest, arm| {
                     Ok(call("if", self.scripts(arm)?.into_iter().chain([rest])))
                 });
             }
-            (Verb::Array, items) => return self.scripts(items).map(array),
-            (Verb::Object(keys), values) => {
+            (Head::Array, items) => return self.scripts(items).map(array),
+            (Head::Object(keys), values) => {
                 return Ok(call(
                     "obj",
                     keys.iter()
@@ -88,7 +110,7 @@ impl<'f> Emitter<'f> {
                         .flat_map(|(key, value)| [Form::quoted(key), value]),
                 ));
             }
-            (&Verb::Loop(looping, item), [source, body]) => {
+            (&Head::Loop(looping, item), [source, body]) => {
                 let name = match looping {
                     Looping::Map => "map",
                     Looping::Filter => "filter",
@@ -102,7 +124,7 @@ impl<'f> Emitter<'f> {
                 };
                 return Ok(call(name, [self.script(source)?, self.lambda(&[(item, "item")], body)?]));
             }
-            (&Verb::Fold(total, item), [source, start, body]) => {
+            (&Head::Fold(total, item), [source, start, body]) => {
                 return Ok(call(
                     "reduce",
                     [
@@ -112,7 +134,7 @@ impl<'f> Emitter<'f> {
                     ],
                 ));
             }
-            (Verb::Sort(item, descending), [source, keys @ ..]) => {
+            (Head::Sort(item, descending), [source, keys @ ..]) => {
                 let field = |(key, &descending): (&Form, &bool)| match (
                     key.as_path().filter(|(local, _)| local == item)?.1,
                     descending,
@@ -127,20 +149,20 @@ impl<'f> Emitter<'f> {
                     keys.iter().zip(descending).map(field).collect::<Option<Vec<_>>>().ok_or(form)?;
                 return Ok(call("sort", [self.script(source)?].into_iter().chain(fields)));
             }
-            (Verb::Op(Op::Merge), [Form { verb: Verb::Array, operands, .. }]) => {
-                return Ok(call("merge", self.scripts(operands)?));
+            (Head::Op(Op::Merge), [Form { head: Head::Array, operands, .. }]) => {
+                return Ok(call("merge", self.scripts(operands.iter())?));
             }
-            (Verb::Op(Op::Slice), [list, start]) if start.integer() == Some(1) => {
+            (Head::Op(Op::Slice), [list, start]) if start.integer() == Some(1) => {
                 return Ok(call("cdr", [self.script(list)?]));
             }
-            (Verb::Op(op), _) => operator(*op).ok_or(form)?,
-            (Verb::Call(name), _) => name,
-            (Verb::And, _) => "and",
-            (Verb::Or, _) => "or",
-            (Verb::Not, _) => "not",
+            (Head::Op(op), _) => operator(*op).ok_or(form)?,
+            (Head::Call(name), _) => name,
+            (Head::And, _) => "and",
+            (Head::Or, _) => "or",
+            (Head::Not, _) => "not",
             _ => return Err(form),
         };
-        Ok(call(name, self.scripts(&form.operands)?))
+        Ok(call(name, self.scripts(form.operands.iter())?))
     }
 }
 

@@ -25,10 +25,11 @@ mod leaves;
 mod lower;
 mod pointer;
 mod policy;
+mod target;
 mod text;
 
 use jsonglot_api::internal::*;
-use jsonglot_ir::{Expr, Form, IrBuilder, Said, Truth};
+use jsonglot_ir::{Expr, IrBuilder, Truth};
 
 jsonglot_api::dialect_api! {
     Computo,
@@ -78,8 +79,8 @@ impl Frontend for Computo {
         Some(text::SYNTAX)
     }
 
-    fn emit<'f>(&self, form: &'f Form, _: &mut Options) -> Said<'f> {
-        emit::program(form)
+    fn target(&self) -> &'static Target {
+        &target::TARGET
     }
 
     fn lower(&self, b: &IrBuilder<'_>, options: &Options) -> Result<Expr, Error> {

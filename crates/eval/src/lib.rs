@@ -37,5 +37,5 @@ mod run;
 pub use compile::call::{arity, standalone};
 pub use compile::direct::Direct;
 pub use compile::{Compiled, Root, compile};
-pub use optimise::optimise;
+pub use optimise::{fold_constants::apply as fold_constants, optimise};
 pub use run::{Run, Services};

@@ -1,25 +1,34 @@
 //! A program read back from the IR as what it says, without the policies: the input of every emitter.
 
-use jsonglot_value::{Constant, Heap, Kind, Style, Value, quote};
+use std::rc::Rc;
 
+use jsonglot_value::{Constant, Heap, Kind, Style, Value, quote, with_stack};
+
+use crate::facts::{Class, Classes};
 use crate::{Local, Op, Span, Step};
 
-/// An expression in no dialect.
+/// An expression in no dialect. Cloning it is cheap.
 #[derive(Clone, Debug)]
 pub struct Form {
     /// What it does.
-    pub verb: Verb,
+    pub head: Head,
     /// What it does that with.
-    pub operands: Vec<Form>,
-    /// The kind that its value always has, if that is known.
-    pub kind: Option<Kind>,
+    pub operands: Rc<[Form]>,
+    /// What it can give in the target.
+    pub classes: Classes,
+    /// What the items of that can be, if it is an array.
+    pub items: Classes,
     /// The part of the source that it says.
     pub span: Span,
+    /// How many forms it is made of, itself included.
+    pub size: usize,
+    /// How deeply they nest.
+    pub height: usize,
 }
 
 /// What a [`Form`] does, and with which operands.
 #[derive(Clone, Debug)]
-pub enum Verb {
+pub enum Head {
     /// JSON, or no value.
     Literal(Constant),
     /// The input, or something bound by an enclosing form.
@@ -30,8 +39,16 @@ pub enum Verb {
     Call(String),
     /// `base`.
     Path(Vec<Step>),
-    /// `base`: whether the path leads anywhere.
+    /// `base`: whether the path leads anywhere or, without steps, whether the base has a value.
     Exists(Vec<Step>),
+    /// `object, key`: the member with a key that is computed.
+    Member,
+    /// `text`: whether the pattern matches.
+    Matches(Regex),
+    /// `text, replacement`: the text with each match replaced.
+    Replace(Regex),
+    /// A failure, with a message.
+    Fail(String),
     /// `value, fallback`: the fallback if the value is missing.
     Default,
     /// `value, fallback`: the fallback if the value is missing or null.
@@ -60,6 +77,41 @@ pub enum Verb {
     Sort(Local, Vec<bool>),
 }
 
+impl Head {
+    /// The item that it binds, if it is a loop, a fold or a sort.
+    pub fn item(&self) -> Option<Local> {
+        match *self {
+            Self::Loop(_, item) | Self::Fold(_, item) | Self::Sort(item, _) => Some(item),
+            _ => None,
+        }
+    }
+}
+
+/// An ECMAScript regular expression.
+#[derive(Clone, Debug)]
+pub struct Regex {
+    /// What stands between the slashes.
+    pub source: String,
+    /// The flags that bear on whether it matches.
+    pub flags: String,
+}
+
+impl Regex {
+    /// The one that a value is, if it is a compiled pattern. Those alone are displayed between slashes.
+    pub fn of(value: Value<'_>) -> Option<Self> {
+        let written = value.as_function()?.code.to_string();
+        let (source, flags) = written.strip_prefix('/')?.rsplit_once('/')?;
+        Some(Self { source: source.into(), flags: flags.replace(['d', 'g'], "") })
+    }
+
+    /// The source of one that matches just this text.
+    pub fn escape(text: &str) -> String {
+        text.chars()
+            .flat_map(|c| "\\^$.|?*+()[]{}".contains(c).then_some('\\').into_iter().chain([c]))
+            .collect()
+    }
+}
+
 /// The loops of [`Each`](crate::Each).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[allow(missing_docs)]
@@ -76,18 +128,39 @@ pub enum Looping {
 }
 
 /// A dialect's words for a form, or else the part of it that the dialect has none for.
-pub type Said<'f, T = String> = Result<T, &'f Form>;
+pub type Spelled<'f, T = String> = Result<T, &'f Form>;
 
 impl Form {
-    /// A form of unknown kind and place.
-    pub fn new(verb: Verb, operands: impl IntoIterator<Item = Form>) -> Self {
-        let kind = if let Verb::Literal(value) = &verb { Some(value.get().kind()) } else { None };
-        Self { verb, operands: operands.into_iter().collect(), kind, span: Span::default() }
+    /// A form that may give anything.
+    pub fn new(head: Head, operands: impl IntoIterator<Item = Form>, span: Span) -> Self {
+        let operands: Rc<[Form]> = operands.into_iter().collect();
+        let size = operands.iter().fold(1, |size: usize, operand| size.saturating_add(operand.size));
+        let height = 1 + operands.iter().map(|operand| operand.height).max().unwrap_or(0);
+        Self { head, operands, classes: Classes::ANY, items: Classes::ANY, span, size, height }
+    }
+
+    /// Another way to say it.
+    #[must_use]
+    pub fn like(&self, head: Head, operands: impl IntoIterator<Item = Form>) -> Self {
+        Self { classes: self.classes, items: self.items, ..Self::new(head, operands, self.span) }
+    }
+
+    /// The same, reading one local in place of another.
+    #[must_use]
+    pub fn renamed(&self, from: Local, to: Local) -> Self {
+        let head = if self.is_local(from) { Head::Local(to) } else { self.head.clone() };
+        with_stack(|| self.like(head, self.operands.iter().map(|operand| operand.renamed(from, to))))
+    }
+
+    /// The kind that its value always has, if it has a value at all.
+    pub fn kind(&self) -> Option<Kind> {
+        let classes = self.classes - Class::Absent;
+        classes.iter().next().map(Class::kind).filter(|&kind| classes.within(Classes::of_kind(kind)))
     }
 
     /// Its value, if it is a literal.
     pub fn literal(&self) -> Option<Value<'_>> {
-        if let Verb::Literal(value) = &self.verb { Some(value.get()) } else { None }
+        if let Head::Literal(value) = &self.head { Some(value.get()) } else { None }
     }
 
     /// Its value, if it is a literal whole number.
@@ -97,19 +170,19 @@ impl Form {
 
     /// Whether it is this local.
     pub fn is_local(&self, local: Local) -> bool {
-        matches!(self.verb, Verb::Local(read) if read == local)
+        matches!(self.head, Head::Local(read) if read == local)
     }
 
     /// Whether it, or a form in it, is like this.
     pub fn any(&self, test: &impl Fn(&Form) -> bool) -> bool {
-        test(self) || self.operands.iter().any(|operand| operand.any(test))
+        test(self) || with_stack(|| self.operands.iter().any(|operand| operand.any(test)))
     }
 
     /// The local that it reads and the steps from there, if it is a local or a path from one.
     pub fn as_path(&self) -> Option<(Local, &[Step])> {
-        match (&self.verb, &self.operands[..]) {
-            (Verb::Local(local), _) => Some((*local, &[])),
-            (Verb::Path(steps), [Form { verb: Verb::Local(local), .. }]) => Some((*local, steps)),
+        match (&self.head, &self.operands[..]) {
+            (Head::Local(local), _) => Some((*local, &[])),
+            (Head::Path(steps), [Form { head: Head::Local(local), .. }]) => Some((*local, steps)),
             _ => None,
         }
     }
@@ -147,7 +220,7 @@ impl Form {
     pub fn fresh_name<'n>(&self, base: &str, taken: impl Iterator<Item = &'n String>) -> String {
         let taken: Vec<_> = taken.collect();
         let is_hosts = |name: &String| {
-            self.any(&|form| matches!(&form.verb, Verb::Variable(used) | Verb::Call(used) if used == name))
+            self.any(&|form| matches!(&form.head, Head::Variable(used) | Head::Call(used) if used == name))
         };
         let mut names = [base.to_owned()]
             .into_iter()

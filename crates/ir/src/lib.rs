@@ -40,8 +40,9 @@ pub use expr::{
     Each, Expr, Fold, Gather, Junction, Keeps, Lambda, Local, Logic, Loop, Memo, Missing, Node, Sort, SortBy,
     SortKey, Step, Walk,
 };
-pub use form::{Form, Looping, Said, Verb};
+pub use form::{Form, Head, Looping, Regex, Spelled};
 pub use jsonglot_syntax::{Entry, Error, ErrorKind, Position, Shape, Span, Syntax, nearest, printable};
 pub use leaf::{Host, Leaf, Library, Reads};
 pub use op::{Op, TextUnit, Tie};
 pub use policy::{Lookup, Order, Over, Policy, Reach, Truth};
+pub use print::kebab_case;

@@ -4,7 +4,7 @@ use std::fmt::{self, Display, Formatter};
 
 use jsonglot_value::{Heap, Spelling, Style, Value, View};
 
-use crate::{Each, Expr, Gather, Junction, Keeps, Local, Missing, Node, SortBy, Step};
+use crate::{Each, Expr, Gather, Junction, Keeps, Local, Missing, Node, Op, SortBy, Step};
 
 impl Display for Expr {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
@@ -145,4 +145,32 @@ impl Display for Step {
             }
         }
     }
+}
+
+/// As a message names it: `>=`, `starts-with`.
+impl Display for Op {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Op::Equal => "==",
+            Op::NotEqual => "!=",
+            Op::Less => "<",
+            Op::LessOrEqual => "<=",
+            Op::Greater => ">",
+            Op::GreaterOrEqual => ">=",
+            Op::Add => "+",
+            Op::Subtract | Op::Negate => "-",
+            Op::Multiply => "*",
+            Op::Divide => "/",
+            Op::Remainder => "%",
+            _ => return f.write_str(&kebab_case(self)),
+        })
+    }
+}
+
+/// The name of a variant as a message has it: `StartsWith(..)` as `starts-with`.
+pub fn kebab_case(variant: &impl fmt::Debug) -> String {
+    let letter = |(at, c): (usize, char)| {
+        (at > 0 && c.is_uppercase()).then_some('-').into_iter().chain(c.to_lowercase())
+    };
+    format!("{variant:?}").chars().take_while(|c| c.is_alphabetic()).enumerate().flat_map(letter).collect()
 }

@@ -27,10 +27,11 @@ mod picture;
 mod policy;
 mod settings;
 mod signature;
+mod target;
 mod tidy;
 
-use jsonglot_api::internal::{Frontend, Options, Setting};
-use jsonglot_ir::{Expr, Form, Host, IrBuilder, Said, Truth};
+use jsonglot_api::internal::{Frontend, Options, Setting, Target};
+use jsonglot_ir::{Expr, Host, IrBuilder, Truth};
 use jsonglot_value::{Outcome, Value};
 
 use settings::Settings;
@@ -96,8 +97,8 @@ impl Frontend for Jsonata {
         tidy::tidy(b, layout)
     }
 
-    fn emit<'f>(&self, form: &'f Form, _: &mut Options) -> Said<'f> {
-        emit::program(form)
+    fn target(&self) -> &'static Target {
+        &target::TARGET
     }
 
     fn lower(&self, b: &IrBuilder<'_>, options: &Options) -> Result<Expr, Error> {

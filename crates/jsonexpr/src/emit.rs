@@ -1,10 +1,10 @@
 //! From a form to an expression of release 0.15, in apply mode. An expression sees only its input, so only that
 //! local can be read, and an operator that works on its input can be given only literals beside it.
 
-use jsonglot_ir::{Form, Local, Looping, Op, Said, Step, Verb};
-use jsonglot_value::{Kind, Value, View};
+use jsonglot_ir::{Form, Head, Local, Looping, Op, Regex, Spelled, Step};
+use jsonglot_value::{Kind, Value, View, with_stack};
 
-pub fn program(form: &Form) -> Said<'_> {
+pub fn program(form: &Form) -> Spelled<'_> {
     expression(form, Local::INPUT)
 }
 
@@ -34,7 +34,7 @@ fn dotted(steps: &[Step]) -> Option<String> {
     ))
 }
 
-fn expression(form: &Form, input: Local) -> Said<'_> {
+fn expression(form: &Form, input: Local) -> Spelled<'_> {
     let mut stages = stages(form, input)?;
     Ok(if stages.len() > 1 {
         call("$pipe", Form::list(stages))
@@ -43,25 +43,29 @@ fn expression(form: &Form, input: Local) -> Said<'_> {
     })
 }
 
-fn expressions(forms: &[Form], input: Local) -> Said<'_, Vec<String>> {
+fn expressions(forms: &[Form], input: Local) -> Spelled<'_, Vec<String>> {
     forms.iter().map(|form| expression(form, input)).collect()
 }
 
 /// The form as the stages of a pipe.
-fn stages(form: &Form, input: Local) -> Said<'_, Vec<String>> {
+fn stages(form: &Form, input: Local) -> Spelled<'_, Vec<String>> {
+    with_stack(|| spell(form, input))
+}
+
+fn spell(form: &Form, input: Local) -> Spelled<'_, Vec<String>> {
     let operands = &form.operands[..];
     let listed = |name: &str| Ok(vec![call(name, Form::list(expressions(operands, input)?))]);
     let piped = |more: Vec<String>| Ok([stages(operands.first().ok_or(form)?, input)?, more].concat());
-    match (&form.verb, operands) {
-        (Verb::Literal(value), _) if looks_like_call(value.get()) => {
+    match (&form.head, operands) {
+        (Head::Literal(value), _) if looks_like_call(value.get()) => {
             Ok(vec![call("$literal", Form::json(value.get()))])
         }
-        (Verb::Literal(value), _) => Ok(vec![Form::json(value.get())]),
-        (Verb::Local(local), _) if *local == input => Ok(Vec::new()),
-        (Verb::Variable(name), _) => Ok(vec![call("$var", Form::quoted(name))]),
-        (Verb::Call(name), _) => listed(&format!("${}", name.trim_start_matches('$'))),
-        (Verb::Path(steps), _) if let Some(path) = dotted(steps) => piped(vec![call("$get", path)]),
-        (Verb::Path(steps), _) => {
+        (Head::Literal(value), _) => Ok(vec![Form::json(value.get())]),
+        (Head::Local(local), _) if *local == input => Ok(Vec::new()),
+        (Head::Variable(name), _) => Ok(vec![call("$var", Form::quoted(name))]),
+        (Head::Call(name), _) => listed(&format!("${}", name.trim_start_matches('$'))),
+        (Head::Path(steps), _) if let Some(path) = dotted(steps) => piped(vec![call("$get", path)]),
+        (Head::Path(steps), _) => {
             let one = |step: &Step| {
                 step.text()
                     .map(|key| call("$prop", Form::quoted(&key)))
@@ -69,16 +73,32 @@ fn stages(form: &Form, input: Local) -> Said<'_, Vec<String>> {
             };
             piped(steps.iter().map(one).collect::<Option<_>>().ok_or(form)?)
         }
-        (Verb::Exists(steps), _) => piped(vec![call("$exists", dotted(steps).ok_or(form)?)]),
-        (Verb::Coalesce, _) => {
+        (Head::Matches(Regex { source, flags }), _) if flags.chars().all(|flag| "ims".contains(flag)) => {
+            // A leading group of letters would be taken for flags.
+            let flags = if flags.is_empty() && !source.starts_with("(?") {
+                String::new()
+            } else {
+                format!("(?{flags})")
+            };
+            piped(vec![call("$matchesRegex", Form::quoted(&format!("{flags}{source}")))])
+        }
+        (Head::Replace(Regex { source, flags }), [_, with])
+            if flags.is_empty() && with.literal().is_some() =>
+        {
+            piped(vec![call("$replace", Form::list([Form::quoted(source), expression(with, input)?]))])
+        }
+        (Head::Exists(steps), _) if !steps.is_empty() => {
+            piped(vec![call("$exists", dotted(steps).ok_or(form)?)])
+        }
+        (Head::Coalesce, _) => {
             Ok(vec![call("$default", Form::map(["expression", "default"], expressions(operands, input)?))])
         }
-        (Verb::If, [arms @ .., otherwise]) => {
+        (Head::If, [arms @ .., otherwise]) => {
             let ladder = arms.as_chunks().0.iter().try_rfold(
                 expression(otherwise, input)?,
                 |rest, [condition, result]| {
                     let test = expression(condition, input)?;
-                    let test = if condition.kind == Some(Kind::Bool) {
+                    let test = if condition.kind() == Some(Kind::Bool) {
                         test
                     } else {
                         call("$not", call("$not", test))
@@ -91,14 +111,14 @@ fn stages(form: &Form, input: Local) -> Said<'_, Vec<String>> {
             );
             Ok(vec![ladder?])
         }
-        (Verb::And, _) => listed("$and"),
-        (Verb::Or, _) => listed("$or"),
-        (Verb::Not, [operand]) => Ok(vec![call("$not", expression(operand, input)?)]),
-        (Verb::Array, items) => Ok(vec![Form::list(expressions(items, input)?)]),
-        (Verb::Object(keys), values) if !matches!(&keys[..], [only] if only.starts_with('$')) => {
+        (Head::And, _) => listed("$and"),
+        (Head::Or, _) => listed("$or"),
+        (Head::Not, [operand]) => Ok(vec![call("$not", expression(operand, input)?)]),
+        (Head::Array, items) => Ok(vec![Form::list(expressions(items, input)?)]),
+        (Head::Object(keys), values) if !matches!(&keys[..], [only] if only.starts_with('$')) => {
             Ok(vec![Form::map(keys, expressions(values, input)?)])
         }
-        (&Verb::Loop(looping, item), [_, body]) => {
+        (&Head::Loop(looping, item), [_, body]) => {
             let name = match looping {
                 Looping::Map => "$map",
                 Looping::FlatMap => "$flatMap",
@@ -112,7 +132,7 @@ fn stages(form: &Form, input: Local) -> Said<'_, Vec<String>> {
             };
             piped(vec![call(name, expression(body, item)?)])
         }
-        (Verb::Sort(item, descending), [_, keys @ ..]) => {
+        (Head::Sort(item, descending), [_, keys @ ..]) => {
             let criteria = keys.iter().zip(descending).map(|(key, &descending)| {
                 let path = key
                     .as_path()
@@ -121,10 +141,10 @@ fn stages(form: &Form, input: Local) -> Said<'_, Vec<String>> {
                 let by = path.map_or_else(|| expression(key, *item), Ok)?;
                 Ok(Form::map(["by", "desc"], [by].into_iter().chain(descending.then(|| "true".into()))))
             });
-            let criteria = criteria.collect::<Said<'_, Vec<_>>>()?;
+            let criteria = criteria.collect::<Spelled<'_, Vec<_>>>()?;
             piped(vec![call("$sort", if keys.len() == 1 { criteria.concat() } else { Form::list(criteria) })])
         }
-        (Verb::Op(op), [_, rest @ ..]) => {
+        (Head::Op(op), [_, rest @ ..]) => {
             let parts = || expressions(operands, input).map(Form::list);
             match (op, rest) {
                 (Op::Concat, _) => Ok(vec![parts()?, call("$join", Form::quoted(""))]),
@@ -154,7 +174,7 @@ fn stages(form: &Form, input: Local) -> Said<'_, Vec<String>> {
                     let cuts = end.iter().map(|end| ("$take", end)).chain(skip);
                     piped(
                         cuts.map(|(name, count)| Ok(call(name, expression(count, input)?)))
-                            .collect::<Said<'_, _>>()?,
+                            .collect::<Spelled<'_, _>>()?,
                     )
                 }
                 (Op::Pick | Op::Omit, [keys]) => piped(vec![call(

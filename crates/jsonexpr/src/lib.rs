@@ -21,9 +21,10 @@ mod emit;
 mod leaves;
 mod lower;
 mod policy;
+mod target;
 
-use jsonglot_api::internal::{Frontend, Options, Setting};
-use jsonglot_ir::{Expr, Form, IrBuilder, Local, Said, Truth};
+use jsonglot_api::internal::{Frontend, Options, Setting, Target};
+use jsonglot_ir::{Expr, IrBuilder, Local, Truth};
 use lower::Mode;
 
 jsonglot_api::dialect_api! {
@@ -51,8 +52,8 @@ impl Frontend for JsonExpr {
         &jsonglot_eval::policy::ecma::TRUTH
     }
 
-    fn emit<'f>(&self, form: &'f Form, _: &mut Options) -> Said<'f> {
-        emit::program(form)
+    fn target(&self) -> &'static Target {
+        &target::TARGET
     }
 
     fn lower(&self, b: &IrBuilder<'_>, options: &Options) -> Result<Expr, Error> {

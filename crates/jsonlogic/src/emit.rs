@@ -1,10 +1,10 @@
 //! From a form to a rule.
 
 use jsonglot_api::internal::Options;
-use jsonglot_ir::{Form, Local, Looping, Op, Said, Step, Verb};
-use jsonglot_value::{Kind, Value};
+use jsonglot_ir::{Form, Head, Local, Looping, Op, Spelled, Step};
+use jsonglot_value::{Kind, Value, with_stack};
 
-pub fn program<'f>(form: &'f Form, options: &mut Options) -> Said<'f> {
+pub fn program<'f>(form: &'f Form, options: &mut Options) -> Spelled<'f> {
     Emitter { scopes: vec![vec![(Local::INPUT, None)]], options }.rule(form)
 }
 
@@ -23,44 +23,62 @@ fn has_object(value: Value<'_>) -> bool {
 }
 
 impl Emitter<'_> {
-    fn rules<'f>(&mut self, forms: impl IntoIterator<Item = &'f Form>) -> Said<'f, Vec<String>> {
+    fn rules<'f>(&mut self, forms: impl IntoIterator<Item = &'f Form>) -> Spelled<'f, Vec<String>> {
         forms.into_iter().map(|form| self.rule(form)).collect()
     }
 
-    fn within<'f>(&mut self, scope: &[(Local, Option<&'static str>)], form: &'f Form) -> Said<'f> {
+    fn within<'f>(&mut self, scope: &[(Local, Option<&'static str>)], form: &'f Form) -> Spelled<'f> {
         self.scopes.push(scope.into());
         let rule = self.rule(form);
         self.scopes.pop();
         rule
     }
 
-    fn rule<'f>(&mut self, form: &'f Form) -> Said<'f> {
-        let name = match (&form.verb, &form.operands[..]) {
-            (Verb::Literal(value), _) if has_object(value.get()) => {
+    fn rule<'f>(&mut self, form: &'f Form) -> Spelled<'f> {
+        with_stack(|| self.spell(form))
+    }
+
+    fn spell<'f>(&mut self, form: &'f Form) -> Spelled<'f> {
+        let name = match (&form.head, &form.operands[..]) {
+            (Head::Literal(value), _) if has_object(value.get()) => {
                 return Ok(Form::map(["preserve"], [Form::json(value.get())]));
             }
-            (Verb::Literal(value), _) => return Ok(Form::json(value.get())),
-            (Verb::Local(_) | Verb::Path(_), _) => return self.read(form, None),
-            (Verb::Default, [value @ Form { verb: Verb::Path(_), .. }, fallback]) => {
+            (Head::Literal(value), _) => return Ok(Form::json(value.get())),
+            (Head::Path(steps), [Form { head: Head::Variable(name), .. }]) => {
+                let keys = steps.iter().map(Step::text).collect::<Option<Vec<_>>>().ok_or(form)?;
+                return Ok(segmented("$var", 0, &[vec![name.clone()], keys].concat()));
+            }
+            (Head::Member, [object, key]) => {
+                let path = object.as_path().and_then(|(local, steps)| self.segments(local, steps));
+                let (levels, keys) = path.ok_or(form)?;
+                let keys = (levels > 0)
+                    .then(|| format!("[{levels}]"))
+                    .into_iter()
+                    .chain(keys.iter().map(|key| Form::quoted(key)));
+                return Ok(operation("val", keys.chain([self.rule(key)?])));
+            }
+            (Head::Fail(message), _) => return Ok(Form::map(["throw"], [Form::quoted(message)])),
+            (Head::Local(_) | Head::Path(_), _) => return self.read(form, None),
+            (Head::Default, [value @ Form { head: Head::Path(_), .. }, fallback]) => {
                 return self.read(value, Some(fallback));
             }
-            (Verb::Exists(steps), [Form { verb: Verb::Local(local), .. }]) => {
+            (Head::Exists(steps), [Form { head: Head::Local(local), .. }]) if !steps.is_empty() => {
                 return self
                     .segments(*local, steps)
                     .map(|(levels, keys)| segmented("exists", levels, &keys))
                     .ok_or(form);
             }
-            (Verb::Variable(name), _) => return Ok(Form::map(["$var"], [Form::quoted(name)])),
-            (Verb::Array, items) => return self.rules(items).map(Form::list),
-            (Verb::Object(keys), values) => {
+            (Head::Variable(name), _) => return Ok(Form::map(["$var"], [Form::quoted(name)])),
+            (Head::Array, items) => return self.rules(items).map(Form::list),
+            (Head::Object(keys), values) => {
                 if matches!(&keys[..], [only] if crate::lower::operators().any(|name| name == only)) {
                     return Err(form);
                 }
                 self.options.set("templating", "true");
                 return Ok(Form::map(keys, self.rules(values)?));
             }
-            (Verb::Op(op), _) => return self.op(*op, form),
-            (&Verb::Loop(looping, item), [source, body]) => {
+            (Head::Op(op), _) => return self.op(*op, form),
+            (&Head::Loop(looping, item), [source, body]) => {
                 let (source, rule) = (self.rule(source)?, self.within(&[(item, None)], body)?);
                 return Ok(match looping {
                     Looping::Map if rule != "null" => operation("map", [source, rule]),
@@ -73,12 +91,12 @@ impl Emitter<'_> {
                     _ => return Err(form),
                 });
             }
-            (&Verb::Fold(accumulator, item), [source, start, body]) => {
+            (&Head::Fold(accumulator, item), [source, start, body]) => {
                 let body =
                     self.within(&[(accumulator, Some("accumulator")), (item, Some("current"))], body)?;
                 return Ok(operation("reduce", [self.rule(source)?, body, self.rule(start)?]));
             }
-            (Verb::Sort(item, descending), [source, keys @ ..]) => {
+            (Head::Sort(item, descending), [source, keys @ ..]) => {
                 // The sort is stable, so sorting by the last key first gives the order of them all.
                 return keys.iter().zip(descending).try_rfold(
                     self.rule(source)?,
@@ -92,16 +110,16 @@ impl Emitter<'_> {
                     },
                 );
             }
-            (Verb::Call(name), _) => name,
-            (Verb::Default | Verb::Coalesce, _) => "??",
-            (Verb::If, _) => "if",
-            (Verb::And, _) => "and",
-            (Verb::Or, _) => "or",
-            (Verb::Not, _) => "!",
-            (Verb::Truthy, _) => "!!",
+            (Head::Call(name), _) => name,
+            (Head::Coalesce, _) => "??",
+            (Head::If, _) => "if",
+            (Head::And, _) => "and",
+            (Head::Or, _) => "or",
+            (Head::Not, _) => "!",
+            (Head::Truthy, _) => "!!",
             _ => return Err(form),
         };
-        Ok(operation(name, self.rules(&form.operands)?))
+        Ok(operation(name, self.rules(form.operands.iter())?))
     }
 
     /// How many levels up a local is, and the keys from there.
@@ -113,7 +131,7 @@ impl Emitter<'_> {
         Some((2 * up, keys.collect::<Option<_>>()?))
     }
 
-    fn read<'f>(&mut self, path: &'f Form, fallback: Option<&'f Form>) -> Said<'f> {
+    fn read<'f>(&mut self, path: &'f Form, fallback: Option<&'f Form>) -> Spelled<'f> {
         let (levels, keys) =
             path.as_path().and_then(|(local, steps)| self.segments(local, steps)).ok_or(path)?;
         let is_dotted = levels == 0 && keys.iter().all(|key| !key.is_empty() && !key.contains('.'));
@@ -126,7 +144,7 @@ impl Emitter<'_> {
         })
     }
 
-    fn op<'f>(&mut self, op: Op, form: &'f Form) -> Said<'f> {
+    fn op<'f>(&mut self, op: Op, form: &'f Form) -> Spelled<'f> {
         let mut operands: Vec<_> = form.operands.iter().collect();
         let name = match op {
             Op::Equal => "===",
@@ -135,6 +153,17 @@ impl Emitter<'_> {
             Op::LessOrEqual => "<=",
             Op::Greater => ">",
             Op::GreaterOrEqual => ">=",
+            // `type` has other names for some strings and objects.
+            Op::Is(kind @ (Kind::Bool | Kind::Number | Kind::Array)) => {
+                let name = if kind == Kind::Bool {
+                    "boolean"
+                } else if kind == Kind::Number {
+                    "number"
+                } else {
+                    "array"
+                };
+                return Ok(operation("===", [operation("type", self.rules(operands)?), Form::quoted(name)]));
+            }
             Op::In => "in",
             Op::Contains => {
                 operands.reverse();
@@ -175,9 +204,9 @@ impl Emitter<'_> {
         };
         while matches!(op, Op::Add | Op::Multiply)
             && operands.len() > 1
-            && matches!(operands[0].verb, Verb::Op(inner) if inner == op)
+            && matches!(operands[0].head, Head::Op(inner) if inner == op)
         {
-            operands.splice(..1, &operands[0].operands);
+            operands.splice(..1, operands[0].operands.iter());
         }
         Ok(operation(name, self.rules(operands)?))
     }

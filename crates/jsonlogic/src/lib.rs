@@ -22,9 +22,10 @@ mod emit;
 mod leaves;
 mod lower;
 mod policy;
+mod target;
 
-use jsonglot_api::internal::{Frontend, Options, Setting};
-use jsonglot_ir::{Expr, Form, IrBuilder, Said, Truth};
+use jsonglot_api::internal::{Frontend, Options, Setting, Target};
+use jsonglot_ir::{Expr, IrBuilder, Truth};
 
 jsonglot_api::dialect_api! {
     JsonLogic,
@@ -52,8 +53,8 @@ impl Frontend for JsonLogic {
         &policy::TRUTH
     }
 
-    fn emit<'f>(&self, form: &'f Form, options: &mut Options) -> Said<'f> {
-        emit::program(form, options)
+    fn target(&self) -> &'static Target {
+        &target::TARGET
     }
 
     fn lower(&self, b: &IrBuilder<'_>, options: &Options) -> Result<Expr, Error> {

@@ -1,9 +1,9 @@
 //! From a form to a query. A query sees only the value that it is applied to, so only that local can be read.
 
-use jsonglot_ir::{Form, Local, Looping, Op, Said, Step, Verb};
-use jsonglot_value::{Kind, Value, View};
+use jsonglot_ir::{Form, Head, Local, Looping, Op, Spelled, Step};
+use jsonglot_value::{Kind, Value, View, with_stack};
 
-pub fn program(form: &Form) -> Said<'_> {
+pub fn program(form: &Form) -> Spelled<'_> {
     query(form, Local::INPUT)
 }
 
@@ -28,58 +28,65 @@ fn get(steps: &[Step]) -> Option<String> {
     Some(call("get", steps.iter().map(key).collect::<Option<Vec<_>>>()?))
 }
 
-fn query(form: &Form, data: Local) -> Said<'_> {
+fn query(form: &Form, data: Local) -> Spelled<'_> {
     let mut stages = stages(form, data)?;
     Ok(if stages.len() > 1 { call("pipe", stages) } else { stages.pop().unwrap_or_else(|| call("get", [])) })
 }
 
-fn queries(forms: &[Form], data: Local) -> Said<'_, Vec<String>> {
+fn queries(forms: &[Form], data: Local) -> Spelled<'_, Vec<String>> {
     forms.iter().map(|form| query(form, data)).collect()
 }
 
-/// A condition, which a filter and `if` judge otherwise than `and` and `not` do.
-fn test(form: &Form, data: Local) -> Said<'_> {
-    let query = query(form, data)?;
-    Ok(if form.kind == Some(Kind::Text) { call("not", [call("not", [query])]) } else { query })
+/// The form as the stages of a pipe.
+fn stages(form: &Form, data: Local) -> Spelled<'_, Vec<String>> {
+    with_stack(|| spell(form, data))
 }
 
-/// The form as the stages of a pipe.
-fn stages(form: &Form, data: Local) -> Said<'_, Vec<String>> {
+fn spell(form: &Form, data: Local) -> Spelled<'_, Vec<String>> {
     let operands = &form.operands[..];
     let plain = |name| Ok(vec![call(name, queries(operands, data)?)]);
     let piped = |more: Vec<String>| Ok([stages(operands.first().ok_or(form)?, data)?, more].concat());
-    match (&form.verb, operands) {
-        (Verb::Literal(value), _) => Ok(vec![literal(value.get())]),
-        (Verb::Local(local), _) if *local == data => Ok(Vec::new()),
-        (Verb::Variable(name), _) => Ok(vec![call("var", [Form::quoted(name)])]),
-        (Verb::Call(name), _) => plain(name),
-        (Verb::Path(steps), _) => piped(vec![get(steps).ok_or(form)?]),
-        (Verb::Exists(steps), _) => piped(vec![call("exists", [get(steps).ok_or(form)?])]),
-        (Verb::If, [arms @ .., otherwise]) => {
+    match (&form.head, operands) {
+        (Head::Literal(value), _) => Ok(vec![literal(value.get())]),
+        (Head::Local(local), _) if *local == data => Ok(Vec::new()),
+        (Head::Variable(name), _) => Ok(vec![call("var", [Form::quoted(name)])]),
+        (Head::Call(name), _) => plain(name),
+        (Head::Path(steps), _) => piped(vec![get(steps).ok_or(form)?]),
+        (Head::Matches(pattern), [text]) => {
+            let flags = (!pattern.flags.is_empty()).then(|| Form::quoted(&pattern.flags));
+            Ok(vec![call(
+                "regex",
+                [query(text, data)?, Form::quoted(&pattern.source)].into_iter().chain(flags),
+            )])
+        }
+        (Head::Exists(steps), _) if !steps.is_empty() => {
+            piped(vec![call("exists", [get(steps).ok_or(form)?])])
+        }
+        (Head::If, [arms @ .., otherwise]) => {
             let ladder =
                 arms.as_chunks().0.iter().try_rfold(query(otherwise, data)?, |rest, [condition, result]| {
-                    Ok(call("if", [test(condition, data)?, query(result, data)?, rest]))
+                    Ok(call("if", [query(condition, data)?, query(result, data)?, rest]))
                 });
             Ok(vec![ladder?])
         }
-        (Verb::And, _) => plain("and"),
-        (Verb::Or, _) => plain("or"),
-        (Verb::Not, [Form { verb: Verb::Op(Op::In), operands, .. }]) => {
+        (Head::And, _) => plain("and"),
+        (Head::Or, _) => plain("or"),
+        (Head::Not, [Form { head: Head::Op(Op::In), operands, .. }]) => {
             Ok(vec![call("not in", queries(operands, data)?)])
         }
-        (Verb::Not, _) => plain("not"),
-        (Verb::Array, _) => plain("array"),
-        (Verb::Object(keys), values) => Ok(vec![call("object", [Form::map(keys, queries(values, data)?)])]),
-        (&Verb::Loop(looping, item), [_, body]) => piped(vec![match looping {
+        (Head::Not, _) => plain("not"),
+        (Head::Array, _) => plain("array"),
+        (Head::Object(keys), values) => Ok(vec![call("object", [Form::map(keys, queries(values, data)?)])]),
+        (&Head::Loop(looping, item), [_, body]) => piped(vec![match looping {
             Looping::Map => call("map", [query(body, item)?]),
             Looping::MapValues => call("mapValues", [query(body, item)?]),
-            Looping::Filter => call("filter", [test(body, item)?]),
+            Looping::Filter => call("filter", [query(body, item)?]),
             Looping::GroupBy => call("groupBy", [query(body, item)?]),
             Looping::Unique if body.is_local(item) => call("uniq", []),
             Looping::Unique => call("uniqBy", [query(body, item)?]),
             _ => return Err(form),
         }]),
-        (Verb::Sort(item, descending), [_, keys @ ..]) => {
+        (Head::Sort(item, descending), [_, keys @ ..]) => {
             // The sort is stable, so sorting by the last key first gives the order of them all.
             let sorts = keys.iter().zip(descending).rev().map(|(key, &descending)| match descending {
                 false if key.is_local(*item) => Ok(call("sort", [])),
@@ -88,17 +95,17 @@ fn stages(form: &Form, data: Local) -> Said<'_, Vec<String>> {
                     [query(key, *item)?].into_iter().chain(descending.then(|| Form::quoted("desc"))),
                 )),
             });
-            piped(sorts.collect::<Said<'_, _>>()?)
+            piped(sorts.collect::<Spelled<'_, _>>()?)
         }
-        (Verb::Op(op), [first, rest @ ..]) => match (op, rest) {
+        (Head::Op(op), [first, rest @ ..]) => match (op, rest) {
             (Op::Concat, _) => {
                 let text = |form| {
                     query(form, data).map(|query| {
-                        if form.kind == Some(Kind::Text) { query } else { call("string", [query]) }
+                        if form.kind() == Some(Kind::Text) { query } else { call("string", [query]) }
                     })
                 };
                 // `add` joins as soon as either side is a string.
-                let start = if rest.first().is_some_and(|second| second.kind == Some(Kind::Text)) {
+                let start = if rest.first().is_some_and(|second| second.kind() == Some(Kind::Text)) {
                     query(first, data)
                 } else {
                     text(first)
@@ -108,7 +115,7 @@ fn stages(form: &Form, data: Local) -> Said<'_, Vec<String>> {
                         .try_fold(start?, |joined, next| Ok(call("add", [joined, query(next, data)?])))?,
                 ])
             }
-            (Op::Join, [separator]) if separator.literal().is_some() => {
+            (Op::Join, [separator]) if separator.literal().is_some_and(|it| it.kind() == Kind::Text) => {
                 piped(vec![call("join", queries(rest, data)?)])
             }
             (Op::Slice, [start, end])

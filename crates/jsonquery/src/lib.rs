@@ -19,10 +19,11 @@ mod form;
 mod leaves;
 mod lower;
 mod policy;
+mod target;
 mod text;
 
 use jsonglot_api::internal::*;
-use jsonglot_ir::{Expr, Form, IrBuilder, Said, Truth};
+use jsonglot_ir::{Expr, IrBuilder, Truth};
 
 jsonglot_api::dialect_api! {
     JsonQuery,
@@ -76,8 +77,8 @@ impl Frontend for JsonQuery {
         Some(Notation::Text)
     }
 
-    fn emit<'f>(&self, form: &'f Form, _: &mut Options) -> Said<'f> {
-        emit::program(form)
+    fn target(&self) -> &'static Target {
+        &target::TARGET
     }
 
     fn lower(&self, b: &IrBuilder<'_>, options: &Options) -> Result<Expr, Error> {

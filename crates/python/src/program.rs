@@ -30,6 +30,7 @@ struct Settings {
     functions: HashMap<String, Py<PyAny>>,
     exclude: Vec<String>,
     samples: Vec<Py<PyAny>>,
+    schema: Option<Py<PyAny>>,
     limits: LimitSettings,
     strict: bool,
     log: Option<Py<PyAny>>,
@@ -94,12 +95,14 @@ impl Settings {
         let variables = variables.collect::<PyResult<Vec<_>>>()?;
         let samples =
             self.samples.iter().map(|sample| to_document(sample.bind(py))).collect::<PyResult<Vec<_>>>()?;
+        let schema = self.schema.map(|schema| to_document(schema.bind(py))).transpose()?;
         let functions: Vec<_> =
             self.functions.into_iter().map(|(name, function)| (name, Arc::new(function))).collect();
         let log = self.log.map(Arc::new);
         Ok(move |dialect: Dialect| {
             let mut builder =
                 samples.iter().fold(dialect.builder().limits(limits).strict(self.strict), Builder::sample);
+            builder = schema.iter().fold(builder, Builder::schema);
             builder = self.options.iter().fold(builder, |builder, (name, value)| builder.option(name, value));
             builder = variables.iter().fold(builder, |builder, (name, value)| builder.variable(name, value));
             builder = self.exclude.iter().fold(builder, |builder, name| builder.exclude(name));
@@ -254,9 +257,12 @@ impl Program {
         Ok((explanation.to_string(), explanation.to_json()))
     }
 
-    fn _translate(&self, to: &str) -> PyResult<(String, HashMap<String, String>, Vec<String>)> {
-        let translation =
-            to.parse().and_then(|target: Dialect| target.translate(&self.program)).map_err(raise)?;
+    fn _translate(&self, to: &str, guards: bool) -> PyResult<(String, HashMap<String, String>, Vec<String>)> {
+        let translate = if guards { Dialect::translate_guarded } else { Dialect::translate_with };
+        let translation = to
+            .parse()
+            .and_then(|target| translate(target, &self.program, &jsonglot::Layout::default()))
+            .map_err(raise)?;
         let options = translation.options().map(|(name, value)| (name.into(), value.into())).collect();
         Ok((
             translation.source().into(),

@@ -1,30 +1,27 @@
 //! `jsonglot check`.
 
-use std::path::PathBuf;
-
 use jsonglot::internal::*;
-use jsonglot::{Document, Error, ErrorKind, Position};
+use jsonglot::{Error, ErrorKind, Position};
 use jsonglot_ir::printable;
 use serde_json::{Value, json};
 
-use crate::args::{Items, Named};
+use crate::args::Named;
 use crate::failure::{self, Failure, Outcome, Status};
-use crate::{input, output};
+use crate::output;
+use crate::shape::ShapeArgs;
 
 /// Report every fault in a program, without running it
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   jsonglot check -f rule.json
   jsonglot check -f rule.json --sample orders.jsonl --json
+  jsonglot check -f rule.json --schema order.schema.json
   jsonglot check -d jsonata --reads '$sum(orders[paid].price)'")]
 pub struct Args {
     #[command(flatten)]
     program: Named,
-    /// Also warn of paths that no record in this file has
-    #[arg(long, value_name = "INPUT")]
-    sample: Vec<PathBuf>,
     #[command(flatten)]
-    items: Items,
+    shape: ShapeArgs,
     /// Print the paths that the program can read
     #[arg(long)]
     reads: bool,
@@ -36,18 +33,10 @@ pub struct Args {
 pub fn main(args: &Args) -> Outcome {
     let (source, limits) = (args.program.alone()?, args.program.settings.limits.limits());
     let dialect = source.dialect();
-    let mut builder = dialect.as_ref().ok().map(|&dialect| source.builder(dialect));
-    if !args.sample.is_empty() {
-        input::for_each(args.sample.clone(), &args.items, &limits, |text, place| {
-            let sample = Document::parse_within(text, &limits)
-                .map_err(|error| Failure::run(&error, "", Some(&place())))?;
-            builder = builder.take().map(|builder| builder.sample(&sample));
-            Ok(())
-        })?;
-    }
-    let compiled = dialect
-        .clone()
-        .and_then(|dialect| builder.unwrap_or_else(|| source.builder(dialect)).compile(&source.text));
+    let compiled = match dialect.clone() {
+        Ok(dialect) => args.shape.apply(source.builder(dialect), &limits)?.compile(&source.text),
+        Err(error) => Err(error),
+    };
     let (severity, faults, reads) = match compiled {
         Ok(program) => ("warning", program.warnings().to_vec(), program.reads()),
         Err(error) if error.kind() == ErrorKind::Usage => {

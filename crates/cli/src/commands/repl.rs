@@ -178,7 +178,7 @@ impl Repl {
                     &source(program)?,
                     target.parse().map_err(Failure::usage)?,
                     &Layout::default(),
-                    false,
+                    &translate::Manner::default(),
                 )?;
             }
             _ if command.starts_with(':') => {

@@ -349,7 +349,7 @@ pub fn walked(source: &Shape, over: &Over) -> (Shape, Shape) {
 pub fn part(value: &Shape, step: &Step) -> Shape {
     match (&step.name, step.index) {
         (Some(name), _) if value.classes.meets(Classes::OBJECT) => value.member(name.as_str()),
-        (_, Some(index)) if value.classes.meets(Class::Array) => value.item(index),
+        (_, Some(index)) if value.classes.meets(Classes::ARRAY) => value.item(index),
         _ => Class::Absent.into(),
     }
 }
@@ -410,7 +410,13 @@ pub fn prim(op: Op, policy: &Policy, operands: &[Shape]) -> Shape {
         return rest.iter().fold(first.clone(), with);
     }
     let rows: Vec<Vec<Operand<'_>>> = rows(operands.iter().map(Shape::operands));
-    let classes: Classes = rows.iter().map(|row| policy.gives(op, row)).collect();
+    let gives = |row: &Vec<Operand<'_>>| match (op, &row[..]) {
+        (Op::Equal | Op::NotEqual, [a, b]) if a.is(Class::Null) && b.is(Class::Null) => {
+            Rule::equality(op, true).gives()
+        }
+        _ => policy.gives(op, row),
+    };
+    let classes: Classes = rows.iter().map(gives).collect();
     let is_plain = |row: &Vec<_>| !matches!(policy.rule(op, row), Rule::Opaque(_));
     let listed =
         |operand: &Shape| operand.items().or(&operand.only(Classes::ANY - Classes::ARRAY - Class::Absent));

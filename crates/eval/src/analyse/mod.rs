@@ -2,6 +2,8 @@
 
 pub mod demand;
 pub mod kinds;
+mod missing;
 pub mod reads;
-pub mod sample;
+pub mod schema;
 pub(crate) mod search;
+pub mod warn;

@@ -17,6 +17,7 @@ type Reach = usize;
 const TOP: Reach = 0;
 const NOWHERE: Reach = usize::MAX;
 
+/// Replaces each part that reads nothing by its value.
 pub fn apply(unit: &mut Unit, limits: &Limits) {
     let mut folder = Folder {
         depths: vec![TOP; unit.locals],

@@ -1,7 +1,7 @@
 //! The optimiser's passes, one in each file. None changes a result or which error is raised.
 
 mod compared;
-mod fold_constants;
+pub mod fold_constants;
 mod inline_lets;
 mod remember_invariants;
 mod take_first;

@@ -13,6 +13,9 @@ use crate::ops;
 pub static STRICT: Policy =
     Policy::new("strict", ops::strictly).declaring(Rule::strict).reading(Reads::Surface);
 
+/// Stands for a policy of which nothing is known, when only an operation's core is meant. No lowering picks it.
+pub static CORE_ONLY: Policy = Policy::new("core-only", ops::strictly);
+
 /// Equality and membership compare arrays and objects by their contents. Values of different kinds are unequal.
 pub static STRUCTURAL: Policy = Policy::new("structural", |op, operands, heap| match (op, operands) {
     (Op::Equal | Op::NotEqual, &[a, b]) => Ok(Value::bool(heap.equal(a, b)? == (op == Op::Equal))),

@@ -98,6 +98,7 @@ impl Shape {
     }
 
     /// Widens the shape to include a sample, and any other value that has the same kinds at the same paths.
+    /// A loop may find any array empty, but a position that every sample has is taken to be there, as a key is.
     pub fn add_sample(&mut self, sample: Value<'_>) {
         self.add(sample, true, 0);
     }

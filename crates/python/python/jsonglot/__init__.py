@@ -76,6 +76,7 @@ class _Settings:
     limits: Limits
     strict: bool
     log: Callable[[Any], object] | None
+    schema: Any = None  # A pickle without this field gets the default.
 
 
 def compile(
@@ -86,6 +87,7 @@ def compile(
     functions: Mapping[str, Callable[..., Any]] | None = None,
     exclude: Iterable[str] = (),
     samples: Iterable[Any] = (),
+    schema: Mapping[str, Any] | None = None,
     limits: Limits | None = None,
     strict: bool = False,
     log: Callable[[Any], object] | None = None,
@@ -111,6 +113,7 @@ def compile(
         limits or Limits(),
         strict,
         log,
+        None if schema is None else dict(schema),
     )
     try:
         return Program(source, settings)
@@ -125,7 +128,10 @@ def _compiled(program: Any, dialect: str | None, settings: dict[str, Any]) -> Pr
 
 
 def check(program: Any, dialect: str | None = None, **settings: Any) -> list[Error]:
-    """Every fault in a program, without running it. With `samples`, also the paths that none of them has."""
+    """Every fault in a program, without running it.
+
+    With `samples` or a `schema`, also the paths that such input never has, and what would fail or never hold on it.
+    """
     try:
         return _compiled(program, dialect, settings).warnings
     except (CompileError, LimitError) as fault:
@@ -138,6 +144,11 @@ def explain(program: Any, data: Any, dialect: str | None = None, **settings: Any
     return Explanation(text, json.loads(steps))
 
 
-def translate(program: Any, to: str, dialect: str | None = None, **settings: Any) -> Translation:
-    """Translates a program into another dialect. Without caveats, the translation is exact."""
-    return Translation(*_compiled(program, dialect, settings)._translate(to))
+def translate(
+    program: Any, to: str, dialect: str | None = None, *, guards: bool = False, **settings: Any
+) -> Translation:
+    """Translates a program into another dialect. Without caveats, the translation is exact.
+
+    With `samples` or a `schema` it is made for such input. With those or `guards`, it closes what differences it can.
+    """
+    return Translation(*_compiled(program, dialect, settings)._translate(to, guards))

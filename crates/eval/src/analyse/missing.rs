@@ -1,62 +1,33 @@
-//! Finds paths that a program reads and that no sample input has, which are usually misspelt.
+//! Paths that a program reads and that its input never has, which are usually misspelt.
 //!
-//! It follows the samples forwards through the program, as long as a value is known to be made of their parts.
-
-use std::collections::BTreeMap;
-use std::sync::Arc;
+//! The input's shape is followed forwards through the program for as long as a value is known to be made of its parts.
 
 use foldhash::{HashMap, HashSet};
+use jsonglot_ir::facts::{Class, Classes, Shape};
 use jsonglot_ir::{
     Each, Error, ErrorKind, Expr, Local, Loop, Node, Op, Reach, Reads, Span, Step, Walk, nearest,
 };
 use jsonglot_syntax::internal::*;
-use jsonglot_value::{Kind, Value, View};
+use jsonglot_value::Kind;
 
-/// How deep the samples are looked into, and how many of their parts or of warnings are followed up.
+/// How deep the input is looked into, and how many warnings are given.
 const DEEPEST: usize = 48;
 const MOST: usize = 256;
 
-/// The keys that some values have between them, at every level.
-#[derive(Clone, Default)]
-pub struct Sample {
-    members: BTreeMap<String, Sample>,
-    items: Option<Box<Sample>>,
-    is_text: bool,
-    is_too_deep: bool,
+/// A warning for each path of a program that leaves the shape.
+pub fn warnings(body: &Expr, shape: &Shape) -> Vec<(Error, Span)> {
+    let input = Known { part: shape.clone(), path: String::new(), layers: Vec::new() };
+    let locals = [(Local::INPUTS, input.clone().within(Layer::List)), (Local::INPUT, Some(input))];
+    let mut checker =
+        Checker { locals: locals.into_iter().collect(), said: HashSet::default(), warnings: Vec::new() };
+    checker.visit(body);
+    checker.warnings
 }
 
-impl Sample {
-    /// Adds the keys of a value that lies this deep in its input.
-    pub fn add(&mut self, value: Value<'_>, depth: usize) {
-        match value.view() {
-            _ if depth > DEEPEST => self.is_too_deep = true,
-            View::Object(object) => object
-                .iter()
-                .for_each(|(key, value)| self.members.entry(key.into()).or_default().add(value, depth + 1)),
-            View::Array(items) => {
-                let sample = self.items.get_or_insert_default();
-                items.iter().for_each(|&item| sample.add(item, depth + 1));
-            }
-            View::Text(_) => self.is_text = true,
-            _ => {}
-        }
-    }
-
-    /// A warning for each path that the program reads and the sample lacks.
-    pub fn warnings(&self, body: &Expr, source: &Arc<str>) -> Vec<Error> {
-        let input = Known { parts: vec![self], path: String::new(), layers: Vec::new() };
-        let locals = [(Local::INPUTS, input.clone().within(Layer::List)), (Local::INPUT, Some(input))];
-        let mut checker =
-            Checker { locals: locals.into_iter().collect(), said: HashSet::default(), warnings: Vec::new() };
-        checker.visit(body);
-        checker.warnings.into_iter().map(|(warning, span)| warning.at(source, span)).collect()
-    }
-}
-
-/// A value that is one of some parts of the sample, within any containers that the program has put it in.
+/// A value that is a part of the input, within any containers that the program has put it in.
 #[derive(Clone)]
-struct Known<'s> {
-    parts: Vec<&'s Sample>,
+struct Known {
+    part: Shape,
     path: String,
     layers: Vec<Layer>,
 }
@@ -67,31 +38,27 @@ enum Layer {
     Keyed,
 }
 
-impl<'s> Known<'s> {
+impl Known {
     fn within(mut self, layer: Layer) -> Option<Self> {
         self.layers.push(layer);
         self.checked()
     }
 
     fn checked(self) -> Option<Self> {
-        let is_small =
-            self.parts.len() <= MOST && self.layers.len() <= DEEPEST && self.path.len() <= 16 * MOST;
-        (is_small && !self.parts.iter().any(|part| part.is_too_deep)).then_some(self)
+        let is_small = self.layers.len() <= DEEPEST && self.path.len() <= 16 * MOST;
+        (is_small && self.part.is_described()).then_some(self)
     }
 
     fn has_list(&self) -> bool {
-        self.layers
-            .last()
-            .map_or(self.parts.iter().any(|part| part.items.is_some()), |layer| *layer == Layer::List)
+        self.layers.last().map_or(self.part.classes.meets(Classes::ARRAY), |layer| *layer == Layer::List)
     }
 
     /// The value, or its items at any depth if it is a list.
     fn spread(mut self) -> Self {
         while self.layers.pop_if(|layer| *layer == Layer::List).is_some() {}
         if self.has_list() {
-            let nested = |part: &'s Sample| std::iter::successors(Some(part), |part| part.items.as_deref());
-            let parts = self.parts.into_iter().flat_map(nested);
-            self.parts = parts.filter(|part| part.items.is_none() || !part.members.is_empty()).collect();
+            let levels = std::iter::successors(Some(self.part), |part| Some(part.items())).take(DEEPEST);
+            self.part = levels.map(|part| part.only(Classes::ANY - Classes::ARRAY)).collect();
             self.path += if self.path.ends_with("[*]") { "" } else { "[*]" };
         }
         self
@@ -103,34 +70,30 @@ impl<'s> Known<'s> {
             return self.spread().checked();
         } else if self.layers.pop().is_none() {
             self.path += if reach == Reach::Members && !self.has_list() { ".*" } else { "[*]" };
-            let members =
-                self.parts.iter().filter(|_| reach == Reach::Members).flat_map(|part| part.members.values());
-            let items = self.parts.iter().filter_map(|part| part.items.as_deref());
-            self.parts = items.chain(members).take(MOST + 1).collect();
+            let members = if reach == Reach::Members { self.part.members() } else { Shape::default() };
+            self.part = self.part.items().or(&members);
         }
         self.checked()
     }
 
     fn or(mut self, other: Self) -> Option<Self> {
-        let is_new = |part: &&Sample| !self.parts.iter().any(|known| std::ptr::eq(*known, *part));
-        let more: Vec<_> = other.parts.into_iter().filter(is_new).collect();
-        self.parts.extend(more);
+        self.part = self.part.or(&other.part);
         self.checked().filter(|known| known.layers == other.layers)
     }
 }
 
-struct Checker<'s> {
-    locals: HashMap<Local, Option<Known<'s>>>,
+struct Checker {
+    locals: HashMap<Local, Option<Known>>,
     said: HashSet<String>,
     warnings: Vec<(Error, Span)>,
 }
 
-impl<'s> Checker<'s> {
-    fn visit(&mut self, expr: &Expr) -> Option<Known<'s>> {
+impl Checker {
+    fn visit(&mut self, expr: &Expr) -> Option<Known> {
         jsonglot_value::with_stack(|| self.node(expr))
     }
 
-    fn node(&mut self, expr: &Expr) -> Option<Known<'s>> {
+    fn node(&mut self, expr: &Expr) -> Option<Known> {
         match &expr.node {
             Node::Local(local) => self.locals.get(local)?.clone(),
             Node::Let(local, pair) => {
@@ -175,7 +138,7 @@ impl<'s> Checker<'s> {
     }
 
     /// What any of some expressions gives, leaving aside those that have no part of the input in them.
-    fn either<'e>(&mut self, exprs: impl IntoIterator<Item = &'e Expr>) -> Option<Known<'s>> {
+    fn either<'e>(&mut self, exprs: impl IntoIterator<Item = &'e Expr>) -> Option<Known> {
         let known = exprs.into_iter().filter_map(|expr| match (self.visit(expr), &expr.node) {
             (_, Node::Const(_) | Node::Fail(..)) => None,
             (_, Node::Leaf(leaf, _)) if leaf.reads() == Reads::Surface => None,
@@ -185,7 +148,7 @@ impl<'s> Checker<'s> {
     }
 
     /// Visits a walk's source, binds its item, and gives both.
-    fn enter(&mut self, walk: &Walk) -> [Option<Known<'s>>; 2] {
+    fn enter(&mut self, walk: &Walk) -> [Option<Known>; 2] {
         let source = self.visit(&walk.source);
         let item = source.clone().and_then(|source| source.item(walk.over.reach));
         self.locals.insert(walk.item, item.clone());
@@ -193,13 +156,13 @@ impl<'s> Checker<'s> {
     }
 
     /// Visits all of a fold or a sort, and gives its source.
-    fn walk(&mut self, walk: &Walk, expr: &Expr) -> Option<Known<'s>> {
+    fn walk(&mut self, walk: &Walk, expr: &Expr) -> Option<Known> {
         let [source, _] = self.enter(walk);
         expr.children().into_iter().skip(1).for_each(|child| drop(self.visit(child)));
         source
     }
 
-    fn each(&mut self, each: &Loop) -> Option<Known<'s>> {
+    fn each(&mut self, each: &Loop) -> Option<Known> {
         let ([source, item], body) = (self.enter(&each.walk), self.visit(&each.body));
         match each.each {
             Each::Map => body?.within(Layer::List),
@@ -213,23 +176,23 @@ impl<'s> Checker<'s> {
     }
 
     /// What the first of some steps leads to.
-    fn step(&mut self, mut known: Known<'s>, steps: &[Step], spreads: bool, span: Span) -> Option<Known<'s>> {
+    fn step(&mut self, mut known: Known, steps: &[Step], spreads: bool, span: Span) -> Option<Known> {
         let (step, name) = (&steps[0], steps[0].name.as_ref().map(|name| name.as_str()));
         if step.index.is_some() && (name.is_none() || known.has_list()) {
             return if spreads { Some(known) } else { known.item(Reach::Items) };
         } else if let Some(layer) = known.layers.pop() {
             return (layer == Layer::Keyed).then_some(known);
         }
-        let (name, Known { parts, path, layers }) = (name?, known);
-        let found: Vec<_> = parts.iter().filter_map(|part| part.members.get(name)).collect();
-        if !found.is_empty() {
-            return Known { parts: found, path: format!("{path}{step}"), layers }.checked();
+        let (name, Known { part, path, layers }) = (name?, known);
+        let found = part.member(name);
+        if !found.classes.within(Class::Absent) {
+            return Known { part: found, path: format!("{path}{step}"), layers }.checked();
         }
         let rest: String = steps[1..].iter().map(Step::to_string).collect();
         let whole = |key| format!("{path}{}{rest}", Step::key(key)).trim_start_matches('.').to_owned();
-        let is_length = name == "length" && parts.iter().any(|part| part.is_text || part.items.is_some());
+        let is_length = name == "length" && part.classes.meets(Classes::TEXT | Classes::ARRAY);
         if !is_length && self.said.len() < MOST && self.said.insert(whole(name)) {
-            let near = nearest(name, parts.iter().flat_map(|part| part.members.keys()).map(String::as_str));
+            let near = nearest(name, part.fields().map(|(key, _)| key));
             let warning = Error::new(ErrorKind::Program, format!("no sample has `{}`", whole(name)));
             self.warnings
                 .push((warning.with_help(near.map(|near| format!("did you mean `{}`?", whole(near)))), span));
