@@ -45,17 +45,26 @@ struct Members {
 impl From<Classes> for Shape {
     /// Values of these classes, with anything in them.
     fn from(classes: Classes) -> Self {
-        Self { classes, is_computed: classes.meets(Classes::CONTAINER), ..Self::default() }
+        // An empty array or object has nothing in it, which matters when it is joined with another.
+        let is_only = |class: Class, kind: Classes| classes & kind == class.into();
+        let items =
+            is_only(Class::EmptyArray, Classes::ARRAY).then(|| Items { each: Self::default(), least: 0 });
+        let members = is_only(Class::EmptyObject, Classes::OBJECT)
+            .then(|| Members { fields: BTreeMap::new(), others: Class::Absent.into() });
+        let is_computed = classes.meets(Class::Array) || classes.meets(Class::Object);
+        Self {
+            classes,
+            is_computed,
+            items: items.map(Arc::new),
+            members: members.map(Arc::new),
+            ..Self::default()
+        }
     }
 }
 
 impl From<Class> for Shape {
     fn from(class: Class) -> Self {
-        match class {
-            Class::EmptyArray => Self::array(Self::default(), 0),
-            Class::EmptyObject => Self::object([], Class::Absent.into()),
-            _ => Classes::from(class).into(),
-        }
+        Classes::from(class).into()
     }
 }
 
