@@ -114,6 +114,22 @@ fn a_lazy_operator_of_the_hosts_translates() -> Result<(), jsonglot::Error> {
 }
 
 #[test]
+fn odd_programs_are_exact_only_if_they_agree() {
+    let (mut trials, rng) = (Trials::default(), &mut Rng::with_seed(1));
+    for (dialect, source) in [
+        (Dialect::Jsonata, "$append(2.5, a)"),
+        (Dialect::Jsonata, "$unbound"),
+        (Dialect::JsonLogic, r#"{"none": [2, true]}"#),
+        (Dialect::JsonLogic, r#"{"and": [{"var": "a"}, {"var": "b"}]}"#),
+        (Dialect::JsonQuery, "[2, 1] | sort() | sort() | map([1])"),
+        (Dialect::JsonQuery, ".a == {x: [1]}"),
+    ] {
+        trials.add(&Case::new(dialect, source.into(), None), 200, rng);
+    }
+    assert!(trials.failures.is_empty() && trials.exact > 0, "{}", trials.failures.join("\n"));
+}
+
+#[test]
 fn a_comparison_is_not_exact_if_only_one_side_takes_text_for_a_number() -> Result<(), jsonglot::Error> {
     for source in [".n > 17", ".n < -17", ".n >= 1e40"] {
         let translation = Dialect::JsonExpr.translate(&Dialect::JsonQuery.compile(source)?)?;

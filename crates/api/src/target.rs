@@ -1,5 +1,6 @@
 //! What a dialect declares of itself as the target of a translation.
 
+use jsonglot_ir::facts::Classes;
 use jsonglot_ir::{Form, Head, Lookup, Op, Over, Policy, Spelled, Step, TextUnit, Truth};
 
 use jsonglot_eval::policy;
@@ -26,8 +27,9 @@ pub struct Target {
     pub gives_operand: bool,
     /// Whether it has no value apart from null. If so, `not` and `truthy` give no value for none.
     pub has_no_value: bool,
-    /// Why its spelling of a form's head may not do what the head says, given the classes of the operands.
-    pub doubt: fn(&Form) -> Option<&'static str>,
+    /// Why its spelling of a form's head may not do what the head says, given the classes of the operands and
+    /// those of the input.
+    pub doubt: fn(&Form, Classes) -> Option<&'static str>,
 }
 
 impl Target {
@@ -42,6 +44,6 @@ impl Target {
         texts: TextUnit::Utf16,
         gives_operand: false,
         has_no_value: false,
-        doubt: |_| None,
+        doubt: |_, _| None,
     };
 }

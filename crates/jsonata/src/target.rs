@@ -44,12 +44,19 @@ fn reads_list(form: &Form) -> bool {
     }
 }
 
-fn doubt(form: &Form) -> Option<&'static str> {
+fn doubt(form: &Form, input: Classes) -> Option<&'static str> {
     const NESTED: &str = "an array within an array is spliced in";
     let nests = |form: &Form| form.items.meets(Classes::ARRAY);
     let may_be_list =
         |form: &Form| form.classes.meets(Classes::ARRAY) && form.classes != Classes::ARRAY & form.classes;
+    let is_path =
+        |form: &Form| matches!(form.head, Head::Path(_) | Head::Exists(_) | Head::Loop(..) | Head::Sort(..));
+    let starts_anew =
+        |start: &Form| !is_path(start) && !matches!(start.head, Head::Local(_) | Head::Variable(_));
     match (&form.head, &form.operands[..]) {
+        (_, [start, ..]) if is_path(form) && starts_anew(start) && input.meets(Classes::ARRAY) => {
+            Some("if the input is an array, a path starts once for each of its items")
+        }
         (Head::Array, items) => items.iter().any(may_be_list).then_some(NESTED),
         (Head::Object(keys), _) if (1..keys.len()).any(|at| keys[..at].contains(&keys[at])) => {
             Some("a repeated key is an error")

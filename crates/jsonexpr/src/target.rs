@@ -39,7 +39,7 @@ pub static TARGET: Target = Target {
         _ => &ARRAY,
     },
     lookup: &ecma::PROPERTY_OR_NULL,
-    doubt: |form| match (&form.head, &form.operands[..]) {
+    doubt: |form, _| match (&form.head, &form.operands[..]) {
         (Head::Loop(Looping::Unique, _), [list] | [list, _])
             if list.items.meets(Classes::CONTAINER) || !list.classes.within(Classes::ARRAY) =>
         {

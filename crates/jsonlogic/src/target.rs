@@ -42,7 +42,7 @@ pub static TARGET: Target = Target {
     },
     texts: UNIT,
     gives_operand: true,
-    doubt: |form| match (&form.head, &form.operands[..]) {
+    doubt: |form, _| match (&form.head, &form.operands[..]) {
         (Head::Op(Op::Concat), [only]) if only.classes.meets(Classes::ARRAY) => {
             Some("a lone array stands for its items")
         }

@@ -32,7 +32,7 @@ pub static TARGET: Target = Target {
         _ => &ARRAY,
     },
     lookup: &MEMBER,
-    doubt: |form| match (&form.head, &form.operands[..]) {
+    doubt: |form, _| match (&form.head, &form.operands[..]) {
         (Head::Op(Op::Cut(_)), [_, start, ..]) if start.integer().is_none() => {
             Some("a negative position counts otherwise")
         }

@@ -200,7 +200,7 @@ impl Translator<'_> {
         if !self.spells(&term.form) {
             return Err(self.unsayable(&term.form));
         }
-        Ok(match (self.target.doubt)(&term.form) {
+        Ok(match (self.target.doubt)(&term.form, self.kinds.local(Local::INPUT).classes) {
             Some(doubt) => term.losing(self.remark(doubt)),
             None => term,
         })

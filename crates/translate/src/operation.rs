@@ -107,7 +107,9 @@ impl Translator<'_> {
         };
         let (is, classes) =
             (|it: &Conversion| conversion == Some(it), operand.clone().listed().ours().classes);
-        Ok(match is(&ITEM) || is(&LISTED) {
+        // A policy may give the one operand as it is if the other has no value.
+        let lacks = |other: usize| other != at && operands[other].ours().classes.meets(Class::Absent);
+        Ok(match is(&ITEM) || (is(&LISTED) && !(0..operands.len()).any(lacks)) {
             true if operand.is_list() && !(is(&ITEM) && classes.meets(Class::Null)) => {
                 operand.clone().listed()
             }

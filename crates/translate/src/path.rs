@@ -96,7 +96,7 @@ impl Translator<'_> {
             });
             Some(self.ladder(&[exists, found.described(), self.literal(miss)]))
         });
-        Ok(asked.unwrap_or_else(|| self.closed(term)))
+        asked.map_or_else(|| self.spelled(self.closed(term)), Ok)
     }
 
     /// A path as the target's own, under a lookup for each side.
