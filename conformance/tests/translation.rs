@@ -121,6 +121,7 @@ fn odd_programs_are_exact_only_if_they_agree() {
         (Dialect::Jsonata, "$unbound"),
         (Dialect::JsonLogic, r#"{"none": [2, true]}"#),
         (Dialect::JsonLogic, r#"{"and": [{"var": "a"}, {"var": "b"}]}"#),
+        (Dialect::JsonLogic, r#"{"if": [{"map": [{"var": "ns"}, 0]}, 1, 2]}"#),
         (Dialect::JsonQuery, "[2, 1] | sort() | sort() | map([1])"),
         (Dialect::JsonQuery, ".a == {x: [1]}"),
     ] {

@@ -130,7 +130,11 @@ impl Translator<'_> {
         if let Some(exact) = spellings.flatten().map(|it| it.best()).find(Term::is_exact) {
             return Some(exact.after(operands));
         }
-        let constant = self.constant(plain.ours().classes).filter(|_| !operands.iter().any(Term::can_fail));
+        let constant = Some(plain.ours().classes)
+            // Of a term in which something is lost, only a verdict is known in full.
+            .filter(|classes| plain.lost.is_empty() || classes.within(Classes::BOOL) && !classes.can_fail())
+            .and_then(|classes| self.constant(classes))
+            .filter(|_| !operands.iter().any(Term::can_fail));
         let usual: Vec<_> = operands.iter().map(usual).collect();
         for others in [&usual[..], operands] {
             for (part, at) in PARTS.into_iter().flat_map(|part| (0..operands.len()).map(move |at| (part, at)))

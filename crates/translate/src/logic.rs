@@ -38,7 +38,8 @@ impl Translator<'_> {
     /// A term for use as a condition of this head, and nowhere else. Its shape is that of its verdict.
     pub(crate) fn test(&self, operand: &Term, truth: &'static Truth, head: &Head) -> Read {
         self.combine(std::slice::from_ref(operand), DEFAULTS, &|operands| {
-            let plain = self.verdict(&operands[0], truth, head).settled();
+            let plain = self.verdict(&operands[0], truth, head);
+            let plain = Term { shape: plain.ours(), ..plain }.settled();
             // A target may have another truth for `not`.
             let twice = self.verdict(&operands[0], truth, &Head::And);
             if plain.is_exact() || !twice.is_exact() {
