@@ -130,7 +130,7 @@ def _compiled(program: Any, dialect: str | None, settings: dict[str, Any]) -> Pr
 def check(program: Any, dialect: str | None = None, **settings: Any) -> list[Error]:
     """Every fault in a program, without running it.
 
-    With `samples` or a `schema`, also the paths that such input never has, and what would fail or never hold on it.
+    With `samples` or a `schema`, also what would be missing, fail or never hold on such input.
     """
     try:
         return _compiled(program, dialect, settings).warnings
@@ -149,6 +149,7 @@ def translate(
 ) -> Translation:
     """Translates a program into another dialect. Without caveats, the translation is exact.
 
-    With `samples` or a `schema` it is made for such input. With those or `guards`, it closes what differences it can.
+    With `samples` or a `schema` it is made for such input.
+    With those or `guards`, it closes what differences it can.
     """
     return Translation(*_compiled(program, dialect, settings)._translate(to, guards))
