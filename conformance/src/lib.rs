@@ -7,6 +7,7 @@ pub mod differential;
 pub mod docs;
 pub mod node;
 pub mod published;
+pub mod rule_sets;
 pub mod shaped;
 pub mod suite;
 

@@ -5,11 +5,11 @@ use std::process::ExitCode;
 
 use anyhow::{Result, ensure};
 use clap::Parser;
-use jsonglot::Dialect;
+use jsonglot::{Dialect, Input, RuleSet};
 use jsonglot_conformance::cross::{self, Matrix};
 use jsonglot_conformance::shaped::{self, Trials};
 use jsonglot_conformance::suite::{self, Report};
-use jsonglot_conformance::{corpus, differential, docs, published, repository};
+use jsonglot_conformance::{corpus, differential, docs, published, repository, rule_sets};
 
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
@@ -35,6 +35,11 @@ enum Command {
         count: usize,
         #[arg(long, default_value_t = 1)]
         seed: u64,
+    },
+    /// Put the programs of case files into one rule set, and hold it to a loop on all their inputs
+    RuleSet {
+        #[arg(required = true)]
+        paths: Vec<PathBuf>,
     },
     /// Compare with the reference implementations on generated programs (needs node and npm)
     Differential {
@@ -111,6 +116,20 @@ fn main() -> Result<ExitCode> {
                 trials.failures.len()
             );
             trials.failures.is_empty()
+        }
+        Command::RuleSet { paths } => {
+            let files = paths.iter().map(|path| suite::load(path)).collect::<Result<Vec<_>>>()?;
+            let (rules, inputs) = rule_sets::of_cases(files.iter().flatten().flat_map(|file| &file.cases));
+            let set = RuleSet::new();
+            rules.iter().for_each(|(name, program)| drop(set.insert(name, program.clone())));
+            let matches = inputs.iter().map(|input| rule_sets::check(&set, &rules, Input::Text(input)));
+            let (matches, unindexed) = (matches.sum::<Result<usize>>()?, set.unindexed().len());
+            println!(
+                "{} rules ({unindexed} not indexed), {} inputs, {matches} matches",
+                rules.len(),
+                inputs.len()
+            );
+            matches > 0
         }
         Command::Differential { only, count, seed, show } => {
             let mut passed = true;

@@ -15,6 +15,7 @@ const USAGE: &str = "usage: cargo xtask COMMAND
                           translate each task into its other dialects, and compare them
   samples PATH            translate programs for their own inputs, and run them on the npm references
   exact [PATH]            hold exact translations to generated inputs of their shape
+  rule-set PATH...        hold the programs of case files, as one rule set, to a loop
   differential            compare with the npm references on generated programs
   bench [TASKS RECORDS]   time jsonglot beside its peers
   corpus [DIR]            write first inputs for the fuzz targets
@@ -33,7 +34,7 @@ fn main() -> ExitCode {
 fn dispatch(arguments: &[String]) -> Result<()> {
     let conformance = || run(cargo_run("jsonglot-conformance", "checked").args(arguments));
     match arguments.first().map(String::as_str) {
-        Some("conformance" | "translations" | "exact" | "corpus" | "docs") => conformance(),
+        Some("conformance" | "translations" | "exact" | "rule-set" | "corpus" | "docs") => conformance(),
         Some("differential" | "samples") => install_references().and_then(|()| conformance()),
         Some("bench") => bench(&arguments[1..]),
         Some("python") => python::main(&arguments[1..]),

@@ -1,7 +1,7 @@
 //! What a program runs on.
 
 use jsonglot_ir::{Error, ErrorKind};
-use jsonglot_value::{Constant, Heap, Limits, ToValue, Value};
+use jsonglot_value::{Constant, Demand, Heap, Limits, ToValue, Value};
 
 use super::Program;
 use crate::internal::*;
@@ -43,24 +43,23 @@ impl<'a> Input<'a> {
     pub(crate) fn load(self, program: &Program, heap: &'a Heap) -> Result<(Value<'a>, usize), Error> {
         match self {
             Input::Document(document) => Ok((document.enter(heap), document.size)),
-            _ => self.read(program, heap).map(|(value, size)| (value, size.max(heap.used()))),
+            _ => self.load_for(program.demand(), heap),
         }
     }
 
-    fn read(self, program: &Program, heap: &'a Heap) -> Result<(Value<'a>, usize), Error> {
+    fn read(self, demand: &Demand, heap: &'a Heap) -> Result<(Value<'a>, usize), Error> {
         let refuse = |stop| Error::of(heap.fault(stop), ErrorKind::Input);
         match self {
             Input::None => Ok((Value::ABSENT, 0)),
             Input::Text(text) => {
                 let text = without_mark(text);
-                let value = heap
-                    .read(text, program.demand())
-                    .map_err(|stop| Error::in_input(heap.fault(stop), text))?;
+                let value =
+                    heap.read(text, demand).map_err(|stop| Error::in_input(heap.fault(stop), text))?;
                 Ok((value, text.len()))
             }
-            Input::Value(tree) => Ok((heap.import(tree, program.demand()).map_err(refuse)?, 0)),
-            Input::Typed(value) => Ok((value.to_value(heap, program.demand()).map_err(refuse)?, 0)),
-            Input::Document(_) => self.load(program, heap),
+            Input::Value(tree) => Ok((heap.import(tree, demand).map_err(refuse)?, 0)),
+            Input::Typed(value) => Ok((value.to_value(heap, demand).map_err(refuse)?, 0)),
+            Input::Document(document) => Ok((document.enter(heap), document.size)),
             Input::Several(inputs) => {
                 let (mut values, mut total) = (heap.list(inputs.len()).map_err(refuse)?, 0);
                 for input in inputs.iter().filter(|input| !matches!(input, Input::None)) {
@@ -70,13 +69,24 @@ impl<'a> Input<'a> {
                             "several inputs cannot be one of several inputs",
                         ));
                     }
-                    let (value, size) = input.load(program, heap)?;
+                    let (value, size) = input.load_for(demand, heap)?;
                     values.push(value).map_err(refuse)?;
                     total += size;
                 }
                 Ok((Value::array(values.finish()), total))
             }
         }
+    }
+}
+
+/// The methods of [`Input`] that only jsonglot's own crates may use.
+#[doc(hidden)]
+#[easy_ext::ext(InputExt)]
+pub impl<'a> Input<'a> {
+    /// Builds what is demanded of the input, and returns it with its size.
+    #[inline]
+    fn load_for(self, demand: &Demand, heap: &'a Heap) -> Result<(Value<'a>, usize), Error> {
+        self.read(demand, heap).map(|(value, size)| (value, size.max(heap.used())))
     }
 }
 

@@ -197,6 +197,11 @@ pub impl Program {
         &self.0.builder
     }
 
+    /// The IR that runs.
+    fn unit(&self) -> &Unit {
+        &self.0.unit
+    }
+
     /// The IR that runs, as text.
     fn ir(&self) -> String {
         self.0.unit.body.to_string()

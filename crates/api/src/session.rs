@@ -279,6 +279,11 @@ pub impl Session {
         })
     }
 
+    /// Gives back the memory of an unusually large run.
+    fn release(&mut self) {
+        self.heap.release();
+    }
+
     /// The steps of the last run.
     fn steps_spent(&self) -> u64 {
         self.heap.steps_spent()

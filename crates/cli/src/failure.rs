@@ -83,7 +83,7 @@ pub fn is_coloured(stream: &impl IsTerminal) -> bool {
     stream.is_terminal() && says("NO_COLOR").is_empty() && says("TERM") != "dumb"
 }
 
-fn render(error: &Error, heading: &str, origin: &str, note: Option<&str>) -> String {
+pub fn render(error: &Error, heading: &str, origin: &str, note: Option<&str>) -> String {
     error.render(heading, origin, note, is_coloured(&io::stderr()))
 }
 

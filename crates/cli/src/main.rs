@@ -7,6 +7,7 @@ mod input;
 mod output;
 mod pointer;
 mod program;
+mod rules;
 mod shape;
 
 use std::process::ExitCode;
@@ -19,6 +20,7 @@ use failure::Status;
 fn main() -> ExitCode {
     let outcome = match Command::parse() {
         Command::Run(args) => commands::run::main(args),
+        Command::Match(args) => commands::matching::main(args),
         Command::Check(args) => commands::check::main(&args),
         Command::Explain(args) => commands::explain::main(&args),
         Command::Translate(args) => commands::translate::main(&args),

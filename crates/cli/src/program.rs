@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use jsonglot::internal::*;
-use jsonglot::{Builder, Dialect, Document, Error, ErrorKind, Program};
+use jsonglot::{Builder, Dialect, Document, Error, ErrorKind, Limits, Program};
 use jsonglot_ir::printable;
 
 use crate::args::{Named, Settings};
@@ -66,19 +66,30 @@ impl Named {
     }
 }
 
+/// The names and values that `--var` binds.
+pub fn variables(bindings: &[String], limits: &Limits) -> Outcome<Vec<(String, Document)>> {
+    let variable = |binding: &String| {
+        let (name, json) = binding
+            .split_once('=')
+            .ok_or_else(|| Failure::usage(format_args!("--var takes NAME=JSON, not `{binding}`")))?;
+        let value = Document::parse_within(json, limits).map_err(|error| {
+            let why = error.message();
+            Failure::usage(format_args!("--var {name}: {why}; a string is written {name}='\"text\"'"))
+        })?;
+        Ok((name.trim_start_matches('$').to_owned(), value))
+    };
+    bindings.iter().map(variable).collect()
+}
+
+/// A builder with what every command gives its programs: limits, variables, and standard error to log to.
+pub fn hosted(builder: Builder, limits: Limits, variables: &[(String, Document)]) -> Builder {
+    let builder = builder.limits(limits).log(|value| say(&printable(&value.to_string())));
+    variables.iter().fold(builder, |builder, (name, value)| builder.document_variable(name, value))
+}
+
 impl Source {
     pub fn new(text: String, origin: &str, settings: &Settings) -> Outcome<Self> {
-        let variable = |binding: &String| {
-            let (name, json) = binding
-                .split_once('=')
-                .ok_or_else(|| Failure::usage(format_args!("--var takes NAME=JSON, not `{binding}`")))?;
-            let value = Document::parse_within(json, &settings.limits.limits()).map_err(|error| {
-                let why = error.message();
-                Failure::usage(format_args!("--var {name}: {why}; a string is written {name}='\"text\"'"))
-            })?;
-            Ok((name.trim_start_matches('$').to_owned(), value))
-        };
-        let variables = settings.variables.iter().map(variable).collect::<Outcome<_>>()?;
+        let variables = variables(&settings.variables, &settings.limits.limits())?;
         Ok(Self {
             text,
             origin: origin.into(),
@@ -101,16 +112,12 @@ impl Source {
     }
 
     pub fn builder(&self, dialect: Dialect) -> Builder {
-        let mut builder = dialect
-            .builder()
-            .limits(self.settings.limits.limits())
-            .log(|value| say(&printable(&value.to_string())));
+        let mut builder = hosted(dialect.builder(), self.settings.limits.limits(), &self.variables);
         for option in &self.settings.options {
             let (name, value) = option.split_once('=').unwrap_or((option, "true"));
             builder = builder.option(name, value);
         }
-        let builder = self.settings.exclude.iter().fold(builder, |builder, name| builder.exclude(name));
-        self.variables.iter().fold(builder, |builder, (name, value)| builder.document_variable(name, value))
+        self.settings.exclude.iter().fold(builder, |builder, name| builder.exclude(name))
     }
 
     /// Calls `work` with the program's builder, and reports any error as a failure to compile.

@@ -78,7 +78,7 @@ pub struct Leaf {
 enum Body {
     Pure(Pure),
     Hosted(Hosted),
-    Closure { pure: bool, call: Arc<Boxed> },
+    Closure { pure: bool, identity: Option<usize>, call: Arc<Boxed> },
 }
 
 impl Leaf {
@@ -110,7 +110,25 @@ impl Leaf {
         pure: bool,
         call: impl for<'a> Fn(&[Value<'a>], &mut dyn Host<'a>) -> Outcome<'a> + Send + Sync + 'static,
     ) -> Self {
-        Self::new(name.into(), Body::Closure { pure, call: Arc::new(call) })
+        Self::new(name.into(), Body::Closure { pure, identity: None, call: Arc::new(call) })
+    }
+
+    /// Promises that all closures with this name and number do the same.
+    #[must_use]
+    pub fn identified_by(mut self, number: usize) -> Self {
+        if let Body::Closure { identity, .. } = &mut self.body {
+            *identity = Some(number);
+        }
+        self
+    }
+
+    /// A number that, with its name, only leaves that do the same share. Only a pure leaf can have one.
+    pub fn identity(&self) -> Option<usize> {
+        match self.body {
+            Body::Pure(body) => Some(body as usize),
+            Body::Closure { pure: true, identity, .. } => identity,
+            _ => None,
+        }
     }
 
     /// Declares what the function means, for the analyses and for translation.
@@ -200,7 +218,7 @@ impl Leaf {
         match &self.body {
             Body::Pure(body) => body(operands, heap),
             Body::Hosted(body) => body(operands, host),
-            Body::Closure { pure: true, call } => call(operands, host),
+            Body::Closure { pure: true, call, .. } => call(operands, host),
             Body::Closure { call, .. } => host.begin_effect().and_then(|()| call(operands, host)),
         }
     }

@@ -21,6 +21,7 @@ mod translate;
 
 pub use dialect::Dialect;
 pub use jsonglot_api::*;
+pub use jsonglot_rules::{Matches, RuleSet};
 pub use rule::Rule;
 pub use translate::Translation;
 
@@ -28,9 +29,11 @@ pub use translate::Translation;
 #[doc(hidden)]
 pub mod internal {
     pub use jsonglot_api::internal::*;
+    pub use jsonglot_rules::internal::*;
 
     pub use crate::detect::DetectExt;
     pub use crate::dialect::DialectExt;
+    pub use crate::rule::file::parse_rules;
 
     /// Test cases, and the files that hold them.
     pub mod cases {

@@ -157,6 +157,20 @@ impl Limits {
 #[doc(hidden)]
 #[easy_ext::ext(LimitsExt)]
 pub impl Limits {
+    /// Whether any small amount of work stays within them.
+    fn is_roomy(&self) -> bool {
+        self.steps.is_none() && self.memory.is_none() && self.depth >= Limits::default().depth
+    }
+
+    /// The limits for reading an input that runs under these and under the others will be given.
+    fn for_reading(self, other: Limits) -> Self {
+        let memory = match (self.memory, other.memory) {
+            (Some(mine), Some(theirs)) => Some(mine.max(theirs)),
+            (mine, theirs) => mine.or(theirs).filter(|&bytes| bytes > Limits::default().memory_for(0)),
+        };
+        Self { memory, depth: self.depth.max(other.depth), ..Self::default() }
+    }
+
     /// These limits, lowered where they allow more steps or memory than this.
     fn at_most(self, steps: u64, bytes: usize) -> Self {
         self.steps(self.steps_for(0).min(steps)).memory(self.memory_for(0).min(bytes))

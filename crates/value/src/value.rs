@@ -155,7 +155,7 @@ impl<'a> Value<'a> {
 
     /// The digits that a double remembers.
     #[inline(always)]
-    pub(crate) fn digits(self) -> Option<&'a str> {
+    pub fn digits(self) -> Option<&'a str> {
         self.digits_holder().copied()
     }
 

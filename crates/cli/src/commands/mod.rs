@@ -3,6 +3,7 @@
 pub mod check;
 pub mod explain;
 pub mod fmt;
+pub mod matching;
 pub mod repl;
 pub mod run;
 mod stream;
@@ -26,6 +27,7 @@ and invalid input; 3 if the program does not compile or translate; 5 if a run fa
 )]
 pub enum Command {
     Run(run::Args),
+    Match(matching::Args),
     Check(check::Args),
     Explain(explain::Args),
     Translate(translate::Args),

@@ -1,19 +1,19 @@
 //! `jsonglot run`.
 
-use std::num::NonZeroUsize;
+use std::sync::Arc;
 
 use jsonglot::internal::*;
 use jsonglot::{Error, Input, Output, Program, Session};
 use jsonglot_value::Demand;
 
-use super::stream;
+use super::stream::{self, Pace};
 use crate::args::{Inputs, Named};
 use crate::failure::{self, Failure, Outcome, Status};
 use crate::input::{Chunks, Records};
 use crate::output::{self, Format, FormatArgs};
 
 /// How many of a program's warnings a run shows.
-const WARNINGS: usize = 3;
+pub const WARNINGS: usize = 3;
 
 /// Run a program on each JSON value of the inputs
 #[derive(clap::Args)]
@@ -36,12 +36,8 @@ pub struct Args {
     /// Exit with 1 if the last result is false, null or absent; with --select, if nothing is selected
     #[arg(short, long)]
     exit_status: bool,
-    /// Report a record that fails or is not JSON, and go on with the next
-    #[arg(short, long)]
-    keep_going: bool,
-    /// Use this many threads [default: one for each core]
-    #[arg(short, long, value_name = "N")]
-    jobs: Option<NonZeroUsize>,
+    #[command(flatten)]
+    pace: Pace,
 }
 
 /// What is done with each input.
@@ -57,9 +53,8 @@ pub struct Job {
 #[derive(Default)]
 pub struct Worker {
     session: Session,
-    pub out: String,
     /// Whether the last result counts as true for the exit status, once there has been one.
-    pub verdict: Option<bool>,
+    verdict: Option<bool>,
 }
 
 pub fn main(args: Args) -> Outcome {
@@ -70,39 +65,51 @@ pub fn main(args: Args) -> Outcome {
         .iter()
         .take(WARNINGS)
         .for_each(|warning| failure::remark("warning", warning, &source.origin));
-    let cores = || std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
-    // A log should be in the order of the records, and end with the one that fails.
-    let threads = if program.logs() { 1 } else { args.jobs.unwrap_or_else(cores).get() };
+    let threads = args.pace.threads(program.logs());
     let job =
         Job { program, origin: source.origin, format: args.format.format(), select: args.select, threads };
     let (status, verdict) = match args.inputs.gathered(&paths, &limits)? {
         Some(texts) => (Status::Success, job.once(&texts)?),
-        None => stream::run(job, Chunks::new(paths, &args.inputs.items, &limits), threads, args.keep_going)?,
+        None => stream::run(
+            Arc::new(job),
+            Chunks::new(paths, &args.inputs.items, &limits),
+            threads,
+            args.pace.keep_going,
+        )?,
     };
     Ok(status.max(if args.exit_status && verdict != Some(true) { Status::Found } else { Status::Success }))
 }
 
-impl Job {
-    fn once(&self, texts: &[String]) -> Outcome<Option<bool>> {
-        let Worker { mut session, mut out, .. } = Worker::default();
-        let inputs: Vec<_> = texts.iter().map(|text| Input::Text(text)).collect();
-        let result = session.run(&self.program, Input::Several(&inputs));
-        let verdict = result
-            .and_then(|result| self.write(&result, texts.first().map_or("null", |text| text), &mut out));
-        let verdict = verdict.map_err(|error| Failure::run(&error, &self.origin, None))?;
-        output::print(&out).map(|()| verdict)
-    }
+impl stream::Job for Job {
+    type Worker = Worker;
+    /// The last verdict.
+    type Summary = Option<bool>;
 
-    /// Runs the program on the current record.
     #[inline]
-    pub fn record(&self, records: &mut Records<'_>, worker: &mut Worker) -> Outcome<()> {
-        let Worker { session, out, verdict } = worker;
+    fn record(&self, records: &mut Records<'_>, worker: &mut Worker, out: &mut String) -> Outcome<()> {
+        let Worker { session, verdict } = worker;
         let result = session
             .run_loaded(&self.program, |heap| records.read(heap, self.program.demand(), self.threads))?;
         let written = result.and_then(|result| self.write(&result, records.text(), out));
         *verdict =
             written.map_err(|error| Failure::run(&error, &self.origin, Some(&records.place())))?.or(*verdict);
         Ok(())
+    }
+
+    fn sum_up(worker: &mut Worker, verdict: &mut Option<bool>) {
+        *verdict = worker.verdict.take().or(*verdict);
+    }
+}
+
+impl Job {
+    fn once(&self, texts: &[String]) -> Outcome<Option<bool>> {
+        let (mut session, mut out) = (Session::new(), String::new());
+        let inputs: Vec<_> = texts.iter().map(|text| Input::Text(text)).collect();
+        let result = session.run(&self.program, Input::Several(&inputs));
+        let verdict = result
+            .and_then(|result| self.write(&result, texts.first().map_or("null", |text| text), &mut out));
+        let verdict = verdict.map_err(|error| Failure::run(&error, &self.origin, None))?;
+        output::print(&out).map(|()| verdict)
     }
 
     /// Appends what a run on an input prints, and gives its verdict if it has one.
@@ -140,8 +147,12 @@ mod tests {
         std::fs::write(&file, (0..200_000).map(|n| format!("{n}\n")).collect::<String>()).unwrap();
         let format = FormatArgs::default().format();
         let job = Job { program, origin: String::new(), format, select: true, threads: 4 };
-        let ending =
-            stream::run(job, Chunks::new(vec![file.path().into()], &Default::default(), &limits), 4, true);
+        let ending = stream::run(
+            Arc::new(job),
+            Chunks::new(vec![file.path().into()], &Default::default(), &limits),
+            4,
+            true,
+        );
         assert_eq!(ending.err().map(|failure| failure.report()), Some(Status::Run));
     }
 }

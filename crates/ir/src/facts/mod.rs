@@ -129,7 +129,8 @@ pub enum Behaviour {
     Structural,
 }
 
-/// A named way to turn a value into another kind. Two policies convert alike if they name the same one.
+/// A named way to turn a value into another kind. Two policies convert alike if they name the same one. One that
+/// gives only numbers for a number keeps its nearest double.
 pub struct Conversion {
     /// Its name.
     pub name: &'static str,

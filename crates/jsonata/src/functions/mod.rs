@@ -265,6 +265,7 @@ impl Function {
                 operands.split_last().filter(|_| takes_context).unwrap_or((&Value::ABSENT, operands));
             self.apply(*context, arguments, host.heap(), Some(host))
         });
+        let leaf = leaf.identified_by(std::ptr::from_ref(self).addr() + usize::from(takes_context));
         leaf.giving(self.gives()).reading(self.reads).copying(0..usize::from(self.copies))
     }
 

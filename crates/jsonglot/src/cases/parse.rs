@@ -1,53 +1,21 @@
 //! Reading a case file.
 
-use std::path::Path;
-
 use jsonglot_ir::{Entry, Position, Shape, Syntax};
 use jsonglot_value::{Demand, Heap, Limits};
 
 use super::{Answer, Case};
-use crate::internal::*;
-use crate::rule::{one_of, string};
-use crate::{Dialect, Rule};
+use crate::rule::file::{Load, objects, with_file};
+use crate::rule::one_of;
 
-/// The cases in a file's text, or else the place of its first fault and what that is.
-/// `load` gives the text of a program that a case names by file.
-pub fn parse(
-    text: &str,
-    load: &dyn Fn(&Path) -> Result<String, String>,
-) -> Result<Vec<Case>, (Position, String)> {
-    let (mut cases, mut rest, mut position) = (Vec::new(), text, Position::START);
-    loop {
-        let start = rest.trim_start_matches([' ', '\t', '\r', '\n']);
-        position = position.after(&rest.as_bytes()[..rest.len() - start.len()]);
-        if start.is_empty() {
-            return Ok(cases);
-        }
-        // No depth limit here: a case may hold a program or an input that is too deep, in order to expect that error.
-        let heap = Heap::new(&Limits::default().depth(usize::MAX));
-        let read = heap
-            .read_first(start, &Demand::SURFACE)
-            .and_then(|(_, end)| Ok((Syntax::parse(&start[..end], &heap, &mut |_| {})?, end)));
-        let (syntax, end) = read.map_err(|stop| {
-            let fault = heap.fault(stop);
-            (Position::of(start, fault.offset.unwrap_or(0)).within(position), fault.message.into_owned())
-        })?;
-        cases.push(case(syntax, start, position.line(), load).map_err(|complaint| (position, complaint))?);
-        (rest, position) = (&start[end..], position.after(&start.as_bytes()[..end]));
-    }
+/// The cases in a file's text.
+pub fn parse(text: &str, load: Load<'_>) -> Result<Vec<Case>, (Position, String)> {
+    objects(text, |object, json, position| case(object, json, position.line(), load))
 }
 
-fn case(
-    case: Syntax<'_>,
-    text: &str,
-    line: usize,
-    load: &dyn Fn(&Path) -> Result<String, String>,
-) -> Result<Case, String> {
+fn case(case: Syntax<'_>, text: &str, line: usize, load: Load<'_>) -> Result<Case, String> {
     let json = |syntax: Syntax<'_>| text[syntax.span.range()].to_owned();
     let one_of = |keys| one_of(case, "case", keys);
-    let file = string(case, "file")?.map(Path::new);
-    let file = file.map(|file| load(file).map(|source| (Dialect::from_path(file), source))).transpose()?;
-    let rule = Rule::from_syntax(case, "case", text, file)?;
+    let rule = with_file(case, "case", text, load)?;
     let inputs = match one_of(&["input", "inputs"])? {
         Some(("input", input)) => vec![json(input)],
         Some((_, inputs)) => {

@@ -1,5 +1,6 @@
 //! A stored rule.
 
+pub mod file;
 mod serde_impls;
 
 use indexmap::IndexMap;

@@ -1,0 +1,378 @@
+//! From a rule's IR to the [`Condition`] on which it matches.
+//!
+//! The analysis runs backwards: which values are wanted of an expression decides which are wanted of its operands.
+//! Where it cannot see through an expression, that becomes a subject as a whole. When in doubt it asks for less, and
+//! marks the condition as inexact, so that the rule runs.
+
+mod compare;
+mod fingerprint;
+mod wanted;
+
+use std::rc::Rc;
+
+use hashbrown::HashMap;
+use jsonglot_api::Program;
+use jsonglot_api::internal::*;
+use jsonglot_eval::policy::{OR_ABSENT, STRUCTURAL};
+use jsonglot_ir::facts::{Class, Classes, Conversion, Meaning, Rule};
+use jsonglot_ir::{Each, Expr, Junction, Local, Logic, Loop, Node, Op, Policy, Reach, Truth};
+use jsonglot_value::{Heap, with_stack};
+
+use crate::condition::{Atom, Condition, Role};
+use crate::subject::{Path, Projection, Source};
+use crate::verdicts::{Verdict, Verdicts};
+use compare::Comparison;
+pub use fingerprint::Fingerprint;
+use wanted::Wanted;
+
+/// The work that a rule's analysis may take: this much, and more for each byte of its source.
+const WORK: usize = 20_000;
+const WORK_PER_BYTE: usize = 8;
+/// An expression of more nodes than this, with what it reads, is no subject.
+const MOST_NODES: usize = 256;
+
+/// A rule's condition, whose atoms number their subjects by this list.
+pub struct Analysed {
+    pub condition: Condition,
+    pub subjects: Vec<(Rc<Source>, Projection)>,
+}
+
+/// The condition on which a program gives what its dialect counts as true.
+pub fn analyse(program: &Program) -> Analysed {
+    let (unit, builder) = (program.unit(), program.builder());
+    let variables: Vec<_> = (unit.variables.iter())
+        .filter_map(|(name, local)| Some((*local, builder.library().variable(name)?)))
+        .filter(|(_, value)| !value.has_verbatim())
+        .map(|(local, value)| (local, Expr { node: Node::Const(value.clone()), span: unit.body.span }))
+        .collect();
+    let mut analysis = Analysis {
+        bound: variables.iter().map(|(local, value)| (*local, value)).collect(),
+        walk: None,
+        subjects: Vec::new(),
+        numbers: HashMap::new(),
+        work: WORK + WORK_PER_BYTE * program.source().len(),
+        heap: &Heap::default(),
+    };
+    let condition = analysis.when(&unit.body, Wanted::counting_as(builder.frontend().truth(), true));
+    Analysed { condition, subjects: analysis.subjects }
+}
+
+struct Analysis<'e> {
+    /// The values of the host's variables and of the lets passed so far.
+    bound: HashMap<Local, &'e Expr>,
+    /// In the body of a loop: its item, and what it goes through.
+    walk: Option<(Local, Rc<Source>)>,
+    subjects: Vec<(Rc<Source>, Projection)>,
+    numbers: HashMap<Vec<u8>, u32>,
+    work: usize,
+    heap: &'e Heap,
+}
+
+impl<'e> Analysis<'e> {
+    /// The condition on which an expression gives a wanted value.
+    fn when(&mut self, expr: &'e Expr, wanted: Wanted) -> Condition {
+        if wanted.is_nothing() {
+            return Condition::always(Verdict::No);
+        }
+        if self.work == 0 {
+            return Condition::unknown();
+        }
+        let expr = self.resolved(expr);
+        let condition = with_stack(|| self.through(expr, wanted)).or_else(|| {
+            // A rule that is not indexed runs where it fails, so that the failure is always reported.
+            self.atom(expr, None, |role| {
+                wanted.verdicts(if role == Role::Computed { Verdict::Maybe } else { Verdict::Fails })
+            })
+        });
+        self.spend(condition.unwrap_or_else(Condition::unknown))
+    }
+
+    /// Pays for a condition, and gives a smaller one once the work is used up.
+    fn spend(&mut self, condition: Condition) -> Condition {
+        self.work = self.work.saturating_sub(1 + condition.size());
+        if self.work == 0 && condition.0.len() > 1 { condition.hull() } else { condition }
+    }
+
+    /// Both conditions. Once the work is used up, the second is left out.
+    fn both(&mut self, first: Condition, second: &Condition) -> Condition {
+        match self.work.checked_sub(first.0.len() * second.size() + second.0.len() * first.size()) {
+            Some(left) => {
+                self.work = left;
+                first.and(second)
+            }
+            None => first.inexact(),
+        }
+    }
+
+    /// The expression that gives this one its value.
+    fn resolved(&self, mut expr: &'e Expr) -> &'e Expr {
+        loop {
+            expr = match &expr.node {
+                Node::Local(local) if let Some(value) = self.bound.get(local) => value,
+                Node::Once(_, value) => value,
+                _ => return expr,
+            }
+        }
+    }
+
+    /// The condition in terms of the expression's operands, if it can be seen through.
+    fn through(&mut self, expr: &'e Expr, wanted: Wanted) -> Option<Condition> {
+        match &expr.node {
+            Node::Const(constant) if !constant.has_verbatim() => {
+                Some(Condition::always(wanted.of(Class::of(constant.get()))))
+            }
+            Node::Fail(..) => Some(Condition::unknown()),
+            Node::Let(local, pair) => Some(self.binding(*local, pair, wanted)),
+            Node::If(truth, arms, otherwise) => Some(self.ladder(truth, arms, otherwise, wanted)),
+            Node::Logic(logic, operands) => Some(self.logic(*logic, operands, wanted)),
+            Node::Array(items) => self.array(items, wanted),
+            Node::Loop(node) => self.any(node, wanted),
+            Node::Prim(Op::Is(kind), _, operands) if let [value] = &operands[..] => {
+                Some(self.when(value, wanted.through_test(Classes::of_kind(*kind))))
+            }
+            Node::Prim(op, policy, operands) if let [a, b] = &operands[..] => {
+                self.comparison(*op, policy, [a, b].map(|it| self.resolved(it)), wanted)
+            }
+            Node::Leaf(leaf, operands) => match (leaf.meaning(), &operands[..]) {
+                (Meaning::Test(classes), [value]) => Some(self.when(value, wanted.through_test(classes))),
+                (Meaning::Matches, [text, pattern]) if !wanted.has_false() && leaf.is_pure() => {
+                    let verdicts = compare::where_it_matches(
+                        leaf,
+                        self.resolved(pattern).constant()?,
+                        wanted,
+                        self.heap,
+                    )?;
+                    self.atom(self.resolved(text), None, |_| verdicts)
+                }
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+
+    fn binding(&mut self, local: Local, [value, body]: &'e [Expr; 2], wanted: Wanted) -> Condition {
+        self.bound.insert(local, value);
+        let body = self.when(body, wanted);
+        // The value must not fail, which goes without saying if every term tests it.
+        let source = self.source(self.resolved(value));
+        let tests_it = |atom: &Atom| {
+            source.as_ref().is_some_and(|it| self.subjects[atom.subject as usize].0.key == it.key)
+        };
+        if body.0.iter().all(|term| term.atoms.iter().any(tests_it)) {
+            return body;
+        }
+        let succeeds = self.when(value, Wanted::ANY);
+        if succeeds.0.len() > 1 { body.inexact() } else { self.both(body, &succeeds) }
+    }
+
+    fn ladder(
+        &mut self,
+        truth: &Truth,
+        arms: &'e [[Expr; 2]],
+        otherwise: &'e Expr,
+        wanted: Wanted,
+    ) -> Condition {
+        let (mut taken, mut reached) = (Condition::always(Verdict::No), Condition::always(Verdict::Yes));
+        for [test, then] in arms {
+            let then = self.when(then, wanted);
+            if !then.0.is_empty() {
+                let holds = self.when(test, Wanted::counting_as(truth, true));
+                let arm = self.both(holds, &then);
+                taken = taken.or(self.both(arm, &reached));
+            }
+            let fails = self.when(test, Wanted::counting_as(truth, false));
+            reached = self.both(reached, &fails);
+        }
+        let otherwise = self.when(otherwise, wanted);
+        taken.or(self.both(otherwise, &reached))
+    }
+
+    fn logic(&mut self, logic: Logic, operands: &'e [Expr], wanted: Wanted) -> Condition {
+        let Logic { junction, truth, gives_operand } = logic;
+        let [decides, passes] =
+            [true, false].map(|it| Wanted::counting_as(truth, it == (junction != Junction::All)));
+        let if_wanted = |result: bool| Condition::always(wanted.of(Class::from(result)));
+        let (tested, early, at_end) = match operands.split_last() {
+            Some((last, rest)) if gives_operand => (rest, decides.and(wanted), self.when(last, wanted)),
+            _ => {
+                let early = decides.and(wanted.given(Class::from(junction == Junction::Any)));
+                (operands, early, if_wanted(junction != Junction::Any))
+            }
+        };
+        // An operand decides only if those before it did not fail, which is left for the run to find.
+        let mut decided = Condition::always(Verdict::No);
+        for (position, operand) in tested.iter().enumerate() {
+            let condition = self.when(operand, early);
+            decided = decided.or(if position == 0 { condition } else { condition.inexact() });
+        }
+        if at_end.0.is_empty() || (gives_operand && !early.is_nothing()) {
+            return decided.or(at_end.inexact());
+        }
+        let mut passed = Condition::always(Verdict::Yes);
+        for operand in tested {
+            let condition = self.when(operand, passes);
+            passed = self.both(passed, &condition);
+        }
+        decided.or(self.both(passed, &at_end))
+    }
+
+    /// An array leaves out the items that have no value, so it is empty if none has one.
+    fn array(&mut self, items: &'e [Expr], wanted: Wanted) -> Option<Condition> {
+        let mut condition = Condition::always(wanted.of(Class::EmptyArray));
+        match (condition.0.is_empty(), wanted.of(Class::Array)) {
+            (false, Verdict::No) => {
+                for item in items {
+                    let is_absent = self.when(item, Wanted::classes(Class::Absent.into()));
+                    condition = self.both(condition, &is_absent);
+                }
+            }
+            (true, _) => {
+                for item in items {
+                    condition = condition
+                        .or(self.when(item, Wanted::classes(Classes::ANY - Class::Absent)).inexact());
+                }
+            }
+            _ => return None,
+        }
+        Some(condition)
+    }
+
+    /// A loop that looks for an item needs one for which its body holds.
+    fn any(&mut self, node: &'e Loop, wanted: Wanted) -> Option<Condition> {
+        let Each::Any(truth) = node.each else { return None };
+        let has_no_items = |class| {
+            node.walk.over.reach != Reach::Single
+                && matches!(
+                    (node.walk.over.facts)(class),
+                    Rule::Fails | Rule::Gives(Class::EmptyArray | Class::False)
+                )
+        };
+        if self.walk.is_some() || wanted.has_false() || !Classes::NULLISH.iter().all(has_no_items) {
+            return None;
+        }
+        self.walk = Some((node.walk.item, self.source(self.resolved(&node.walk.source))?));
+        let condition = self.when(&node.body, Wanted::counting_as(truth, true));
+        self.walk = None;
+        // A source that is no array may decide the loop without the body, so every term must look at the items.
+        let of_items = |atom: &Atom| atom.role == Role::Items;
+        let looks = condition.0.iter().all(|term| !term.atoms.is_empty() && term.atoms.iter().all(of_items));
+        (looks && !condition.0.is_empty()).then(|| condition.inexact())
+    }
+
+    fn comparison(
+        &mut self,
+        op: Op,
+        policy: &'static Policy,
+        [a, b]: [&'e Expr; 2],
+        wanted: Wanted,
+    ) -> Option<Condition> {
+        let (is_swapped, constant, unknown) = match (&a.node, &b.node) {
+            (_, Node::Const(constant)) => (false, constant, a),
+            (Node::Const(constant), _) => (true, constant, b),
+            _ => return None,
+        };
+        let is_test = op.is_comparison() || matches!(op, Op::In | Op::StartsWith);
+        let constant = Some(constant).filter(|it| is_test && !it.has_verbatim())?.get();
+        let comparison = Comparison { op, policy, constant, is_swapped, wanted, heap: self.heap };
+        match op {
+            Op::In if is_swapped => self.has_item(unknown, comparison),
+            Op::StartsWith if is_swapped => None,
+            _ => {
+                let (verdicts, conversion) = comparison.verdicts();
+                self.atom(unknown, conversion, |_| verdicts)
+            }
+        }
+    }
+
+    /// Whether a constant is in an unknown list.
+    fn has_item(&mut self, list: &'e Expr, test: Comparison<'_>) -> Option<Condition> {
+        let is_scalar = Class::of(test.constant).is(Classes::SCALAR);
+        let is_never_in = |class| test.evaluate(class) < Verdict::Maybe;
+        if self.walk.is_some()
+            || !is_scalar
+            || test.wanted.has_false()
+            || !Classes::NULLISH.iter().all(is_never_in)
+        {
+            return None;
+        }
+        let (verdicts, _) = Comparison { op: Op::Equal, policy: &STRUCTURAL, ..test }.verdicts();
+        let projection = Projection { items: Some(Path([].into(), &OR_ABSENT)), conversion: None };
+        let subject = self.subject(self.source(list)?, projection);
+        Some(Condition::of(Atom { subject, verdicts, role: Role::Items }).inexact())
+    }
+
+    /// The condition that is one atom about an expression, if that can be a subject.
+    fn atom(
+        &mut self,
+        expr: &'e Expr,
+        conversion: Option<&'static Conversion>,
+        verdicts: impl FnOnce(Role) -> Verdicts,
+    ) -> Option<Condition> {
+        let (source, items, role) = match (&self.walk, &expr.node) {
+            (None, _) => {
+                (self.source(expr)?, None, if self.is_field(expr) { Role::Field } else { Role::Computed })
+            }
+            (Some((item, source)), node) => {
+                let lookup = if let Node::Path(.., lookup) = node { lookup } else { &OR_ABSENT };
+                let (_, steps) = expr.as_path().filter(|(local, _)| local == item)?;
+                (source.clone(), Some(Path(steps.into(), lookup)), Role::Items)
+            }
+        };
+        let subject = self.subject(source, Projection { items, conversion });
+        Some(Condition::of(Atom { subject, verdicts: verdicts(role), role }))
+    }
+
+    fn subject(&mut self, source: Rc<Source>, projection: Projection) -> u32 {
+        *self.numbers.entry(projection.key(&source)).or_insert_with(|| {
+            self.subjects.push((source, projection));
+            self.subjects.len() as u32 - 1
+        })
+    }
+
+    /// Whether it is a path, or one of the few functions of one that many rules are likely to have in common.
+    fn is_field(&self, mut expr: &'e Expr) -> bool {
+        use Op::*;
+        loop {
+            expr = match &self.resolved(expr).node {
+                Node::Local(_) => return true,
+                Node::Path(base, ..) => base,
+                Node::Coalesce(_, operands)
+                | Node::Prim(
+                    Lower | Upper | Trim | Substring(_) | Cut(_) | Length(_) | Count | ToNumber | ToText,
+                    _,
+                    operands,
+                ) if let [first, rest @ ..] = &operands[..]
+                    && rest.iter().all(|it| it.constant().is_some()) =>
+                {
+                    first
+                }
+                _ => return false,
+            }
+        }
+    }
+
+    /// The expression inside the lets that it reads, if it is then a pure function of the input.
+    fn source(&self, expr: &Expr) -> Option<Rc<Source>> {
+        let mut left = MOST_NODES;
+        let mut closed = copy_within(expr, &mut left)?;
+        // A local is numbered after those that its value reads, so the last is bound first.
+        while let Some(local) = closed.free_locals().pop().filter(|&local| local != Local::INPUT) {
+            let (value, span) = (copy_within(self.bound.get(&local)?, &mut left)?, closed.span);
+            closed = Expr { node: Node::Let(local, Box::new([value, closed])), span };
+        }
+        let mut key = Fingerprint::default();
+        key.expr(&closed)?;
+        Some(Rc::new(Source { expr: closed, key: key.bytes }))
+    }
+}
+
+/// A copy of an expression, if it has no more nodes than are left.
+fn copy_within(expr: &Expr, left: &mut usize) -> Option<Expr> {
+    fn count(expr: &Expr, left: &mut usize) -> Option<()> {
+        *left = left.checked_sub(1)?;
+        let mut fits = Some(());
+        expr.for_each_child(|child| fits = fits.and_then(|()| count(child, left)));
+        fits
+    }
+    count(expr, left).map(|()| expr.clone())
+}
