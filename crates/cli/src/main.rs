@@ -24,6 +24,7 @@ fn main() -> ExitCode {
         Command::Check(args) => commands::check::main(&args),
         Command::Explain(args) => commands::explain::main(&args),
         Command::Translate(args) => commands::translate::main(&args),
+        Command::Sql(args) => commands::sql::main(&args),
         Command::Fmt(args) => commands::fmt::main(&args),
         Command::Test(args) => commands::test::main(&args),
         Command::Repl(args) => commands::repl::main(args),

@@ -55,6 +55,8 @@ pub struct Truth {
     pub refused: Classes,
     /// The classes on which `otherwise` decides.
     pub opaque: Classes,
+    /// Declares that an array is true if one of its items is.
+    pub by_items: bool,
     /// The verdict on a value of those two.
     pub otherwise: fn(Value<'_>, &Heap) -> Result<bool, Stop>,
     /// The likely outcome, if this is a test that lowering adds to handle a rare case.
@@ -66,7 +68,16 @@ impl Truth {
     pub const fn new(name: &'static str, falsy: &[Class]) -> Self {
         let (falsy, none) = (Classes::of(falsy).or(Classes::of(&[Class::False])), Classes::NONE);
         let otherwise = |_: Value<'_>, _: &Heap| Ok(true);
-        Self { name, reads: Reads::Surface, falsy, refused: none, opaque: none, otherwise, usually: None }
+        Self {
+            name,
+            reads: Reads::Surface,
+            falsy,
+            refused: none,
+            opaque: none,
+            by_items: false,
+            otherwise,
+            usually: None,
+        }
     }
 
     /// Whether the value counts as true.

@@ -17,6 +17,7 @@ pub static TRUTH: Truth = Truth {
     falsy: ecma::TRUTH.falsy.or(Classes::of(&[Class::EmptyArray, Class::EmptyObject, Class::Function])),
     refused: Classes::of(&[Class::Infinite]),
     opaque: Classes::of(&[Class::Array]),
+    by_items: true,
     otherwise: |value, heap| is_true(value, heap, 0),
     usually: None,
 };

@@ -22,6 +22,8 @@ mod translate;
 pub use dialect::Dialect;
 pub use jsonglot_api::*;
 pub use jsonglot_rules::{Matches, RuleSet};
+#[doc(inline)]
+pub use jsonglot_sql as sql;
 pub use rule::Rule;
 pub use translate::Translation;
 

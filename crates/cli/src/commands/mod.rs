@@ -6,6 +6,7 @@ pub mod fmt;
 pub mod matching;
 pub mod repl;
 pub mod run;
+pub mod sql;
 mod stream;
 pub mod test;
 pub mod translate;
@@ -31,6 +32,7 @@ pub enum Command {
     Check(check::Args),
     Explain(explain::Args),
     Translate(translate::Args),
+    Sql(sql::Args),
     Fmt(fmt::Args),
     Test(test::Args),
     Repl(repl::Args),
