@@ -23,4 +23,5 @@ pub fn repository(path: &str) -> PathBuf {
 #[cfg(doctest)]
 #[doc = include_str!("../../README.md")]
 #[doc = include_str!("../../docs/library.md")]
+#[doc = include_str!("../../docs/rule-sets.md")]
 struct Manual;

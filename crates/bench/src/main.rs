@@ -6,6 +6,7 @@ mod growth;
 mod library;
 mod race;
 mod records;
+mod rule_sets;
 mod typed;
 mod workload;
 
@@ -27,6 +28,9 @@ struct Args {
     /// Only these sections
     #[arg(long, value_delimiter = ',')]
     only: Vec<Section>,
+    /// A folder of case files, whose JsonLogic rules are timed as one rule set
+    #[arg(long)]
+    stored: Option<PathBuf>,
     /// The best of this many passes counts
     #[arg(long, default_value_t = 25)]
     passes: usize,
@@ -34,6 +38,8 @@ struct Args {
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Section {
+    /// Rule sets beside quamina, a-tree and a loop. It is first, so that memory is measured in a fresh process
+    Rules,
     /// JsonLogic beside datalogic-rs
     Jsonlogic,
     /// JSONata beside jsonata-core
@@ -67,6 +73,9 @@ fn main() -> Result<()> {
         Section::value_variants().iter().filter(|section| args.only.is_empty() || args.only.contains(section))
     {
         match section {
+            Section::Rules => rule_sets::measure(&workload.records, args.passes).and_then(|()| {
+                args.stored.iter().try_for_each(|folder| rule_sets::stored(folder, args.passes))
+            }),
             Section::Jsonlogic => library::jsonlogic(&workload, args.passes),
             Section::Jsonata => library::jsonata(&workload, args.passes),
             Section::Npm => library::npm(&workload, args.passes),

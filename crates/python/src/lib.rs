@@ -4,6 +4,7 @@ mod column;
 mod convert;
 mod interrupt;
 mod program;
+mod rule_set;
 
 use std::error::Error as _;
 
@@ -38,5 +39,6 @@ fn raise(error: Error) -> PyErr {
 #[pymodule]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add_class::<rule_set::Index>()?;
     module.add_class::<program::Program>()
 }

@@ -19,7 +19,7 @@ use crate::convert::{Converter, Keys};
 use crate::{exception, interrupt, raise};
 
 /// For a text longer than this, releasing the interpreter's lock is worth its cost.
-const LONG: usize = 64 << 10;
+pub const LONG: usize = 64 << 10;
 
 /// How a program is compiled: `Settings` in Python.
 #[derive(FromPyObject)]
@@ -119,7 +119,7 @@ impl Settings {
 /// A compiled program. Threads may share it, and it can be pickled.
 #[pyclass(frozen, module = "jsonglot._native")]
 pub struct Program {
-    program: jsonglot::Program,
+    pub program: jsonglot::Program,
     keys: Keys,
     #[pyo3(get)]
     dialect: &'static str,

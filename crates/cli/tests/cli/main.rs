@@ -5,5 +5,6 @@ mod authoring;
 mod files;
 mod folder;
 mod huge;
+mod matching;
 mod run;
 mod streams;

@@ -12,6 +12,7 @@ from typing import Any
 
 from ._errors import CompileError, Error, InputError, LimitError, RunError, TranslationError, UsageError
 from ._native import Program, __version__
+from ._rule_set import Matches, RuleSet
 
 __all__ = [
     "CompileError",
@@ -20,7 +21,9 @@ __all__ = [
     "InputError",
     "LimitError",
     "Limits",
+    "Matches",
     "Program",
+    "RuleSet",
     "RunError",
     "Translation",
     "TranslationError",
