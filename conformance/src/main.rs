@@ -121,7 +121,7 @@ fn main() -> Result<ExitCode> {
             let files = paths.iter().map(|path| suite::load(path)).collect::<Result<Vec<_>>>()?;
             let (rules, inputs) = rule_sets::of_cases(files.iter().flatten().flat_map(|file| &file.cases));
             let set = RuleSet::new();
-            rules.iter().for_each(|(name, program)| drop(set.insert(name, program.clone())));
+            rules.iter().for_each(|(name, program)| _ = set.insert(name, program.clone()));
             let matches = inputs.iter().map(|input| rule_sets::check(&set, &rules, Input::Text(input)));
             let (matches, unindexed) = (matches.sum::<Result<usize>>()?, set.unindexed().len());
             println!(

@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use anyhow::Result;
 use fastrand::Rng;
+use jsonglot::internal::*;
 use jsonglot::{Dialect, Document, ErrorKind, Input, Limit, Limits, Program, RuleSet};
 use jsonglot_conformance::{differential, rule_sets};
 use serde_json::json;
@@ -12,6 +13,11 @@ use serde_json::json;
 /// More seeds are tried with `SEEDS=N`.
 fn seeds() -> std::ops::Range<u64> {
     0..std::env::var("SEEDS").ok().and_then(|count| count.parse().ok()).unwrap_or(6)
+}
+
+/// A clone of a program, or a copy that nobody else has, which a set keeps in another way.
+fn again(rng: &mut Rng, program: &Program) -> Result<Program> {
+    Ok(if rng.bool() { program.clone() } else { program.builder().compile(program.source())? })
 }
 
 /// Adds, replaces and removes rules in a set and in a list alike, and compares the two in between.
@@ -28,14 +34,14 @@ fn churn(
             let known = rules.iter().position(|(it, _)| *it == name);
             match (rule(rng).filter(|_| rng.u8(..4) > 0), known) {
                 (Some(program), _) => {
-                    assert_eq!(set.insert(&name, program.clone()).is_some(), known.is_some());
+                    assert_eq!(set.insert(&name, again(rng, &program)?), known.is_some());
                     match known {
                         Some(at) => rules[at].1 = program,
                         None => rules.push((name, program)),
                     }
                 }
                 (None, _) => {
-                    assert_eq!(set.remove(&name).is_some(), known.map(|at| rules.remove(at)).is_some())
+                    assert_eq!(set.remove(&name), known.map(|at| rules.remove(at)).is_some())
                 }
             }
         }
@@ -109,7 +115,7 @@ fn only_candidates_run_and_they_may_change_the_set() -> Result<()> {
     let counter = calls.clone();
     let builder = Dialect::Jsonata.builder().function("retire", move |operands| {
         counter.fetch_add(1, Relaxed);
-        Ok(set.remove(&operands[0].to_string()).is_some().into())
+        Ok(set.remove(&operands[0].to_string()).into())
     });
     for n in 0..1000 {
         set.insert(&n.to_string(), builder.compile(&format!("$retire({n}) and id = {n}"))?);

@@ -197,6 +197,11 @@ pub impl Program {
         &self.0.builder
     }
 
+    /// Whether it has clones.
+    fn is_shared(&self) -> bool {
+        Arc::strong_count(&self.0) > 1
+    }
+
     /// The IR that runs.
     fn unit(&self) -> &Unit {
         &self.0.unit

@@ -88,7 +88,7 @@ impl<'f> Fields<'f> {
     }
 
     fn quamina<'a>(&self, rules: &[Rule<'_>], texts: Vec<&'a str>) -> Result<Contender<'a>> {
-        let mut peer = quamina::Quamina::new();
+        let mut peer = quamina::QuaminaBuilder::new().with_arena_byte_budget(2 << 30).build()?;
         for (n, Rule { equal, among, range }) in rules.iter().enumerate() {
             let mut pattern = json!({});
             let tests = [json!([equal]), json!(among), json!([{"numeric": [">=", range[0], "<", range[1]]}])];
@@ -140,7 +140,7 @@ fn number(name: &str) -> usize {
 
 fn set_of(rules: &[(String, Program)]) -> RuleSet {
     let set = RuleSet::new();
-    rules.iter().for_each(|(name, program)| drop(set.insert(name, program.clone())));
+    rules.iter().for_each(|(name, program)| _ = set.insert(name, program.clone()));
     set
 }
 
@@ -183,7 +183,7 @@ fn growth(fields: &Fields<'_>, texts: &[&str], passes: usize) -> Result<()> {
         rules.iter().enumerate().map(|(n, it)| (n.to_string(), fields.jsonlogic(it))).collect();
     let (set, before, began) = (RuleSet::new(), resident_bytes(), Instant::now());
     let add = |(name, source): &(String, String)| {
-        Dialect::JsonLogic.compile(source).map(|it| drop(set.insert(name, it)))
+        Dialect::JsonLogic.compile(source).map(|it| _ = set.insert(name, it))
     };
     sources.iter().try_for_each(add)?;
     let (loading, bytes) =

@@ -8,7 +8,7 @@ use jsonglot::{Builder, Position, RuleSet};
 use jsonglot_ir::printable;
 
 use crate::commands::run::WARNINGS;
-use crate::failure::{self, Failure, Outcome};
+use crate::failure::{self, Failure, Outcome, Status};
 use crate::input::{self, Place};
 
 pub struct Rules {
@@ -38,9 +38,10 @@ impl Rules {
                     &format!("the name `{name}` is already taken, on line {}", first.line()),
                 ));
             }
-            let program = rule
-                .compile_with(&configure)
-                .map_err(|error| Failure::program(&error, &rules.origin(name)))?;
+            let program = rule.compile_with(&configure).map_err(|error| match error.position() {
+                Some(_) => Failure::program(&error, &rules.origin(name)),
+                None => Failure::plain(Status::Program, format_args!("{}: {error}", Place::new(&file, at))),
+            })?;
             for (warning, _) in program.warnings().iter().zip(&mut warnings) {
                 failure::remark("warning", warning, &rules.origin(name));
             }
@@ -53,6 +54,6 @@ impl Rules {
     /// What messages call a rule's program.
     pub fn origin(&self, name: &str) -> String {
         let line = self.places.get(name).map_or(0, |place| place.line());
-        printable(&format!("{}:{line}, rule `{name}`", self.file)).to_string()
+        printable(&format!("rule `{name}` ({}:{line})", self.file)).to_string()
     }
 }

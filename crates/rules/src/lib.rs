@@ -22,6 +22,7 @@ mod index;
 mod matcher;
 mod matches;
 mod point;
+mod rule;
 mod set;
 mod subject;
 mod verdicts;

@@ -8,7 +8,8 @@ use jsonglot_api::internal::*;
 use jsonglot_api::{Error, ErrorKind, Input, Limit, Output, Program, Session};
 use jsonglot_value::{Demand, Heap, LimitsExt, Value};
 
-use crate::index::{Entry, Rule};
+use crate::index::Entry;
+use crate::rule::Rule;
 use crate::subject::Scratch;
 use crate::{Matches, RuleSet};
 
@@ -23,8 +24,8 @@ pub struct Query<'q, T> {
     pub result: Option<&'q mut dyn FnMut(&Output<'_>) -> Result<T, Error>>,
 }
 
-/// A rule that the index did not rule out, and its program unless it is known to match.
-type Candidate = (Arc<str>, Option<Program>);
+/// A rule that the index did not rule out, and whether it is known to match.
+type Candidate = (Arc<Rule>, bool);
 
 /// The memory that one thread reuses from event to event.
 #[derive(Default)]
@@ -52,8 +53,7 @@ impl Matcher {
         // What these mean depends on the dialect, so the index does not apply.
         self.heap.start(&set.read().limits.unwrap_or_default());
         event.load_for(&Demand::SURFACE, &self.heap)?;
-        let candidate = |rule: &Rule| (rule.name.clone(), Some(rule.program.clone()));
-        self.candidates.extend(set.read().in_order(|_| true).into_iter().map(candidate));
+        self.candidates.extend(set.read().in_order(|_| true).map(|rule| (rule.clone(), false)));
         Ok(query.answer(&mut self.candidates, |program, query| query.judge(self.session.run(program, event))))
     }
 
@@ -84,16 +84,11 @@ impl Matcher {
         heap.admit(size);
 
         let trusts = query.result.is_none() && size <= SMALL && !heap.has_verbatim();
-        let candidate = |rule: &Rule, is_sure: bool| {
-            (rule.name.clone(), (!(is_sure && trusts)).then(|| rule.program.clone()))
-        };
-        candidates.clear();
+        let candidate = |&entry: &Entry| (rules.index.rule(entry).clone(), entry.is_sure && trusts);
         match rules.index.search(event, heap, scratch, found) {
-            Ok(()) => candidates.extend(found.iter().map(|&it| candidate(rules.index.rule(it), it.is_sure))),
+            Ok(()) => candidates.extend(found.iter().map(candidate)),
             // The event left no memory for a search.
-            Err(_) => {
-                candidates.extend(rules.in_order(|_| true).into_iter().map(|rule| candidate(rule, false)))
-            }
+            Err(_) => candidates.extend(rules.in_order(|_| true).map(|rule| (rule.clone(), false))),
         }
         // A slow rule does not hold up those who change the set, and a custom function may be one of them.
         drop(rules);
@@ -121,19 +116,20 @@ impl<T: Default> Query<'_, T> {
         candidates: &mut Vec<Candidate>,
         mut run: impl FnMut(&Program, &mut Self) -> Result<Option<T>, Error>,
     ) -> Matches<T> {
-        let mut matches = Matches::default();
-        for (name, program) in candidates.drain(..) {
-            match program.map_or_else(|| Ok(Some(T::default())), |program| run(&program, self)) {
+        let sure = candidates.iter().filter(|(_, is_sure)| *is_sure).count();
+        let mut matches = Matches { found: Vec::with_capacity(sure), failures: Vec::new() };
+        for (rule, is_sure) in candidates.drain(..) {
+            match if is_sure { Ok(Some(T::default())) } else { rule.program().and_then(|it| run(it, self)) } {
                 Ok(None) => {}
                 Ok(Some(result)) => {
-                    matches.found.push((name, result));
+                    matches.found.push((rule, result));
                     if self.only_first {
                         break;
                     }
                 }
                 Err(error) => {
                     let is_cancelled = error.kind() == ErrorKind::Limit(Limit::Cancelled);
-                    matches.failures.push((name, error));
+                    matches.failures.push((rule, error));
                     if is_cancelled {
                         break;
                     }

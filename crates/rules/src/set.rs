@@ -1,7 +1,7 @@
 //! The public type.
 
 use std::fmt;
-use std::sync::{Arc, OnceLock, PoisonError, RwLock, RwLockReadGuard};
+use std::sync::{Arc, OnceLock, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
 use hashbrown::HashMap;
 use jsonglot_api::internal::*;
@@ -12,8 +12,9 @@ use jsonglot_value::{Demand, Extent, LimitsExt};
 
 use crate::Matches;
 use crate::analyse::analyse;
-use crate::index::{Index, Rule};
+use crate::index::Index;
 use crate::matcher::{Query, with_matcher};
+use crate::rule::Rule;
 
 /// Named programs of any dialects, indexed to find those that match an event.
 ///
@@ -37,7 +38,9 @@ pub(crate) struct Rules {
 }
 
 struct Named {
-    rule: Rule,
+    rule: Arc<Rule>,
+    /// Rules that were added later have larger numbers.
+    order: u64,
     terms: Box<[u32]>,
     is_indexed: bool,
 }
@@ -48,20 +51,20 @@ impl Rules {
     }
 
     /// The rules that `keep` accepts by whether they are indexed, in order.
-    pub fn in_order(&self, keep: impl Fn(bool) -> bool) -> Vec<&Rule> {
-        let mut rules: Vec<_> =
-            self.named.values().filter(|it| keep(it.is_indexed)).map(|it| &it.rule).collect();
-        rules.sort_unstable_by_key(|rule| rule.order);
-        rules
+    pub fn in_order(&self, keep: impl Fn(bool) -> bool) -> impl Iterator<Item = &Arc<Rule>> {
+        let mut rules: Vec<_> = self.named.values().filter(|it| keep(it.is_indexed)).collect();
+        rules.sort_unstable_by_key(|it| it.order);
+        rules.into_iter().map(|it| &it.rule)
     }
 
-    fn remove(&mut self, name: &str) -> Option<Rule> {
-        let Named { rule, terms, .. } = self.named.remove(name)?;
-        self.index.remove(&terms);
+    /// The caller drops the rule after releasing the lock, as that may run code of the host's.
+    fn remove(&mut self, name: &str) -> Option<Named> {
+        let named = self.named.remove(name)?;
+        self.index.remove(&named.terms);
         if self.named.is_empty() {
             *self = Self { added: self.added, ..Self::default() };
         }
-        Some(rule)
+        Some(named)
     }
 }
 
@@ -71,17 +74,17 @@ impl RuleSet {
         Self::default()
     }
 
-    /// Adds a rule at the end. If the name is taken, it replaces that rule in its place, and returns it.
+    /// Adds a rule at the end. If the name is taken, it replaces that rule in its place, and returns true.
     ///
     /// ```
     /// # use jsonglot::{Dialect, RuleSet, serde_json::json};
     /// let rules = RuleSet::new();
     /// rules.insert("large", Dialect::Jsonata.compile("total > 100")?);
-    /// assert!(rules.insert("large", Dialect::Jsonata.compile("total > 500")?).is_some());
+    /// assert!(rules.insert("large", Dialect::Jsonata.compile("total > 500")?));
     /// assert!(rules.matches(&json!({"total": 200}))?.is_empty());
     /// # Ok::<(), jsonglot::Error>(())
     /// ```
-    pub fn insert(&self, name: &str, program: Program) -> Option<Program> {
+    pub fn insert(&self, name: &str, program: Program) -> bool {
         let (mut analysed, limits) = (analyse(&program), program.builder().current_limits());
         let is_indexed = analysed.condition.is_indexed();
         if !limits.is_roomy() {
@@ -89,28 +92,31 @@ impl RuleSet {
             analysed.condition = analysed.condition.inexact();
         }
         let demand = demand::of_input(&program.unit().body, Extent::Written);
+        let rule = Arc::new(Rule::new(name, program, is_indexed));
 
-        let rules = &mut *self.0.write().unwrap_or_else(PoisonError::into_inner);
+        let mut rules = self.write();
         let replaced = rules.remove(name);
         rules.added += 1;
-        let rule =
-            Rule { name: name.into(), program, order: replaced.as_ref().map_or(rules.added, |it| it.order) };
-        let terms = rules.index.insert(&rule, analysed);
-        rules.named.insert(rule.name.clone(), Named { rule, terms, is_indexed });
+        let order = replaced.as_ref().map_or(rules.added, |it| it.order);
+        let terms = rules.index.insert(&rule, order, analysed);
+        rules.named.insert(rule.name.clone(), Named { rule, order, terms, is_indexed });
         rules.demand.merge(demand);
         rules.normalised.take();
         rules.limits = Some(limits.for_reading(rules.limits.unwrap_or(limits)));
-        replaced.map(|rule| rule.program)
+        drop(rules);
+        replaced.is_some()
     }
 
-    /// Removes a rule, and returns it.
-    pub fn remove(&self, name: &str) -> Option<Program> {
-        self.0.write().unwrap_or_else(PoisonError::into_inner).remove(name).map(|rule| rule.program)
+    /// Removes a rule, and says whether it was there.
+    pub fn remove(&self, name: &str) -> bool {
+        let removed = self.write().remove(name);
+        removed.is_some()
     }
 
     /// The rule with this name.
     pub fn get(&self, name: &str) -> Option<Program> {
-        self.read().named.get(name).map(|named| named.rule.program.clone())
+        let rule = self.read().named.get(name)?.rule.clone();
+        rule.program().ok().cloned()
     }
 
     /// The number of rules.
@@ -125,7 +131,7 @@ impl RuleSet {
 
     /// The names of the rules, in order.
     pub fn names(&self) -> Vec<String> {
-        self.read().in_order(|_| true).iter().map(|rule| rule.name.to_string()).collect()
+        self.read().in_order(|_| true).map(|rule| rule.name.to_string()).collect()
     }
 
     /// The names of the rules that cost time on every event, in order. To mend one, make it also require that a field
@@ -140,7 +146,7 @@ impl RuleSet {
     /// # Ok::<(), jsonglot::Error>(())
     /// ```
     pub fn unindexed(&self) -> Vec<String> {
-        self.read().in_order(|is_indexed| !is_indexed).iter().map(|rule| rule.name.to_string()).collect()
+        self.read().in_order(|is_indexed| !is_indexed).map(|rule| rule.name.to_string()).collect()
     }
 
     /// The rules that match an [`Input`], a `&serde_json::Value` or a `&Document`. It fails only if that cannot be read.
@@ -188,6 +194,10 @@ impl RuleSet {
 
     fn ask<T: Default>(&self, event: Input<'_>, mut query: Query<'_, T>) -> Result<Matches<T>, Error> {
         with_matcher(|matcher| matcher.run(self, event, &mut query))
+    }
+
+    fn write(&self) -> RwLockWriteGuard<'_, Rules> {
+        self.0.write().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub(crate) fn read(&self) -> RwLockReadGuard<'_, Rules> {

@@ -157,6 +157,10 @@ impl Limits {
 #[doc(hidden)]
 #[easy_ext::ext(LimitsExt)]
 pub impl Limits {
+    fn has_timeout(&self) -> bool {
+        self.timeout.is_some()
+    }
+
     /// Whether any small amount of work stays within them.
     fn is_roomy(&self) -> bool {
         self.steps.is_none() && self.memory.is_none() && self.depth >= Limits::default().depth

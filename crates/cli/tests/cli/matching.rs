@@ -14,7 +14,8 @@ const FAILING: &str = r#"{"name": "sum", "dialect": "jsonata", "text": "age > 10
 
 #[test]
 fn matches_counts_and_refusals() {
-    let rule = |rest: &str| format!("{{\"name\": \"a\", \"dialect\": \"jsonata\", \"text\": \"1\"}}\n{{{rest}}}\n");
+    let rule =
+        |rest: &str| format!("{{\"name\": \"a\", \"dialect\": \"jsonata\", \"text\": \"1\"}}\n{{{rest}}}\n");
     let folder = Folder::new()
         .with("set/rules.jsonl", RULES)
         .with("set/over.jsonata", "age > $least")

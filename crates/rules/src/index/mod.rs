@@ -5,30 +5,23 @@ mod tree;
 
 use std::sync::Arc;
 
-use jsonglot_api::Program;
 use jsonglot_value::{Heap, Stop, Value};
 use slab::Slab;
 
 use crate::analyse::Analysed;
 use crate::condition::{Atom, Term};
+use crate::rule::Rule;
 use crate::subject::{Observations, Scratch, Seen, Subjects};
 use crate::verdicts::Verdict;
 pub use tree::Entry;
 use tree::Node;
 
-/// A rule of a set.
-#[derive(Clone)]
-pub struct Rule {
-    pub name: Arc<str>,
-    pub program: Program,
-    /// Rules that were added later have larger numbers.
-    pub order: u64,
-}
-
 /// A term, with the rule that it is of.
 struct Stored {
     atoms: Box<[Atom]>,
-    rule: Rule,
+    rule: Arc<Rule>,
+    /// The place of the rule in the set.
+    order: u64,
 }
 
 #[derive(Default)]
@@ -40,14 +33,19 @@ pub struct Index {
 
 impl Index {
     /// Adds a rule, and returns the numbers of its terms.
-    pub fn insert(&mut self, rule: &Rule, Analysed { condition, subjects }: Analysed) -> Box<[u32]> {
+    pub fn insert(
+        &mut self,
+        rule: &Arc<Rule>,
+        order: u64,
+        Analysed { condition, subjects }: Analysed,
+    ) -> Box<[u32]> {
         let add = |Term { mut atoms, is_exact }| {
             for atom in &mut atoms {
                 let (source, projection) = &subjects[atom.subject as usize];
                 atom.subject = self.subjects.acquire(source, projection);
                 atom.verdicts.shrink_to_fit();
             }
-            let term = self.terms.insert(Stored { atoms: atoms.into(), rule: rule.clone() }) as u32;
+            let term = self.terms.insert(Stored { atoms: atoms.into(), rule: rule.clone(), order }) as u32;
             self.root.insert(Entry { term, pending: self.all_atoms(term), is_sure: is_exact }, &self.terms);
             term
         };
@@ -69,7 +67,7 @@ impl Index {
         ((1u64 << self.terms[term as usize].atoms.len()) - 1) as u32
     }
 
-    pub fn rule(&self, entry: Entry) -> &Rule {
+    pub fn rule(&self, entry: Entry) -> &Arc<Rule> {
         &self.terms[entry.term as usize].rule
     }
 
@@ -85,8 +83,9 @@ impl Index {
         found.clear();
         self.root.search(&mut event, false, found);
         found.retain_mut(|entry| entry.pending == 0 || self.check(entry, &mut event));
-        found.sort_unstable_by_key(|&entry| (self.rule(entry).order, !entry.is_sure));
-        found.dedup_by_key(|entry| self.rule(*entry).order);
+        let order = |entry: &Entry| self.terms[entry.term as usize].order;
+        found.sort_unstable_by_key(|entry| (order(entry), !entry.is_sure));
+        found.dedup_by_key(|entry| order(entry));
         Ok(())
     }
 
@@ -116,8 +115,8 @@ mod tests {
 
     fn add(index: &mut Index, dialect: Dialect, source: &str) -> Box<[u32]> {
         let program = dialect.compile(source).unwrap();
-        let rule = Rule { name: source.into(), program, order: index.terms.len() as u64 };
-        index.insert(&rule, analyse(&rule.program))
+        let analysed = analyse(&program);
+        index.insert(&Rule::new(source, program, true).into(), index.terms.len() as u64, analysed)
     }
 
     /// How many entries the tree leads an event to, and how many of the rules that remain must run.
