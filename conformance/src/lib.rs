@@ -9,6 +9,7 @@ pub mod node;
 pub mod published;
 pub mod rule_sets;
 pub mod shaped;
+pub mod sql;
 pub mod suite;
 
 use std::path::{Path, PathBuf};

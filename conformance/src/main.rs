@@ -41,6 +41,18 @@ enum Command {
         #[arg(required = true)]
         paths: Vec<PathBuf>,
     },
+    /// Write SQL filters, and the rows that each must select
+    Sql {
+        /// Case files whose programs to try as well, each with its own inputs as the sample
+        path: Option<PathBuf>,
+        /// Generated rules
+        #[arg(long, default_value_t = 1500)]
+        count: usize,
+        #[arg(long, default_value_t = 1)]
+        seed: u64,
+        #[arg(long, hide = true)]
+        out: PathBuf,
+    },
     /// Compare with the reference implementations on generated programs (needs node and npm)
     Differential {
         /// Only these dialects or engines
@@ -130,6 +142,16 @@ fn main() -> Result<ExitCode> {
                 inputs.len()
             );
             matches > 0
+        }
+        Command::Sql { path, count, seed, out } => {
+            let mut trials = jsonglot_conformance::sql::Trials::new(std::fs::File::create(out)?);
+            trials.indexed()?;
+            trials.generated(seed, count)?;
+            if let Some(path) = path {
+                trials.stored(suite::load(&path)?.iter().flat_map(|file| &file.cases))?;
+            }
+            print!("{trials}");
+            true
         }
         Command::Differential { only, count, seed, show } => {
             let mut passed = true;

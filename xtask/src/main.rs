@@ -3,6 +3,7 @@
 mod compatibility;
 mod python;
 mod release;
+mod sql;
 
 use std::path::Path;
 use std::process::{Command, ExitCode};
@@ -20,6 +21,7 @@ const USAGE: &str = "usage: cargo xtask COMMAND
   bench [TASKS RECORDS]   time jsonglot beside its peers
   corpus [DIR]            write first inputs for the fuzz targets
   python [TASKS RECORDS]  test the Python module and Spark, or time the module
+  sql [PATH] [--count N]  hold SQL filters to the evaluator on PostgreSQL, SQLite and DuckDB
   release                 use the last commit as a stranger would: by git URL, packaged, installed
   compatibility [PART]... run the last release's cases and examples on this code
   docs                    rewrite the generated parts of the manual";
@@ -39,6 +41,7 @@ fn dispatch(arguments: &[String]) -> Result<()> {
         Some("bench") => bench(&arguments[1..]),
         Some("python") => python::main(&arguments[1..]),
         Some("compatibility") => compatibility::main(&arguments[1..]),
+        Some("sql") => sql::main(arguments),
         Some("release") => release::main(),
         _ => bail!(USAGE),
     }

@@ -62,9 +62,10 @@ impl Engine {
         }
     }
 
-    /// A string that compares by its bytes, whatever the collation of its column.
+    /// A string that compares by its bytes, whatever the collation of its column. DuckDB refuses to mix collations, so
+    /// there each column gets this one as it is read.
     pub(crate) fn bytewise(self, sql: &str) -> String {
-        format!("{sql} COLLATE {}", self.pick("\"C\"", "BINARY", "C"))
+        format!("{sql}{}", self.pick(" COLLATE \"C\"", " COLLATE BINARY", ""))
     }
 
     /// `body`, in which `_x` stands for a value that is written and computed only once.

@@ -185,7 +185,9 @@ impl Json {
         let brackets = "substr(_x, 1, length(_x) - length(ltrim(_x, '[')))";
         let path = format!("'$' || replace({brackets}, '[', '[0]')");
         let leaf = match self.engine {
-            Postgres => format!("_x::jsonb #>> array_fill('0'::text, ARRAY[length({brackets})])"),
+            Postgres => {
+                format!("_x::jsonb #>> array_fill('0'::text, ARRAY[coalesce(length({brackets}), 0)])")
+            }
             Sqlite => {
                 format!("iif(json_type(_x, {path}) IN ('text', 'null'), _x ->> ({path}), _x -> ({path}))")
             }

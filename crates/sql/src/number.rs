@@ -103,6 +103,18 @@ pub fn saturated(numeric: &str, double: &str) -> String {
     )
 }
 
+/// PostgreSQL's SQL for the remainder of `_x` by a whole `_y`. It has none for doubles, and a cast would round them.
+fn remainder() -> String {
+    let [x, y] = ["_x", "_y"].map(|n| {
+        let shift = format!("greatest(ln(abs({n}) + 1) / ln(2) - 58, 0)::int");
+        format!("(trunc(abs({n})) / 2::float8 ^ {shift})::bigint * 2::numeric ^ {shift}")
+    });
+    format!(
+        "CASE WHEN NOT abs(_x) < 'Infinity' THEN NULL WHEN abs(_x) < abs(_y) THEN _x WHEN abs(_y) BETWEEN 1 AND abs(_x) \
+         THEN sign(_x) * ((({x}) % ({y}))::float8 + (abs(_x) - trunc(abs(_x)))) END"
+    )
+}
+
 impl Evaluator<'_> {
     pub fn number(&self, value: &Symbol) -> Result<Number, Doubt> {
         let number = match value {
@@ -233,10 +245,7 @@ impl Evaluator<'_> {
             (Op::Remainder, Postgres) if b.term.classes.meets(Class::Fraction) => {
                 return Err(self.doubt_on("a divisor that is a fraction"));
             }
-            (Op::Remainder, Postgres) => format!(
-                "sign(_x) * ((trunc(abs(_x))::text::numeric % {divisor}::text::numeric)::float8 \
-                 + (abs(_x) - trunc(abs(_x))))"
-            ),
+            (Op::Remainder, Postgres) => remainder(),
             (Op::Remainder, Sqlite) => format!("mod({x}, {y})"),
             (Op::Remainder, DuckDb) => format!("({x} % {y})"),
             (Op::Divide, _) => format!("({x} / {divisor})"),

@@ -157,7 +157,9 @@ impl Evaluator<'_> {
             |it| self.text(it).ok(),
             |arms| {
                 let classes = arms.iter().map(|arm| arm.1.classes).collect();
-                Symbol::text(Term::loose(ladder(arms.iter().map(|(when, text)| (when, &*text.sql))), classes))
+                // Its arms may have collations that conflict.
+                let sql = self.for_function(&ladder(arms.iter().map(|(when, text)| (when, &*text.sql))));
+                Symbol::text(Term::loose(format!("({sql})"), classes))
             },
         );
         let plain = |it: &Symbol| self.list(it).ok().filter(|list| list.form == Form::Plain);

@@ -122,7 +122,10 @@ impl Place {
                 }
                 .into()
             }
-            Source::Column(_, name) => Symbol::text(self.term(Classes::TEXT, name.clone(), classes)),
+            Source::Column(engine, name) => {
+                let sql = format!("{name}{}", engine.pick("", "", " COLLATE C"));
+                Symbol::text(self.term(Classes::TEXT, sql, classes))
+            }
             Source::Json(json) if classes.within(Classes::TEXT) => {
                 Symbol::text(self.term(Classes::TEXT, json.text(), classes))
             }

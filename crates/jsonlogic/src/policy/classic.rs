@@ -67,6 +67,10 @@ static PARSE_FLOAT: Conversion = Conversion {
     apply: |value, heap| parse_float(value, heap).map(Value::float),
 };
 
+/// What `cat` makes of null.
+static NOTHING: Conversion =
+    Conversion { name: "nothing", gives: |_| Class::EmptyText.into(), apply: |_, _| Ok("".into()) };
+
 fn facts(op: Op, operands: &[Operand<'_>]) -> Rule {
     match (op, operands) {
         (Op::Add | Op::Multiply, [_, _]) => {
@@ -76,7 +80,10 @@ fn facts(op: Op, operands: &[Operand<'_>]) -> Rule {
         (Op::Equal | Op::NotEqual, [a, _]) if a.class.only().is_some() => {
             Rule::equality(op, a.is(Class::Absent))
         }
-        (Op::Concat, _) if operands.iter().any(|it| it.is(Classes::NULLISH)) => Rule::Opaque(Classes::TEXT),
+        (Op::Concat, _) if operands.iter().any(|it| it.is(Classes::NULLISH)) => {
+            Rule::converting(operands, Classes::ANY - Classes::NULLISH, &NOTHING)
+                .unwrap_or(Rule::Opaque(Classes::TEXT))
+        }
         (Op::In, [needle, text]) if text.is(Class::Text) => match needle.is(Classes::TEXT) {
             true => Rule::Swapped(Op::Contains),
             false => Rule::Converts([Some(&ecma::TEXT), None]),

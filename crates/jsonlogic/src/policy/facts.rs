@@ -4,6 +4,7 @@ use jsonglot_eval::ops;
 use jsonglot_eval::policy::{ecma, structural};
 use jsonglot_ir::facts::{Behaviour, Class, Classes, Conversion, Cover, Operand, Rule};
 use jsonglot_ir::{Op, TextUnit};
+use jsonglot_value::Value;
 
 use crate::leaves::temporal::Temporal;
 
@@ -12,6 +13,23 @@ const VERDICT: Rule = Rule::Opaque(Classes::BOOL.or(Classes::FAILS));
 
 static DECIMAL: Conversion =
     Conversion { name: "decimal", gives: |_| FINITE | Classes::FAILS, apply: super::to_number };
+
+/// Text that is no number compares as NaN does.
+static DECIMAL_OR_NAN: Conversion = Conversion {
+    name: "decimal-or-NaN",
+    gives: |_| FINITE | Class::NaN,
+    apply: |text, heap| Ok(super::number(text, heap)?.map_or(f64::NAN.into(), Value::number)),
+};
+
+/// Likewise, except that "true" and "false" are what they spell.
+static BOOLEAN_DECIMAL_OR_NAN: Conversion = Conversion {
+    name: "boolean-decimal-or-NaN",
+    apply: |text, heap| {
+        let spelled = text.as_str().and_then(|text| text.parse().ok()).map(Value::bool);
+        (DECIMAL_OR_NAN.apply)(spelled.unwrap_or(text), heap)
+    },
+    ..DECIMAL_OR_NAN
+};
 
 static JSON_TEXT: Conversion =
     Conversion { name: "json-text", gives: |_| Classes::TEXT | Classes::FAILS, apply: super::to_text };
@@ -27,7 +45,13 @@ fn as_numbers(operands: &[Operand<'_>]) -> Option<Rule> {
 }
 
 pub fn numeric(op: Op, operands: &[Operand<'_>]) -> Rule {
-    if operands.len() == 2 && operands.iter().any(may_be_temporal) {
+    let is_temporal = match (op, operands) {
+        (Op::Add | Op::Subtract, [a, b]) => may_be_temporal(a) && may_be_temporal(b),
+        (Op::Multiply, [a, b]) => may_be_temporal(a) || may_be_temporal(b),
+        (Op::Divide, [a, _]) => may_be_temporal(a),
+        _ => false,
+    };
+    if is_temporal {
         return Rule::Opaque(FINITE | Class::Text | Classes::FAILS);
     }
     // Large integers are exact here, and nowhere else.
@@ -63,7 +87,11 @@ pub fn loose(op: Op, operands: &[Operand<'_>]) -> Rule {
                 let is_spelled = text.parse().is_ok_and(|truth: bool| other.class == truth.into());
                 Rule::Gives(ops::holds(op, is_spelled.then_some(std::cmp::Ordering::Equal)).into())
             }
-            None => Rule::Opaque(Classes::BOOL),
+            None => {
+                let conversion =
+                    if other.is(Class::Null) { &DECIMAL_OR_NAN } else { &BOOLEAN_DECIMAL_OR_NAN };
+                Rule::Converts([a, b].map(|operand| operand.is(Class::Text).then_some(conversion)))
+            }
         }
     } else {
         as_numbers(operands).unwrap_or(VERDICT)
