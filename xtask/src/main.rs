@@ -1,6 +1,7 @@
 //! The project's development commands: `cargo xtask COMMAND`.
 
 mod compatibility;
+mod js;
 mod python;
 mod release;
 mod sql;
@@ -22,6 +23,9 @@ const USAGE: &str = "usage: cargo xtask COMMAND
   corpus [DIR]            write first inputs for the fuzz targets
   python [TASKS RECORDS]  test the Python module and Spark, or time the module
   sql [PATH] [--count N]  hold SQL filters to the evaluator on PostgreSQL, SQLite and DuckDB
+  js [TASKS RECORDS]      build and test the npm package, or time it
+  js --pack DIR           leave its tarball in a folder
+  js --cases PATH...      run case files through that tarball
   release                 use the last commit as a stranger would: by git URL, packaged, installed
   compatibility [PART]... run the last release's cases and examples on this code
   docs                    rewrite the generated parts of the manual";
@@ -39,6 +43,7 @@ fn dispatch(arguments: &[String]) -> Result<()> {
         Some("conformance" | "translations" | "exact" | "rule-set" | "corpus" | "docs") => conformance(),
         Some("differential" | "samples") => install_references().and_then(|()| conformance()),
         Some("bench") => bench(&arguments[1..]),
+        Some("js") => js::main(&arguments[1..]),
         Some("python") => python::main(&arguments[1..]),
         Some("compatibility") => compatibility::main(&arguments[1..]),
         Some("sql") => sql::main(arguments),
@@ -53,9 +58,7 @@ fn install_references() -> Result<()> {
     if modified("node_modules") >= modified("package.json") {
         return Ok(());
     }
-    run(Command::new(if cfg!(windows) { "npm.cmd" } else { "npm" })
-        .args(["install", "--no-package-lock", "--no-audit", "--no-fund", "--silent"])
-        .current_dir(folder))
+    run(&mut js::npm(&folder, &["install", "--no-package-lock", "--no-audit", "--no-fund", "--silent"]))
 }
 
 /// Gets what the chosen sections need, and runs them.

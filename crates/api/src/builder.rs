@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::SystemTime;
 
 use jsonglot_ir::facts::Shape;
-use jsonglot_ir::{Error, ErrorKind, IrBuilder, Leaf, Library, Unit};
+use jsonglot_ir::{Error, ErrorKind, IrBuilder, Leaf, Library, Parameters, Unit};
 use jsonglot_value::{Constant, Demand, Heap, Limits, Style};
 use serde_json::Value;
 
@@ -339,6 +339,12 @@ pub impl Builder {
     fn document_variable(mut self, name: &str, value: &Document) -> Self {
         self.library.variables.insert(name.into(), value.constant().clone());
         self
+    }
+
+    /// Adds a custom function that works on the run's own values.
+    fn leaf(mut self, function: Leaf, parameters: Option<Parameters>) -> Self {
+        self.library.parameters.extend(parameters.map(|parameters| (function.name().into(), parameters)));
+        self.with_function(function)
     }
 
     /// Runs the IR as it was lowered, on fully read input. Tests compare the optimiser's results with this.

@@ -1,7 +1,7 @@
 //! What a program runs on.
 
 use jsonglot_ir::{Error, ErrorKind};
-use jsonglot_value::{Constant, Demand, Heap, Limits, ToValue, Value};
+use jsonglot_value::{Constant, Demand, Heap, Limits, Stop, ToValue, Value};
 
 use super::Program;
 use crate::internal::*;
@@ -155,5 +155,17 @@ impl Document {
 
     pub(crate) fn constant(&self) -> &Constant {
         &self.value
+    }
+}
+
+/// The methods of [`Document`] that only jsonglot's own crates may use.
+#[doc(hidden)]
+#[easy_ext::ext(DocumentExt)]
+pub impl Document {
+    /// A copy of a value, at the expense of the heap that holds it.
+    fn copy(value: Value<'_>, heap: &Heap) -> Result<Document, Stop> {
+        let before = heap.used();
+        let value = Constant::copy(value, heap)?;
+        Ok(Document { value, size: heap.used().saturating_sub(before), has_verbatim: false })
     }
 }

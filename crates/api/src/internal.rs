@@ -34,7 +34,7 @@ pub use jsonglot_syntax::internal::*;
 pub use crate::builder::{BuilderExt, Lowered};
 pub use crate::format::{FormatExt, LayoutExt};
 pub use crate::frontend::{Frontend, Options, Setting, TextSyntax};
-pub use crate::input::InputExt;
+pub use crate::input::{DocumentExt, InputExt};
 pub use crate::output::OutputExt;
 pub use crate::program::ProgramExt;
 pub use crate::session::SessionExt;

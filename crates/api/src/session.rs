@@ -284,6 +284,18 @@ pub impl Session {
         self.heap.release();
     }
 
+    /// Like `run_loaded`, where `load` builds an array of several inputs.
+    fn run_several_loaded<'a>(
+        &'a mut self,
+        program: &'a Program,
+        load: impl FnOnce(&'a Heap) -> Result<Value<'a>, Error>,
+    ) -> Result<Output<'a>, Error> {
+        self.heap.start(&program.0.builder.limits);
+        let inputs = load(&self.heap)?;
+        self.heap.admit(self.heap.used());
+        self.evaluate(program, inputs, true, None)
+    }
+
     /// The steps of the last run.
     fn steps_spent(&self) -> u64 {
         self.heap.steps_spent()

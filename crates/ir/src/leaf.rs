@@ -244,6 +244,19 @@ pub struct Library {
     pub variables: IndexMap<String, Constant>,
     /// Operators to treat as unknown.
     pub excluded: Vec<String>,
+    /// What some of the custom functions say of their parameters, by the function's name.
+    pub parameters: IndexMap<String, Parameters>,
+}
+
+/// What a custom function says of its parameters. A language heeds what it has a use for.
+#[derive(Clone)]
+pub struct Parameters {
+    /// How many arguments it wants from a function that calls it for each item.
+    pub arity: usize,
+    /// Their types, in the language's own notation.
+    pub signature: Option<String>,
+    /// Whether it is given the current value of its caller before them.
+    pub has_context: bool,
 }
 
 impl Library {

@@ -5,6 +5,7 @@
 //! then split into stand-ins as they are read, so the two are never confused.
 
 use std::ops::RangeInclusive;
+use std::sync::OnceLock;
 
 use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, HirKind};
 
@@ -38,10 +39,27 @@ pub fn negated_if(is_negated: bool, mut class: ClassUnicode) -> ClassUnicode {
     class
 }
 
+/// Gives the first and last characters of each range that has a Unicode property, if there is one of that name.
+type Properties = fn(&str) -> Option<Vec<char>>;
+
+static HOST: OnceLock<Properties> = OnceLock::new();
+
+/// Says where Unicode properties come from in a build without tables of its own.
+pub fn take_properties_from(host: Properties) {
+    HOST.get_or_init(|| host);
+}
+
 /// The characters with a Unicode property, if there is one of that name.
 pub fn property(name: &str) -> Option<ClassUnicode> {
     let is_plain = name.chars().all(|c| c.is_ascii_alphanumeric() || "_=".contains(c));
-    match regex_syntax::parse(&format!(r"\p{{{}}}", is_plain.then_some(name)?)).ok()?.into_kind() {
+    let name = is_plain.then_some(name)?;
+    if cfg!(all(feature = "host-properties", target_family = "wasm")) {
+        let bounds = HOST.get()?(name)?;
+        return Some(ClassUnicode::new(
+            bounds.as_chunks().0.iter().map(|&[low, high]| ClassUnicodeRange::new(low, high)),
+        ));
+    }
+    match regex_syntax::parse(&format!(r"\p{{{name}}}")).ok()?.into_kind() {
         HirKind::Class(Class::Unicode(class)) => Some(class),
         HirKind::Literal(only) => str::from_utf8(&only.0).ok()?.chars().next().map(|c| of(&[(c, c)])),
         _ => None,

@@ -31,6 +31,7 @@ use std::sync::Arc;
 use jsonglot_value::{Heap, Opaque, Outcome, Stop};
 
 use backtrack::Backtracker;
+pub use class::take_properties_from;
 use linear::Linear;
 
 /// The most atoms that counted repetitions may come to and still be written out, as linear time requires.

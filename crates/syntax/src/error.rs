@@ -93,10 +93,6 @@ impl Error {
     pub fn others(&self) -> &[Error] {
         &self.0.others
     }
-
-    pub(crate) fn source_text(&self) -> Option<&str> {
-        self.0.place.as_ref().map(|(source, _)| &**source)
-    }
 }
 
 impl fmt::Display for Error {
@@ -163,6 +159,11 @@ pub impl Error {
         let mut error = Self::of(fault, ErrorKind::Input);
         error.0.input = input;
         error
+    }
+
+    /// The program that its span lies in.
+    fn source_text(&self) -> Option<&str> {
+        self.0.place.as_ref().map(|(source, _)| &**source)
     }
 
     fn with_code(mut self, code: Option<&str>) -> Self {

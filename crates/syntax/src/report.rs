@@ -6,6 +6,7 @@ use std::ops::Range;
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
 use crate::Error;
+use crate::error::ErrorExt;
 
 /// How much of a long line is shown on either side of the fault, and how much of a long fault.
 const CONTEXT: usize = 60;

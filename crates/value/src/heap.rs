@@ -26,6 +26,22 @@ const RETAINED: usize = 64 << 20;
 const STACK_MARGIN: usize = 256 << 10;
 const STACK_SEGMENT: usize = 4 << 20;
 
+/// WebAssembly's call stack belongs to its host, which catches an overflow. It can be neither measured nor grown.
+#[cfg(target_family = "wasm")]
+mod stacker {
+    pub fn remaining_stack() -> Option<usize> {
+        Some(usize::MAX)
+    }
+
+    pub fn grow<T>(_: usize, work: impl FnOnce() -> T) -> T {
+        work()
+    }
+
+    pub fn maybe_grow<T>(_: usize, _: usize, work: impl FnOnce() -> T) -> T {
+        work()
+    }
+}
+
 /// Runs `work`, on a new stack segment if little stack is left. Use it for recursion whose depth is bounded elsewhere.
 #[inline]
 pub fn with_stack<T>(work: impl FnOnce() -> T) -> T {

@@ -40,6 +40,7 @@ pub(crate) struct Edit<'a> {
 }
 
 /// An object as it was after some of a journal's edits.
+#[repr(align(8))] // As a member is, even where pointers are smaller.
 pub(crate) struct Revision<'a> {
     pub journal: &'a Journal<'a>,
     pub edits: usize,

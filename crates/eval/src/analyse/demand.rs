@@ -6,7 +6,7 @@
 
 use foldhash::HashMap;
 use jsonglot_ir::{
-    Each, Expr, Gather, Local, Lookup, Loop, Node, Op, Reach, Reads, SortBy, Step, Truth, Walk,
+    Each, Expr, Gather, Local, Lookup, Loop, Node, Op, Reach, Reads, SortBy, Step, Truth, Unit, Walk,
 };
 use jsonglot_value::{Demand, Extent, with_stack};
 
@@ -21,6 +21,17 @@ pub fn of_input(body: &Expr, result: Extent) -> Demand {
     let each = analysis.take(Local::INPUTS).of_item();
     let input = analysis.take(Local::INPUT).and(each);
     analysis.bounded(input).normalised()
+}
+
+/// What a program needs of its variables, as the fields of one object.
+pub fn of_variables(unit: &Unit) -> Demand {
+    let mut analysis = Analysis { locals: HashMap::default(), work: 0 };
+    if !unit.variables.is_empty() {
+        analysis.visit(&unit.body, Demand::whole());
+    }
+    let fields = unit.variables.iter().map(|(name, local)| Demand::field(name, analysis.take(*local)));
+    let all = fields.fold(Demand::SURFACE, Demand::and);
+    analysis.bounded(all).normalised()
 }
 
 struct Analysis {

@@ -73,6 +73,7 @@ impl Compiler {
         }
     }
 
+    #[inline(never)]
     pub(super) fn lambda(&mut self, span: Span, lambda: &Lambda) -> Compiled {
         let routine = self.routine(lambda);
         let captured: Vec<_> = routine.captures.iter().map(|capture| capture.outer).collect();
@@ -85,6 +86,7 @@ impl Compiler {
         })
     }
 
+    #[inline(never)]
     pub(super) fn call(&mut self, span: Span, otherwise: &Leaf, operands: &[Expr], place: Place) -> Compiled {
         node(span, (self.values(operands), otherwise.clone()), move |(operands, otherwise), run| {
             let start = run.stack.len();

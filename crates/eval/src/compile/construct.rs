@@ -20,6 +20,7 @@ impl Compiler {
         })
     }
 
+    #[inline(never)]
     pub(super) fn object(&mut self, span: Span, members: &[[Expr; 2]]) -> Compiled {
         let keys: Option<Vec<&str>> = members.iter().map(|[key, _]| key.constant()?.as_str()).collect();
         match keys.filter(|keys| keys.iter().collect::<HashSet<_>>().len() == keys.len()) {

@@ -36,6 +36,7 @@ impl Compiler {
         node(expr.span, branch, move |branch, run| run.heap.charge(weight).and_then(|()| branch.eval(run)))
     }
 
+    #[inline(never)]
     pub(super) fn ladder(
         &mut self,
         span: Span,

@@ -358,6 +358,7 @@ impl Compiler {
         )
     }
 
+    #[inline(never)]
     pub(super) fn each(&mut self, span: Span, each: &Loop) -> Compiled {
         let (walker, body) = self.walker(&each.walk, |compiler| compiler.value(&each.body));
         let compiled = CompiledLoop {
@@ -393,6 +394,7 @@ impl Compiler {
         }
     }
 
+    #[inline(never)]
     pub(super) fn fold(&mut self, span: Span, fold: &Fold) -> Compiled {
         let accumulator = self.scopes.bind(fold.accumulator);
         let (walker, body) = self.walker(&fold.walk, |compiler| compiler.value(&fold.body));

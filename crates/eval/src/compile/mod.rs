@@ -197,6 +197,7 @@ impl Compiler {
         compiled
     }
 
+    /// The larger cases are not inlined. This recurses, and WebAssembly has only a small stack for its frames.
     fn kind(&mut self, expr: &Expr, place: Place) -> Compiled {
         let span = expr.span;
         match &expr.node {

@@ -23,6 +23,7 @@ pub(super) struct Once {
 }
 
 impl Compiler {
+    #[inline(never)]
     pub(super) fn once(&mut self, span: Span, memo: &Memo, value: &Expr) -> Compiled {
         let value = self.branch(value, Place::Inner);
         let is_shared =

@@ -133,6 +133,7 @@ pub(super) fn quickly_in<'a>(needle: Value<'a>, list: Value<'a>) -> Option<Value
 }
 
 impl Compiler {
+    #[inline(never)]
     pub(super) fn prim(
         &mut self,
         span: Span,

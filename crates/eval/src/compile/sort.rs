@@ -15,6 +15,7 @@ use crate::run::Run;
 const RUN: usize = 16;
 
 impl Compiler {
+    #[inline(never)]
     pub(super) fn sort(&mut self, span: Span, sort: &Sort) -> Compiled {
         let first = sort.first.unwrap_or(usize::MAX);
         match &sort.by {

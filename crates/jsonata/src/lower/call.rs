@@ -11,7 +11,7 @@ use super::scope::Name;
 use super::{Context, Lowerer, Want};
 use crate::functions::matching::OTHER;
 use crate::functions::{self, Body, Function};
-use crate::leaves::call::{ARGUMENTS, binder, function_or};
+use crate::leaves::call::{ARGUMENTS, binder, function_or, stated};
 use crate::leaves::sequence::CLOSE;
 use crate::parse::tree::{Form, Node};
 use crate::policy::{FUNCTION, ON_CONTEXT, OPERATOR, TRUTH};
@@ -142,9 +142,19 @@ impl<'t> Lowerer<'t> {
     ) -> Expr {
         match callee {
             Callee::BuiltIn(function) => self.built_in(function, arguments, cx, want),
-            Callee::Custom(function) => self.b.leaf(function, arguments),
+            Callee::Custom(function) => self.custom(function, arguments, cx),
             Callee::Value(local) => self.call_value(self.b.get(local), arguments, cx, want),
         }
+    }
+
+    fn custom(&self, function: &Leaf, arguments: Vec<Expr>, cx: Option<Local>) -> Expr {
+        let b = self.b;
+        let Some(parameters) = b.library().parameters.get(function.name()) else {
+            return b.leaf(function, arguments);
+        };
+        let (leaf, uses_context) = stated(function.clone(), parameters);
+        let context = cx.filter(|_| uses_context).map_or_else(|| b.null(), |cx| b.get(cx));
+        b.leaf(&leaf, [b.leaf(&ARGUMENTS, std::iter::once(context).chain(arguments))])
     }
 
     fn call_value(&self, function: Expr, arguments: Vec<Expr>, cx: Option<Local>, want: Want) -> Expr {

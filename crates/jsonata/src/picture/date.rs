@@ -128,7 +128,8 @@ impl Part {
         let letter = letters.next().unwrap_or(']');
         let (modifiers, width) = letters.as_str().rsplit_once(',').unwrap_or((letters.as_str(), ""));
         let (least, most) = width.split_once('-').unwrap_or((width, ""));
-        let [least, most] = [least, most].map(|width| width.parse::<usize>().ok());
+        let count = |digits: &str| Some(usize::try_from(digits.parse::<u64>().ok()?).unwrap_or(usize::MAX));
+        let [least, most] = [least, most].map(count);
         if edition >= Edition::V2_3 && least.max(most) > Some(WIDEST) {
             return Err(heap.raise("D3142", format!("a component's width is {WIDEST} at most")));
         }

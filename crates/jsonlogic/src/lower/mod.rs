@@ -132,7 +132,9 @@ impl<'s> Lowerer<'_, 's> {
         let (b, name, written) = (self.b, entry.key, entry.value);
         let operands = written.as_list().unwrap_or(std::slice::from_ref(&entry.value));
         if let Some(function) = b.library().function(name) {
-            return b.leaf(function, self.rules(operands, scope));
+            let has_context = b.library().parameters.get(name).is_some_and(|it| it.has_context);
+            let context = has_context.then(|| scope.data(b));
+            return b.leaf(function, context.into_iter().chain(self.rules(operands, scope)));
         }
         let complaint = match self.find(name) {
             None if self.templating && !b.library().excludes(name) => {

@@ -1,0 +1,157 @@
+// The WebAssembly module: loading it, calling it, and replacing it.
+//
+// An instance cannot give memory back, nor go on after its stack has overflowed. In both cases a new one takes its
+// place, and each program is compiled again when it is next used.
+
+import { toError, usageError, type JsonglotError } from "../errors";
+import { Inbox } from "./inbox";
+import { answerProperty } from "./properties";
+
+/** What `src/abi.rs` exports. */
+interface Exports {
+  memory: WebAssembly.Memory;
+  start(): void;
+  make_room(bytes: number): void;
+  reserve(cells: number, bytes: number): void;
+  inbox_cells(): number;
+  inbox_text(): number;
+  outbox_cells(): number;
+  command(subject: number, request: number, other: number): number;
+  evaluate(subject: number, input: number, variables: number, flags: number): number;
+  call_back(callback: number, request: number): number;
+  release(subject: number): void;
+}
+
+/** What a run asks of JavaScript. An `owner` is the number of the program that asks. */
+export interface Host {
+  /** Calls a custom function on the arguments in the outbox, and gives the tape of its answer. */
+  call(owner: number, number: number, callback: number): number;
+  log(owner: number): void;
+  now(): number;
+  random(): number;
+  isLate(): boolean;
+}
+
+let compiled: WebAssembly.Module | undefined;
+let readModule: (() => BufferSource) | undefined;
+let current: Engine | undefined;
+let instances = 0;
+/** The size of memory at which an instance is replaced. */
+let budget = 128 * 2 ** 20;
+
+export function isLoaded(): boolean {
+  return compiled !== undefined;
+}
+
+export function load(module: WebAssembly.Module): void {
+  compiled ??= module;
+}
+
+/** Says where the module is to be had if nothing has been loaded when it is first needed. */
+export function loadOnDemand(read: () => BufferSource): void {
+  readModule = read;
+}
+
+export function currentEngine(): Engine {
+  if (current) return current;
+  compiled ??= readModule && new WebAssembly.Module(readModule());
+  if (!compiled) throw usageError("the engine is not loaded: call `await init()` first");
+  return (current = new Engine(compiled));
+}
+
+/** The limit error that stands for an overflow of the call stack, if that is what was thrown. */
+export function overflowError(error: unknown): JsonglotError | undefined {
+  const isOverflow = error instanceof Error && /maximum call stack|too much recursion/i.test(error.message);
+  if (!isOverflow) return undefined;
+  return toError({ kind: "depth", message: "nesting or recursion is too deep for JavaScript's call stack" });
+}
+
+export class Engine {
+  readonly id = ++instances;
+  readonly exports: Exports;
+  readonly inbox = new Inbox(this);
+  /** That of the innermost run. */
+  host: Host | undefined = undefined;
+  /** Why the instance cannot be called again. */
+  failure: Error | undefined = undefined;
+  private memory = { numbers: new Float64Array(), words: new Int32Array(), bytes: new Uint8Array() };
+  private compilations = 0;
+  private recompilations = 0;
+  private readonly garbage = new FinalizationRegistry<number>((address) => {
+    if (!this.failure) this.exports.release(address);
+  });
+
+  constructor(module: WebAssembly.Module) {
+    const host = {
+      call_function: (owner: number, number: number, callback: number) =>
+        this.unlessFailed(this.host?.call(owner, number, callback)),
+      log_value: (owner: number) => this.unlessFailed(this.host?.log(owner)),
+      now: () => this.host?.now() ?? Date.now(),
+      random_number: () => this.host?.random() ?? Math.random(),
+      is_late: () => this.host?.isLate() ?? false,
+      unicode_property: () => answerProperty(this),
+    };
+    this.exports = new WebAssembly.Instance(module, { host }).exports as unknown as Exports;
+    this.exports.start();
+  }
+
+  /** The memory as it is now. If that is too large, this instance takes no more work. */
+  views(): typeof this.memory {
+    if (this.memory.bytes.length > 0) return this.memory;
+    const size = this.exports.memory.buffer.byteLength;
+    if (size <= budget) this.guard(() => this.exports.make_room(Math.floor(size / 4)));
+    const { buffer } = this.exports.memory;
+    if (size > budget && current === this) {
+      current = undefined;
+      // Programs that are still in use filled it, and would fill the next.
+      if (this.recompilations > Math.max(100, this.compilations)) budget = Math.min(2 * budget, 2 ** 31);
+    }
+    const [numbers, words] = [new Float64Array(buffer), new Int32Array(buffer)];
+    return (this.memory = { numbers, words, bytes: new Uint8Array(buffer) });
+  }
+
+  /** Frees what was compiled at an address once its owner is garbage. */
+  adopt(owner: object, address: number, isAgain: boolean): void {
+    this.garbage.register(owner, address);
+    if (isAgain) this.recompilations++;
+    else this.compilations++;
+  }
+
+  /** Makes a call into the module. */
+  guard<T>(call: () => T): T {
+    if (this.failure) throw this.failure;
+    try {
+      return call();
+    } catch (error) {
+      throw this.fail(error);
+    }
+  }
+
+  /** Likewise for a run, without the cost of a closure. */
+  evaluate(subject: number, input: number, variables: number, flags: number): number {
+    if (this.failure) throw this.failure;
+    try {
+      return this.exports.evaluate(subject, input, variables, flags);
+    } catch (error) {
+      throw this.fail(error);
+    }
+  }
+
+  /** Gives up an instance that an exception has unwound, and gives the error to report. */
+  private fail(error: unknown): Error {
+    if (current === this) current = undefined;
+    if (!(error instanceof WebAssembly.RuntimeError))
+      return (this.failure ??= overflowError(error) ?? (error as Error));
+    // Rust aborts alike when it cannot allocate and when it panics.
+    const isFull = this.exports.memory.buffer.byteLength > 2 ** 30;
+    return (this.failure ??= isFull
+      ? toError({ kind: "memory", message: "WebAssembly's memory is exhausted" })
+      : new Error("jsonglot aborted, for want of memory or because of a bug", { cause: error }));
+  }
+
+  /** A custom function may have caught the failure of a run within it, but the outer run cannot go on. */
+  private unlessFailed<T>(answer: T): T {
+    if (this.failure) throw this.failure;
+    return answer;
+  }
+}
