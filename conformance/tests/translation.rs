@@ -259,3 +259,17 @@ fn the_comparison_page_is_current() -> anyhow::Result<()> {
     assert!(std::fs::read_to_string(&path)? == text, "{} is stale: run `cargo xtask docs`", path.display());
     Ok(())
 }
+
+#[test]
+fn a_value_that_may_fail_but_is_never_missing_exists_even_if_it_is_null_or_empty() {
+    let (mut trials, rng) = (Trials::default(), &mut Rng::with_seed(1));
+    let default = r#"{"$default": [{"$find": {"$matchesAll": {"n": false, "s": {"$get": "a"}}}}, null]}"#;
+    for (dialect, source, input) in [
+        (Dialect::JsonExpr, default, "[[0], [18]]"),
+        (Dialect::Jsonata, "$exists(n > 0 ? null : [])", r#"{"n": 1}"#),
+        (Dialect::Jsonata, "$exists(n > 0 ? [1] : [])", r#"{"n": 1}"#),
+    ] {
+        (0..8).for_each(|_| trials.add(&Case::new(dialect, source.into(), [input.into()]), 20, rng));
+    }
+    assert!(trials.failures.is_empty() && trials.exact > 0, "{}", trials.failures.join("\n"));
+}

@@ -193,6 +193,11 @@ impl Translator<'_> {
                 self.ladder(&[test.clone(), self.literal(true), self.literal(false)])
             }
             _ if !absent.meets(Classes::ANY) && !term.can_fail() => self.literal(true),
+            // It always has a value, and is evaluated only so that it fails where it should.
+            _ if !absent.meets(Classes::ANY) => {
+                let evaluated = self.term(Head::Truthy, std::slice::from_ref(&value), boolean());
+                self.ladder(&[evaluated, self.literal(true), self.literal(true)])
+            }
             (&Head::Loop(Looping::Filter, item), _) if absent.within(Class::EmptyArray) => {
                 let any = Term::new(
                     term.form.like(Head::Loop(Looping::Any, item), term.form.operands.to_vec()),
@@ -204,11 +209,7 @@ impl Translator<'_> {
                 self.has_items(&value)?
             }
             _ => {
-                let missing = self.is(
-                    &value,
-                    if absent.meets(Classes::ANY) { absent & Classes::ANY } else { Class::Null.into() },
-                );
-                let Some(missing) = missing else {
+                let Some(missing) = self.is(&value, absent & Classes::ANY) else {
                     return Err(self.unsayable(&self.term(Head::Exists(Vec::new()), &[], boolean()).form));
                 };
                 let test = self.opposite(&missing);
