@@ -23,7 +23,9 @@ def test_data_and_text_give_the_answers_of_a_loop():
     rng, values = random.Random(1), [None, True, 0, 1, 2.5, "1", "a", [], [1], {"b": 1}]
     rules = jsonglot.RuleSet()
     for n in range(300):
-        tests = [{rng.choice(["==", "<", "!="]): [{"var": key}, rng.choice(values[:7])]} for key in ("a", "c.b")]
+        tests = [
+            {rng.choice(["==", "<", "!="]): [{"var": key}, rng.choice(values[:7])]} for key in ("a", "c.b")
+        ]
         rules[str(n)] = jsonglot.compile({"if": [{rng.choice(["and", "or"]): tests}, n + 1, 0]}, "jsonlogic")
     for _ in range(200):
         event, expected = {key: rng.choice(values) for key in rng.sample("acz", 2)}, []
@@ -55,7 +57,10 @@ def test_it_is_a_dict_that_keeps_its_order_and_is_pickled():
 def test_failures_are_reported_and_bad_events_are_refused():
     rules = rule_set(bad="n + 's'", good="n = 1")
     matches = rules.matches({"n": 1, "unread": object()})
-    assert (matches, {name: error.code for name, error in matches.failures.items()}) == (["good"], {"bad": "T2002"})
+    assert (matches, {name: error.code for name, error in matches.failures.items()}) == (
+        ["good"],
+        {"bad": "T2002"},
+    )
     for ask in (lambda: rules.matches(text="{"), lambda: rules.matches({"n": b"1"})):
         with pytest.raises(jsonglot.InputError):
             ask()
@@ -69,7 +74,9 @@ def test_an_interrupt_ends_the_match():
 
     calls = []
     functions = {"stop": interrupt, "note": lambda: calls.append(1)}
-    rules = jsonglot.RuleSet((name, jsonglot.compile(f"${name}()", functions=functions)) for name in functions)
+    rules = jsonglot.RuleSet(
+        (name, jsonglot.compile(f"${name}()", functions=functions)) for name in functions
+    )
     with pytest.raises(KeyboardInterrupt):
         rules.matches({})
     del rules["stop"]
