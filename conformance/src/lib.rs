@@ -25,4 +25,5 @@ pub fn repository(path: &str) -> PathBuf {
 #[doc = include_str!("../../README.md")]
 #[doc = include_str!("../../docs/library.md")]
 #[doc = include_str!("../../docs/rule-sets.md")]
+#[doc = include_str!("../../docs/sql.md")]
 struct Manual;

@@ -98,6 +98,7 @@ impl<W: Write> Trials<W> {
             (Dialect::JsonLogic, r#"{"<=": [18, {"var": "age"}, 21]}"#, "age"),
             (Dialect::JsonLogic, r#"{"<": [{"var": "sum"}, 2.5]}"#, "total"),
             (Dialect::JsonQuery, ".age == 18", "age"),
+            (Dialect::JsonQuery, "not(.age >= 18)", "age"),
             (Dialect::JsonQuery, ".sum > 1.5 and .sum < 3", "total"),
             (Dialect::JsonExpr, r#"{"$matchesAll": {"name": {"$in": ["n1", "n2"]}}}"#, "name"),
             (Dialect::JsonExpr, r#"{"$matchesAll": {"age": {"$gt": 1990}}}"#, "age"),
@@ -131,6 +132,9 @@ impl<W: Write> Trials<W> {
                 self.add(&program, &rows, rng.u8(..4) == 0, None)?;
             }
         }
+        // Refusing would be an easy way to select no wrong row.
+        let [rules, exact] = self.counts.values().fold([0, 0], |sum, it| [sum[0] + it[0], sum[1] + it[1]]);
+        ensure!(10 * exact >= 7 * rules, "only {exact} of {rules} rules are exact");
         let references: Vec<_> = differential::references().collect();
         for reference in &references {
             let cases: Vec<_> = reference.cases(seed, count / 5 / references.len()).collect();

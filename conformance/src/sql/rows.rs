@@ -119,7 +119,7 @@ pub fn untyped(rng: &mut Rng) -> Value {
     }
     let mut record = typed(rng);
     spoil(rng, &mut record);
-    record
+    if rng.u8(..30) == 0 { anything(rng, 0) } else { record }
 }
 
 /// The value with its keys in the order that `jsonb` keeps them in, which a loop over an object can show.

@@ -45,7 +45,7 @@ const JSONLOGIC: Grammar = Grammar {
 const EXTENDED: Grammar = Grammar {
     tests: r#"{"starts_with":[‹S›,‹s›]} ¦ {"ends_with":[‹S›,‹S›]} ¦ {"ends_with":[‹S›,‹s›]} ¦ {"exists":["m"]}
         ¦ {"‹c›":[‹N›,‹n›]} ¦ {"===":[‹S›,‹s›]} ¦ {"===":[‹L›,[‹s›]]} ¦ {"===":[{"var":"o"},{"x":1,"y":2}]}
-        ¦ {"try":[‹B›,true]} ¦ {"‹c›":[‹S›,{"$var":["user","name"]}]} ¦ {"in":[‹S›,{"$var":["user","teams"]}]}"#,
+        ¦ {"try":[‹B›,true]} ¦ {"==":[{"%":[{"var":"id"},3]},0]} ¦ {"%":[{"var":"owner"},2]} ¦ {"‹c›":[‹S›,{"$var":["user","name"]}]} ¦ {"in":[‹S›,{"$var":["user","teams"]}]}"#,
     numbers: r#"{"length":[‹S›]} ¦ {"length":[‹L›]} ¦ {"abs":[‹N›]} ¦ {"floor":[‹N›]} ¦ {"ceil":[‹N›]} ¦ {"??":[‹N›,‹n›]}
         ¦ {"‹+›":[‹N›,‹N›,‹n›]} ¦ {"length":[{"filter":[‹L›,{"var":""}]}]}"#,
     texts: r#"{"lower":[‹S›]} ¦ {"upper":[‹S›]} ¦ {"trim":[‹S›]} ¦ {"substr":[‹S›,1,2]} ¦ {"substr":[‹S›,-2]}
@@ -107,7 +107,8 @@ const JSONATA: Grammar = Grammar {
     tests: r#"(‹N› ‹c› ‹N›) ¦ (‹N› ‹c› ‹n›) ¦ (‹S› ‹c› ‹s›) ¦ (‹S› ‹c› ‹S›) ¦ (‹V› = null) ¦ (‹V› != true) ¦ $exists(‹V›)
         ¦ (‹V› in [‹s›, ‹n›, ‹S›]) ¦ (‹s› in ‹L›) ¦ $contains(‹S›, ‹s›) ¦ $contains(‹S›, /^a/) ¦ items[n ‹c› ‹n›]
         ¦ $exists(items[n ‹c› $$.n]) ¦ (‹n› in items.n) ¦ (‹s› in items.tags) ¦ (s = $user.name) ¦ (t in $user.teams)
-        ¦ (items[n > 0].n ‹c› ‹n›) ¦ (id ‹c› owner)"#,
+        ¦ (items[n > 0].n ‹c› ‹n›) ¦ (id ‹c› owner) ¦ (items[n = ‹n›].(n ‹+› 1) ‹c› ‹N›) ¦ (xs[$ > ‹n›] = ‹N›)
+        ¦ $contains(tags[$ != ‹s›], ‹s›) ¦ (items.tags = ‹s›)"#,
     numbers:
         "(‹N› ‹+› ‹N›) ¦ (‹N› ‹+› ‹n›) ¦ $length(‹S›) ¦ $count(‹L›) ¦ $count(items[n ‹c› ‹n›]) ¦ $floor(‹N›)
         ¦ (‹B› ? ‹N› : ‹n›) ¦ (‹N› ?? ‹n›) ¦ xs[-1] ¦ -(‹N›)",

@@ -81,6 +81,7 @@ pub fn function(op: Op, operands: &[Operand<'_>]) -> Rule {
         Mean | Min | Max if subject.is(Class::EmptyArray) => Rule::Gives(Class::Absent),
         Sum if subject.items.within(Classes::NUMBER) => Rule::Does(Behaviour::Ieee),
         ToText => as_texts(operands),
+        Contains if rest.len() == 1 && !subject.is(Classes::TEXT) => Rule::Fails,
         ToNumber if subject.is(Classes::BOOL) => Rule::Converts([Some(&ecma::NUMBER), None]),
         Abs | Floor | Ceil if subject.is(Classes::NUMBER) => Rule::ieee(op, operands),
         Abs | Floor | Ceil | Sqrt | Upper | Lower | Length(_) if op.covers(operands) == Cover::None => {

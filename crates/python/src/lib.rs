@@ -5,6 +5,7 @@ mod convert;
 mod interrupt;
 mod program;
 mod rule_set;
+mod sql;
 
 use std::error::Error as _;
 
@@ -39,6 +40,7 @@ fn raise(error: Error) -> PyErr {
 #[pymodule]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add_function(wrap_pyfunction!(sql::sql_filter, module)?)?;
     module.add_class::<rule_set::Index>()?;
     module.add_class::<program::Program>()
 }

@@ -104,8 +104,7 @@ impl Record {
     }
 
     fn insert(&mut self, path: &str, column: Column) -> Result<(), &'static str> {
-        const OVERLAP: &str =
-            "another entry has the same path, or one that is a part of it or has it as a part";
+        const OVERLAP: &str = "it repeats or overlaps the path of another entry";
         check_name(&column.name)?;
         if path.split('.').any(str::is_empty) || path.split('.').count() > DEEPEST {
             return Err("a path is from 1 to 64 keys with dots between them");

@@ -154,13 +154,10 @@ impl Evaluator<'_> {
     /// A number as text. No engine writes a fraction as ECMAScript does.
     fn digits(&self, value: &Symbol) -> Outcome {
         let cases = self.split(value, |_, class| class.is(Classes::WHOLE | Class::Huge)).into_iter();
-        self.either(cases.map(|(is_whole, Case { when, value })| {
+        self.either(cases.map(|(_, Case { when, value })| {
             let (sql, term) = match &value {
                 Symbol::Known(_) => return (when, self.convert(&ecma::TEXT, &value)),
-                // It is stored as an integer.
-                Symbol::Number(it) if is_whole && it.least == 1.0 && it.term.sql != it.double => {
-                    (format!("CAST({} AS TEXT)", it.term.sql), &it.term)
-                }
+                Symbol::Number(it) if it.is_integer => (format!("CAST({} AS TEXT)", it.term.sql), &it.term),
                 Symbol::Number(it) if value.classes().within(Classes::WHOLE) => {
                     let digits = "CASE WHEN abs(_x) < 1e18 THEN CAST(CAST(_x AS BIGINT) AS TEXT) ELSE '' END";
                     let digits = format!("CASE WHEN _x IS NOT NULL THEN {digits} END");

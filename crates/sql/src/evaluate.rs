@@ -19,7 +19,7 @@ use crate::symbol::Symbol;
 use crate::{Engine, Table};
 
 /// How many nodes and cases are evaluated, before the rest is unknown.
-const FUEL: usize = 500_000;
+const FUEL: usize = 100_000;
 
 pub struct Evaluator<'p> {
     pub engine: Engine,
@@ -158,10 +158,24 @@ impl Evaluator<'_> {
             }
             Node::Fail(..) => Outcome::failure(),
             Node::Array(items) => {
-                let (items, fails): (Vec<_>, Vec<_>) =
-                    items.iter().map(|item| self.evaluate(item)).map(|it| (it.cases, it.fails)).unzip();
+                let (items, fails): (Vec<_>, Vec<_>) = items
+                    .iter()
+                    .map(|item| self.settled(self.evaluate(item)))
+                    .map(|it| (it.cases, it.fails))
+                    .unzip();
                 let present = items.into_iter().map(|cases| self.without(&cases, Class::Absent.into()));
                 Outcome::from(Symbol::from(List::of(present))).or_fails(Condition::any(fails))
+            }
+            Node::Object(members)
+                if members.iter().all(|[key, _]| key.constant().is_some_and(|it| it.as_str().is_some())) =>
+            {
+                let values: Vec<_> = members.iter().map(|[_, value]| self.evaluate(value)).collect();
+                let is_there =
+                    |value: &Outcome| value.cases.iter().all(|it| !it.value.classes().meets(Class::Absent));
+                let classes =
+                    if values.iter().any(is_there) { Class::Object.into() } else { Classes::OBJECT };
+                Outcome::unknown(classes, self.unsayable())
+                    .or_fails(Condition::any(values.into_iter().map(|it| it.fails)))
             }
             Node::Loop(each) => self.each(each),
             Node::Prim(op, policy, operands) => {

@@ -29,7 +29,7 @@ impl Json {
     }
 
     /// The value as JSON.
-    fn value(&self) -> String {
+    pub fn value(&self) -> String {
         match self.engine {
             Postgres => self.base.clone(),
             Sqlite => format!("({} -> {})", self.base, self.path()),
@@ -238,6 +238,17 @@ impl Items {
             DuckDb => format!("coalesce(list_sum(list_transform({rows}, lambda _v{n}: {each})), 0)"),
             // An aggregate that names only outer columns would belong to the outer query.
             _ => format!("(SELECT coalesce(sum({each} + 0 * _i{n}), 0) FROM {rows})"),
+        }
+    }
+
+    /// A value for the only item that meets a condition.
+    pub fn pick(&self, condition: &str, value: &str) -> String {
+        let (n, rows) = (self.name, self.rows());
+        match self.source.engine {
+            DuckDb => format!(
+                "list_transform(list_filter({rows}, lambda _v{n}: {condition}), lambda _v{n}: {value})[1]"
+            ),
+            _ => format!("(SELECT {value} FROM {rows} WHERE {condition} LIMIT 1)"),
         }
     }
 

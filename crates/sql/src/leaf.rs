@@ -63,9 +63,7 @@ impl Evaluator<'_> {
         };
         match (leaf.meaning(), row) {
             (_, [Symbol::Unknown(_, doubt), ..]) => unknown(doubt.clone()),
-            (Meaning::Regather(Gather::Closed), [Symbol::List(list)]) if list.form == Form::Closed => {
-                row[0].clone().into()
-            }
+            (Meaning::Regather(Gather::Closed), [value]) if value.is_closed() => value.clone().into(),
             _ if row.iter().any(is_sequence) => unknown(self.unsayable()),
             (Meaning::Regather(_), [value]) => value.clone().into(),
             (Meaning::Same(kept), [value]) if value.classes().within(kept) => value.clone().into(),

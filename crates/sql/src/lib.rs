@@ -89,16 +89,12 @@ impl Table {
     /// The filter for the rows on which a program's result is true. Variables have the values that they were declared
     /// with. An error of the kind [`Translation`](ErrorKind::Translation) points at a part that SQL cannot say.
     pub fn filter(&self, program: &Program) -> Result<Filter, Error> {
-        let selected = Evaluator::selected(program, self)?.simplified();
-        let (mut clause, mut doubts) = (render::clause(&selected), selected.doubts());
-        if !parameter::fits(&clause, self.engine) {
-            (clause, doubts) = ("TRUE".into(), vec![Doubt::too_large()]);
-        }
-        let caveats: Vec<_> = doubts.iter().map(|doubt| doubt.to_error(program)).collect();
+        let selected = render::fitted(Evaluator::selected(program, self)?.simplified(), self.engine);
+        let caveats: Vec<_> = selected.doubts().iter().map(|doubt| doubt.to_error(program)).collect();
         if let Some(first) = caveats.first().filter(|_| !self.partial) {
             return Err(first.clone());
         }
-        let (clause, params) = parameter::bind(&clause, self.engine, self.inline);
+        let (clause, params) = parameter::bind(&render::clause(&selected), self.engine, self.inline);
         Ok(Filter { clause, params, caveats })
     }
 }

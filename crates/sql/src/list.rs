@@ -8,9 +8,9 @@ use jsonglot_value::{Constant, Heap, Value};
 
 use crate::condition::{Condition, Doubt};
 use crate::evaluate::Evaluator;
-use crate::json::Items;
+use crate::json::{Items, Json};
 use crate::number::Number;
-use crate::outcome::Case;
+use crate::outcome::{Case, Outcome};
 use crate::place::Place;
 use crate::render;
 use crate::symbol::{Symbol, Term};
@@ -28,8 +28,10 @@ pub enum Form {
     Plain,
     /// A sequence for a further step to go through.
     Open,
-    /// A sequence of one item or more, none an array. If there is just one, the value may be that item itself.
+    /// A sequence of one item or more, none an array. If there is just one, the value is that item itself.
     Closed,
+    /// Like `Closed`, except that a single item may be in an array still.
+    Spliced,
 }
 
 /// Items that follow one another: one for each pass through some nested loops in which a case holds. Without loops,
@@ -114,7 +116,7 @@ impl Evaluator<'_> {
             Symbol::List(list) if !list.runs.iter().flat_map(|run| &run.loops).any(is_open) => {
                 Ok(list.clone())
             }
-            Symbol::Known(constant) if !constant.get().is_marked() => {
+            Symbol::Known(constant) => {
                 let members =
                     constant.get().as_object().into_iter().flat_map(|it| it.iter().map(|member| member.1));
                 let items = constant.get().as_array().unwrap_or_default().iter().copied().chain(members);
@@ -161,6 +163,43 @@ impl Evaluator<'_> {
         };
         let double = self.engine.double(&term.sql);
         Ok(Number::whole(term, double).into())
+    }
+
+    /// The value that a closed sequence is: its only item, or else an array.
+    pub fn unwrapped(&self, list: &List) -> Result<Outcome, Doubt> {
+        let array = Symbol::from(List { runs: list.runs.clone(), form: Form::Plain });
+        let is_single = self.compare_numbers(Op::Equal, &self.count(&array)?, &Symbol::Known(1.0.into()))?;
+        let mut alternatives = vec![(!is_single.clone(), array.into())];
+        for (run, case) in list.runs.iter().flat_map(|run| run.cases.iter().map(move |case| (run, case))) {
+            let when = case.when.simplified();
+            when.doubts().into_iter().try_for_each(Err)?;
+            let pick = |sql: &str| {
+                let passes = run.loops.iter().rfold((when.clone(), sql.to_owned()), |(when, sql), items| {
+                    let picked = items.pick(&render::clause(&when), &sql);
+                    (Condition::exists(items, when, false.into()), picked)
+                });
+                passes.1
+            };
+            let value = match &case.value {
+                value if run.loops.is_empty() || value.known().is_some() => value.clone(),
+                Symbol::Stored(place, classes) if let Some(json) = place.json() => {
+                    let picked = Json::new(self.engine, pick(&json.value()));
+                    Symbol::Stored(Place::part(picked, place.shape.with(Class::Absent)), *classes)
+                }
+                Symbol::Number(number) => {
+                    let term = Term::loose(pick(&number.term.sql), number.term.classes);
+                    Number {
+                        exact: number.exact.as_deref().map(pick),
+                        ..Number::any(term, pick(&number.double))
+                    }
+                    .into()
+                }
+                Symbol::Text(text) => Symbol::text(Term::loose(pick(&text.sql), text.classes)),
+                other => return Err(self.doubt_of(other)),
+            };
+            alternatives.push((is_single.clone() & run.exists(when), value.into()));
+        }
+        Ok(self.either(alternatives))
     }
 
     /// Whether an array has an item that is structurally equal to a value of one kind.

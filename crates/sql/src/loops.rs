@@ -2,8 +2,8 @@
 
 use jsonglot_eval::analyse::kinds::walk_rule;
 use jsonglot_ir::facts::{Class, Classes, Rule};
-use jsonglot_ir::{Each, Gather, Loop, Truth};
-use jsonglot_value::{Constant, Heap};
+use jsonglot_ir::{Each, Gather, Loop, Reach, Truth};
+use jsonglot_value::{Constant, Heap, Marks};
 
 use crate::condition::{Condition, Doubt};
 use crate::evaluate::Evaluator;
@@ -36,7 +36,9 @@ impl Evaluator<'_> {
             };
             list.and_then(|list| self.go_through(each, &list)).unwrap_or_else(unknown)
         };
-        self.then(&self.evaluate(&each.walk.source), |source| match source {
+        let source = self.evaluate(&each.walk.source);
+        let source = if each.walk.over.reach == Reach::Single { source } else { self.settled(source) };
+        self.then(&source, |source| match source {
             Symbol::Unknown(_, doubt) => Outcome::unknown(Classes::UNKNOWN, doubt.clone()),
             _ => {
                 let cases = self.split(source, |_, class| walk_rule(each.walk.over, class)).into_iter();
@@ -96,7 +98,7 @@ impl Evaluator<'_> {
                 self.verdict(&verdicts, truth)
             }),
             Each::Map => {
-                let (runs, fails) = self.map(list, body);
+                let (runs, fails) = self.map(list, |item| self.settled(body(item)));
                 self.gathered(runs, each.gather).or_fails(fails)
             }
             Each::FlatMap => self.flat_map(list, each.gather, body),
@@ -160,8 +162,9 @@ impl Evaluator<'_> {
                 return Outcome::unknown(Classes::ANY, doubt).or_fails(fails);
             }
             for Case { when, value } in arrays {
+                let is_sealed = value.known().is_some_and(|it| it.get().marks() == Marks::Sealed);
                 let inner = match self.within(&run, || self.list(&value)) {
-                    Ok(inner) if inner.runs.len() == 1 || run.loops.is_empty() => inner,
+                    Ok(inner) if !is_sealed && (inner.runs.len() == 1 || run.loops.is_empty()) => inner,
                     other => {
                         let doubt = other.err().unwrap_or_else(|| self.unsayable());
                         return Outcome::unknown(Classes::ANY, doubt).or_fails(fails);
@@ -181,12 +184,15 @@ impl Evaluator<'_> {
             self.doubt_on("an empty array"),
         );
         let has_array = Condition::any(has_array);
-        self.then(&self.gathered(runs, gather), |value| match value.classes() == Class::Absent.into() {
-            true => self.either([
+        self.then(&self.gathered(runs, gather), |value| match value {
+            Symbol::Known(_) => self.either([
                 (has_array.clone(), nothing.clone().into()),
                 (!has_array.clone(), value.clone().into()),
             ]),
-            false => value.clone().into(),
+            Symbol::List(list) if value.is_closed() && !has_array.is_never() => {
+                Symbol::from(List { runs: list.runs.clone(), form: Form::Spliced }).into()
+            }
+            _ => value.clone().into(),
         })
         .or_fails(fails)
     }

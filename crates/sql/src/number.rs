@@ -22,6 +22,8 @@ pub struct Number {
     pub double: String,
     /// All its digits, if `term` would round an integer of 64 bits.
     pub exact: Option<String>,
+    /// Whether `term` has one of SQL's integer types.
+    pub is_integer: bool,
     /// Bounds on its size on any row where it is finite and not 0.
     pub least: f64,
     pub most: f64,
@@ -35,12 +37,12 @@ impl From<Number> for Symbol {
 
 impl Number {
     pub fn any(term: Term, double: String) -> Self {
-        Self { term, double, exact: None, least: TINIEST, most: f64::MAX }
+        Self { term, double, exact: None, is_integer: false, least: TINIEST, most: f64::MAX }
     }
 
     /// An integer of 64 bits.
     pub fn whole(term: Term, double: String) -> Self {
-        Self { least: 1.0, most: u64::MAX as f64, ..Self::any(term, double) }
+        Self { is_integer: true, least: 1.0, most: u64::MAX as f64, ..Self::any(term, double) }
     }
 
     /// A term that is a double already.
@@ -135,7 +137,7 @@ impl Evaluator<'_> {
         };
         let size = if float.is_normal() || float.is_subnormal() { float.abs() } else { 1.0 };
         let term = Term { sql, needs: Vec::new(), may_be_null: float.is_nan(), classes };
-        Ok(Number { term, double, exact: None, least: size, most: size })
+        Ok(Number { least: size, most: size, ..Number::any(term, double) })
     }
 
     /// Any comparison but `NotEqual`.
@@ -200,7 +202,9 @@ impl Evaluator<'_> {
     }
 
     pub fn arithmetic(&self, op: Op, a: &Symbol, b: &Symbol, fails_on_overflow: bool) -> Outcome {
-        let result = self.number(a).and_then(|a| self.compute(op, &a, &self.number(b)?));
+        // On a row that another case is for, any other divisor can be 0, whatever its classes are.
+        let is_constant = b.known().is_some() && !b.classes().meets(Class::Zero);
+        let result = self.number(a).and_then(|a| self.compute(op, &a, &self.number(b)?, is_constant));
         match result {
             Ok(mut number) if fails_on_overflow => {
                 let fails = number.is(NOT_FINITE, self.engine);
@@ -212,7 +216,29 @@ impl Evaluator<'_> {
         }
     }
 
-    fn compute(&self, op: Op, a: &Number, b: &Number) -> Result<Number, Doubt> {
+    /// The remainder by a whole constant, of a stored number that may be an integer too large for a double.
+    pub fn exact_remainder(&self, a: &Symbol, b: &Symbol) -> Option<Symbol> {
+        let divisor = b.known()?.get().as_number()?.to_integer().filter(|&n| n != 0)?;
+        let (a, b, engine) = (self.number(a).ok()?, self.number(b).ok()?, self.engine);
+        let by = parameter::number(divisor.abs().into());
+        if a.is_integer {
+            let sql = format!("({} % {by})", a.term.sql);
+            return Some(
+                Number::whole(Term::of(sql.clone(), &[&a.term], Classes::WHOLE), engine.double(&sql)).into(),
+            );
+        }
+        let stored = a.exact.as_ref().or((engine == Sqlite).then_some(&a.term.sql))?;
+        let rounded =
+            self.compute(Op::Remainder, &a, &b, true).ok().filter(|_| a.term.classes.meets(Class::Huge))?;
+        let (size, exact) = (format!("abs({})", a.double), engine.double(&format!("({stored} % {by})")));
+        let sql = format!(
+            "CASE WHEN {size} >= 9007199254740992 AND {size} < 9.223372036854775e18 THEN {exact} ELSE {} END",
+            rounded.double
+        );
+        Some(Number::computed(Term { sql, ..rounded.term }).into())
+    }
+
+    fn compute(&self, op: Op, a: &Number, b: &Number, is_constant: bool) -> Result<Number, Doubt> {
         let (engine, given) = (self.engine, a.term.classes | b.term.classes);
         let (least, most) = match op {
             Op::Add | Op::Subtract => {
@@ -238,8 +264,6 @@ impl Evaluator<'_> {
         let is_guarded = engine == Postgres && (most.is_infinite() || least == 0.0);
         let is_bound = engine == Postgres && (is_guarded || op == Op::Remainder);
         let [x, y] = if is_bound { ["_x", "_y"] } else { [&*a.double, &*b.double] };
-        // On a row that some other case is for, a divisor can be 0 whatever its classes are.
-        let is_constant = b.least == b.most && !b.term.classes.meets(Class::Zero);
         let divisor = if is_constant || engine != Postgres { y.into() } else { format!("nullif({y}, 0)") };
         let mut sql = match (op, engine) {
             (Op::Remainder, Postgres) if b.term.classes.meets(Class::Fraction) => {

@@ -35,11 +35,23 @@ fn fails_on_overflow(op: Op, policy: &Policy) -> bool {
     !policy.gives(op, &[Operand::any(Class::Huge, Classes::NONE); 2]).meets(Class::Infinite)
 }
 
+/// Whether it does more with an integer beyond 2^53 than round it.
+fn keeps_integers(op: Op, policy: &Policy) -> bool {
+    let operands = [Class::Huge, Class::Integer].map(|class| Operand::any(class, Classes::NONE));
+    matches!(policy.rule(op, &operands), Rule::Opaque(_))
+}
+
 impl Evaluator<'_> {
     pub fn operation(&self, op: Op, policy: &'static Policy, mut operands: Vec<Outcome>) -> Outcome {
         if matches!(op, Op::Concat | Op::Append) && operands.len() > 2 {
             let (rest, start) = (operands.split_off(2), self.operation(op, policy, operands));
             return rest.into_iter().fold(start, |left, right| self.operation(op, policy, vec![left, right]));
+        }
+        for (at, operand) in operands.iter_mut().enumerate() {
+            // These take a single item as they take an array of one.
+            if !matches!((op, at), (Op::Count | Op::Is(Kind::Absent), 0) | (Op::In, 1)) {
+                *operand = self.settled(operand.clone());
+            }
         }
         if op.is_arithmetic()
             && let [a, b] = &operands[..]
@@ -51,6 +63,24 @@ impl Evaluator<'_> {
         let fails = Condition::any(operands.iter().map(|operand| operand.fails.clone()));
         let cases: Vec<_> = operands.into_iter().map(|operand| operand.cases).collect();
         self.each_row(&cases, &[], &|row| self.dispatch(op, policy, row, &[])).or_fails(fails)
+    }
+
+    /// An outcome with each closed sequence replaced by the value that it is.
+    pub fn settled(&self, outcome: Outcome) -> Outcome {
+        let has_sequence = outcome.cases.iter().any(|case| case.value.is_closed());
+        if has_sequence { self.then(&outcome, |value| self.settle(value)) } else { outcome }
+    }
+
+    fn settle(&self, value: &Symbol) -> Outcome {
+        let Symbol::List(list) = value else { return value.clone().into() };
+        let settled = match list.form {
+            Form::Plain | Form::Open => Ok(value.clone().into()),
+            Form::Closed => self.unwrapped(list),
+            Form::Spliced => {
+                Err(self.doubt("SQL can count or search the values that this path finds, but not use them"))
+            }
+        };
+        settled.unwrap_or_else(|doubt| Outcome::unknown(list.classes() | Class::Array, doubt))
     }
 
     /// Calls `apply` for each way to take one case of each operand.
@@ -104,13 +134,7 @@ impl Evaluator<'_> {
         }
         let rules =
             |row: Vec<Vec<Operand<'_>>>| rows(row).iter().map(|it| rule(op, policy, it)).collect::<Vec<_>>();
-        let takes_sequence = matches!((op, at), (Op::Count | Op::Is(Kind::Absent), 0) | (Op::In, 1));
         match row.get(at) {
-            Some(Symbol::List(list)) if list.form == Form::Closed && !takes_sequence => {
-                let doubt =
-                    self.doubt("SQL can count or search the values that this path finds, but not use them");
-                Outcome::unknown(Classes::UNKNOWN, doubt)
-            }
             Some(Symbol::Unknown(_, doubt)) => {
                 let gives = rows(row.iter().map(operands)).into_iter().map(|row| policy.gives(op, &row));
                 Outcome::unknown(gives.collect(), doubt.clone())
@@ -136,6 +160,13 @@ impl Evaluator<'_> {
     fn follow(&self, rule: Rule, op: Op, policy: &'static Policy, row: &[Symbol]) -> Outcome {
         match (rule, row) {
             _ if let Some(outcome) = Outcome::of_rule(rule) => outcome,
+            (Rule::Core, [a, b])
+                if op == Op::Remainder
+                    && keeps_integers(op, policy)
+                    && let Some(remainder) = self.exact_remainder(a, b) =>
+            {
+                remainder.into()
+            }
             (Rule::Core, [a, b]) if op.is_arithmetic() => {
                 self.arithmetic(op, a, b, fails_on_overflow(op, policy))
             }
@@ -152,8 +183,15 @@ impl Evaluator<'_> {
             (Rule::Does(Behaviour::TextOrder(unit)), [a, b]) => said(self.order_texts(op, a, b, unit)).into(),
             _ => {
                 let gives = rows(row.iter().map(operands)).into_iter().map(|row| policy.gives(op, &row));
-                let classes: Vec<_> = row.iter().map(|value| value.classes().to_string()).collect();
-                Outcome::unknown(gives.collect(), self.doubt_on(classes.join(" and ")))
+                let name = |value: &Symbol| match value {
+                    Symbol::List(list) => format!("a list that can hold {}", list.classes()),
+                    _ => value.classes().to_string(),
+                };
+                let doubt = match row.iter().all(|value| value.classes().within(Classes::NUMBER)) {
+                    true => self.unsayable(),
+                    false => self.doubt_on(row.iter().map(name).collect::<Vec<_>>().join(" and ")),
+                };
+                Outcome::unknown(gives.collect(), doubt)
             }
         }
     }

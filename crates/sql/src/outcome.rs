@@ -221,6 +221,7 @@ impl Evaluator<'_> {
             term: Term::loose(double.clone(), numbers().map(|it| it.term.classes).collect()),
             double,
             exact: None,
+            is_integer: false,
             least: numbers().map(|it| it.least).fold(f64::MAX, f64::min),
             most: numbers().map(|it| it.most).fold(0.0, f64::max),
         }

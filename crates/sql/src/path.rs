@@ -141,7 +141,9 @@ impl Evaluator<'_> {
                     |item: &[Case]| self.then(&item.to_vec().into(), |it| self.path(it, steps, lookup));
                 self.flat_map(&list, gather, parts)
             }
-            None => Outcome::unknown(Classes::ANY, self.doubt_on("an array that may hold arrays")),
+            None => {
+                Outcome::unknown(Classes::ANY, self.doubt_on("nested arrays, or a position in each item"))
+            }
         }
     }
 }

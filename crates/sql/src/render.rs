@@ -2,8 +2,9 @@
 //!
 //! Negations are pushed down to the atoms. Only `AND` and `OR` are then above an atom, so a NULL counts as false.
 
-use crate::condition::{Atom, Condition, Test};
+use crate::condition::{Atom, Condition, Doubt, Test};
 use crate::simplify::Context;
+use crate::{Engine, parameter};
 
 /// Longer chains are put in brackets, because each link is a level of the engine's syntax tree.
 const LONGEST_CHAIN: usize = 50;
@@ -11,6 +12,20 @@ const LONGEST_CHAIN: usize = 50;
 /// SQL that is true where the condition holds, or may hold if it is not exact. It is safe beside an `AND`.
 pub fn clause(condition: &Condition) -> String {
     Context::default().render(&widened(condition, true).simplified())
+}
+
+/// The condition, with any of the things that it requires made unknown if the engine would not take them.
+pub fn fitted(condition: Condition, engine: Engine) -> Condition {
+    if parameter::fits(&clause(&condition), engine) {
+        return condition;
+    }
+    let parts = match condition.test() {
+        Test::All(parts) if !condition.is_negated => &parts[..],
+        _ => &[],
+    };
+    let kept = Condition::all(parts.iter().filter(|part| parameter::fits(&clause(part), engine)).cloned());
+    let kept = if parameter::fits(&clause(&kept), engine) { kept } else { true.into() };
+    kept & Condition::unknown(&Doubt::too_large())
 }
 
 /// The condition with each unknown part taken so as to give the whole this verdict, where it can.
@@ -41,14 +56,26 @@ impl Context {
             Test::All(parts) => self.junction(parts, condition.is_negated),
             Test::Is(place, classes) => place.test(*classes),
             Test::Atom(atom) if !condition.is_negated => atom.sql.clone(),
-            Test::Atom(atom) => {
-                self.opposite(atom).map_or_else(|| format!("({}) IS NOT TRUE", atom.sql), Into::into)
-            }
+            Test::Atom(atom) => self.negation(atom),
             Test::Exists(items, [found, stops]) => self.inside(items, |context| {
                 let stops = (!stops.is_never()).then(|| context.render(stops));
                 items.exists(&context.render(found), stops.as_deref(), condition.is_negated)
             }),
             Test::Unknown(_) => "TRUE".into(),
+        }
+    }
+
+    fn negation(&self, atom: &Atom) -> String {
+        let unmet = atom.needs.iter().filter(|need| self.verdict(need) != Some(true));
+        let is_null = |need: &Condition| match need.test() {
+            Test::Is(place, classes) if place.json().is_none() => Some(place.test(place.kinds - *classes)),
+            _ => None,
+        };
+        match (&atom.opposite, unmet.map(is_null).collect::<Option<Vec<_>>>()) {
+            (Some(opposite), Some(nulls)) if nulls.is_empty() => opposite.clone(),
+            // An index can serve this form.
+            (Some(opposite), Some(nulls)) => format!("({} OR {opposite})", nulls.join(" OR ")),
+            _ => format!("({}) IS NOT TRUE", atom.sql),
         }
     }
 

@@ -8,7 +8,7 @@ use jsonglot_value::{Constant, Heap};
 use crate::columns::Record;
 use crate::condition::{Condition, Doubt};
 use crate::evaluate::Evaluator;
-use crate::list::List;
+use crate::list::{Form, List};
 use crate::number::Number;
 use crate::outcome::Case;
 use crate::place::{Place, kind_of};
@@ -88,6 +88,10 @@ impl Symbol {
 
     pub fn of_class(class: Class) -> Option<Self> {
         Constant::copy(class.only()?, &Heap::default()).ok().map(Self::Known)
+    }
+
+    pub fn is_closed(&self) -> bool {
+        matches!(self, Self::List(list) if matches!(list.form, Form::Closed | Form::Spliced))
     }
 
     pub fn known(&self) -> Option<&Constant> {

@@ -7,4 +7,5 @@ mod folder;
 mod huge;
 mod matching;
 mod run;
+mod sql;
 mod streams;

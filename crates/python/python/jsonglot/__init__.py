@@ -13,6 +13,7 @@ from typing import Any
 from ._errors import CompileError, Error, InputError, LimitError, RunError, TranslationError, UsageError
 from ._native import Program, __version__
 from ._rule_set import Matches, RuleSet
+from ._sql import SqlFilter, sql
 
 __all__ = [
     "CompileError",
@@ -25,6 +26,7 @@ __all__ = [
     "Program",
     "RuleSet",
     "RunError",
+    "SqlFilter",
     "Translation",
     "TranslationError",
     "UsageError",
@@ -32,6 +34,7 @@ __all__ = [
     "check",
     "compile",
     "explain",
+    "sql",
     "translate",
 ]
 
