@@ -125,9 +125,10 @@ impl Evaluator<'_> {
             _ if let Some(outcome) = Outcome::of_rule(rule) => outcome,
             _ if value.known().is_some() => self.path(value, steps, lookup),
             Some(gather) if is_array => self.spread(value, steps, lookup, gather),
-            None if is_length && rule == Rule::Opaque(Classes::WHOLE) => {
-                self.core(if is_array { Op::Count } else { Op::Length(TextUnit::Utf16) }, &[value.clone()])
-            }
+            None if is_length && rule == Rule::Opaque(Classes::WHOLE) => self.core(
+                if is_array { Op::Count } else { Op::Length(TextUnit::Utf16) },
+                std::slice::from_ref(value),
+            ),
             _ => Outcome::unknown(rule.gives(), self.doubt_on(value.classes())),
         }
     }
