@@ -19,7 +19,8 @@ pub fn main(arguments: &[String]) -> Result<()> {
             run(&mut npm(&package, &["run", "--silent", "lint"]))?;
             run(cargo_for_wasm("build")?.args(["--example", "vectors"]))?;
             run(&mut npm(&package, &["test", "--silent"]))?;
-            run_installed(&[root().join("conformance/cases")])
+            // Some of the project's cases recurse more deeply than Node's usual stack allows.
+            run_installed(&["--large-stack".into(), root().join("conformance/cases")])
         }
         [flag, folder] if flag == "--pack" => build().and_then(|()| pack(Path::new(folder))).map(drop),
         [flag, paths @ ..] if flag == "--cases" && !paths.is_empty() => {

@@ -13,7 +13,7 @@ mkdirSync("dist");
 copyFileSync(process.argv[2], "dist/jsonglot.wasm");
 copyFileSync("../../LICENSE", "LICENSE");
 
-const common = { bundle: true, target: "es2022", logLevel: "warning" };
+const common = { absWorkingDir: process.cwd(), bundle: true, target: "es2022", logLevel: "warning" };
 await build({
   ...common,
   entryPoints: ["lib/index.ts", "lib/jsonata.ts", "lib/json-logic.ts"],

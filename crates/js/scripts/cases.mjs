@@ -2,9 +2,11 @@
 // JSONata goes through its drop-in, as does what json-logic-js can run. Everything goes through `compile` too, once
 // from objects and once from text.
 
+import { once } from "node:events";
 import { readdirSync, readFileSync, statSync } from "node:fs";
 import { basename, join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
+import { Worker } from "node:worker_threads";
 import { compile, JsonglotError, UsageError } from "jsonglot";
 import jsonLogic from "jsonglot/json-logic";
 import jsonata from "jsonglot/jsonata";
@@ -86,18 +88,28 @@ async function complaint(way, it) {
   return isRight ? undefined : spell(result).slice(0, 200);
 }
 
-const files = process.argv.slice(2).flatMap(filesIn);
-const totals = {};
-for (const file of files) {
-  for (const line of readFileSync(file, "utf8").split("\n").filter(Boolean)) {
-    const it = parseExactly(line);
-    for (const [name, way] of Object.entries(WAYS).filter(([, way]) => way.takes(it))) {
-      const wrong = await complaint(way, it);
-      const total = (totals[`${it.dialect}, ${name}`] ??= { passed: 0, failed: 0 });
-      total[wrong === undefined ? "passed" : "failed"]++;
-      if (wrong !== undefined) console.log(`${basename(file)}: ${it.name} (${name}): ${wrong}`);
+async function runAll(files) {
+  const totals = {};
+  for (const file of files) {
+    for (const line of readFileSync(file, "utf8").split("\n").filter(Boolean)) {
+      const it = parseExactly(line);
+      for (const [name, way] of Object.entries(WAYS).filter(([, way]) => way.takes(it))) {
+        const wrong = await complaint(way, it);
+        const total = (totals[`${it.dialect}, ${name}`] ??= { passed: 0, failed: 0 });
+        total[wrong === undefined ? "passed" : "failed"]++;
+        if (wrong !== undefined) console.log(`${basename(file)}: ${it.name} (${name}): ${wrong}`);
+      }
     }
   }
+  console.table(totals);
+  if (files.length === 0 || Object.values(totals).some(({ failed }) => failed > 0)) process.exitCode = 1;
 }
-console.table(totals);
-if (files.length === 0 || Object.values(totals).some(({ failed }) => failed > 0)) process.exitCode = 1;
+
+const paths = process.argv.slice(2);
+if (paths[0] === "--large-stack") {
+  const worker = new Worker(new URL(import.meta.url), {
+    argv: paths.slice(1),
+    resourceLimits: { stackSizeMb: 16 },
+  });
+  [process.exitCode] = await once(worker, "exit");
+} else await runAll(paths.flatMap(filesIn));

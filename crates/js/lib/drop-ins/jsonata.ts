@@ -16,11 +16,11 @@ export function jsonata(text: string, options: jsonata.JsonataOptions = {}): jso
   // The library's methods need no `this`, so they can be passed around.
   return {
     evaluate: ((input: unknown, bindings?: Bindings, callback?: Callback) => {
-      const result = expression.evaluate(input, bindings);
+      const result = new Promise((resolve) => resolve(expression.evaluate(input, bindings, true)));
       if (typeof callback !== "function") return result;
       return result.then((value) => callback(null, value), callback);
     }) as jsonata.Expression["evaluate"],
-    evaluateSync: (input, bindings) => expression.evaluateSync(input, bindings),
+    evaluateSync: (input, bindings) => expression.evaluate(input, bindings, false),
     assign: (name, value) => expression.assign(name, value),
     registerFunction: (name, implementation, signature) =>
       expression.register(name, implementation, signature),
@@ -81,16 +81,26 @@ export declare namespace jsonata {
 type Bindings = Record<string, unknown>;
 type Callback = (error: unknown, result?: unknown) => void;
 
-/** A function with what the engine is told of it. */
+/** A function of the host's. */
 class Definition {
+  /** What the engine is told of it. */
+  readonly parameters;
+  readonly key: string;
+
   constructor(
     readonly implementation: CustomFunction,
     /** If not, its `this` is the context itself. */
     readonly isRegistered: boolean,
-    readonly signature?: string,
-  ) {}
+    signature?: string,
+  ) {
+    const [arity, hasContext] = [implementation.length, usesThis(implementation)];
+    this.parameters = { arity, hasContext, signature };
+    this.key = `${arity} ${hasContext ? "this" : ""} ${signature ?? ""}`;
+  }
 }
 
+/** What may be a variable: a name runs to the next space or operator. */
+const VARIABLE = /\$(?=([^\s.[\]{}(),@#;:?+\-*/%|=<>^&!~]+))/g;
 /** How many sets of names an expression keeps a program for. */
 const MOST_VARIANTS = 64;
 
@@ -99,6 +109,7 @@ class Expression {
   /** Which names are bound, and to what kind of thing, is settled when compiling. So each such set has its program. */
   private readonly variants = new Map<string, Compiled>();
   private readonly plain: Compiled;
+  private readonly mentioned: string[];
   private readonly limits;
 
   constructor(
@@ -109,11 +120,13 @@ class Expression {
     if (options.recover) unsupported("the option `recover`");
     if (options.sequence !== undefined) unsupported("the option `sequence`");
     this.limits = { timeout: options.timeout, calls: options.stack };
+    this.mentioned = [...new Set(Array.from(text.matchAll(VARIABLE), ([, name]) => name))];
     try {
       this.plain = this.compile([], []);
     } catch (error) {
       throw asJsonataError(error, text);
     }
+    this.variants.set("", this.plain);
   }
 
   assign(name: string, value: unknown): void {
@@ -122,87 +135,75 @@ class Expression {
 
   register(name: string, implementation: CustomFunction, signature?: string): void {
     if (typeof implementation !== "function") throw usageError(`\`${name}\` is given no function`);
-    if (signature !== undefined) jsonata(`function()${signature}{0}`);
+    if (signature !== undefined) checkSignature(signature);
     this.assigned.set(name, new Definition(implementation, true, signature));
   }
 
-  async evaluate(input: unknown, bindings?: Bindings): Promise<unknown> {
+  /** Gives the result or, if it may wait and has functions to wait for, a promise. */
+  evaluate(input: unknown, bindings: Bindings | undefined, mayWait: boolean): unknown {
     let run: Run | undefined;
+    const fail = (error: unknown) => {
+      throw asJsonataError(error, this.text, run);
+    };
     try {
       if (!bindings && this.assigned.size === 0) return this.plain.evaluate(input, undefined, 0);
-      const { compiled, variables, services, time } = this.bind(bindings);
-      if (services.functions.length === 0)
+      const time = Date.now();
+      const { compiled, variables, functions } = this.bind(bindings ?? {}, time);
+      const services = { functions, timeout: this.limits.timeout };
+      if (!mayWait || functions.length === 0)
         return compiled.evaluate(input, variables, 0, (run = new Run(services)));
       const replay = (run = new Replay(services, compiled, compiled.snapshot(input, variables), time));
-      return await replay.result();
+      return replay.result().catch(fail);
     } catch (error) {
-      throw asJsonataError(error, this.text, run);
-    }
-  }
-
-  evaluateSync(input: unknown, bindings?: Bindings): unknown {
-    let run: Run | undefined;
-    try {
-      if (!bindings && this.assigned.size === 0) return this.plain.evaluate(input, undefined, 0);
-      const { compiled, variables, services } = this.bind(bindings);
-      return compiled.evaluate(input, variables, 0, (run = new Run(services)));
-    } catch (error) {
-      throw asJsonataError(error, this.text, run);
+      return fail(error);
     }
   }
 
   /** What one run needs. */
-  private bind(bindings: Bindings | undefined) {
-    const bound = new Map(this.assigned);
-    for (const name in bindings) bound.set(name, bindings[name]);
-    const values: [string, unknown][] = [];
-    const definitions: [string, Definition][] = [];
-    for (const [name, value] of bound) {
-      if (!this.mentions(name) && !this.mentions("eval")) continue;
-      if (value instanceof Definition) definitions.push([name, value]);
-      else if (typeof value === "function")
-        definitions.push([name, new Definition(value as CustomFunction, false)]);
-      else values.push([name, value]);
+  private bind(bindings: Bindings, time: number) {
+    const variables = Object.create(null) as Bindings;
+    const functions: CustomFunction[] = [];
+    const described: object[] = [];
+    let key = "";
+    const canNameAny = this.mentioned.includes("eval");
+    for (const name of canNameAny
+      ? new Set([...this.assigned.keys(), ...Object.keys(bindings)])
+      : this.mentioned) {
+      const isGiven = Object.hasOwn(bindings, name);
+      if (!isGiven && !this.assigned.has(name)) continue;
+      let value = isGiven ? bindings[name] : this.assigned.get(name);
+      if (typeof value === "function") value = new Definition(value as CustomFunction, false);
+      if (value instanceof Definition) {
+        functions.push(
+          value.parameters.hasContext ? this.withThis(value, bindings, time) : value.implementation,
+        );
+        described.push({ name, ...value.parameters });
+      } else variables[name] = value;
+      key += `${name}\0${value instanceof Definition ? value.key : ""}\0`;
     }
-    const time = Date.now();
-    const functions = definitions.map(([, { implementation, isRegistered }]): CustomFunction => {
-      if (!usesThis(implementation)) return implementation;
-      const environment = this.environment(bound, time);
-      return (input: unknown, ...operands: unknown[]) =>
-        implementation.apply(isRegistered ? { input, environment } : input, operands);
-    });
-    const compiled = this.variant(
-      values.map(([name]) => name),
-      definitions,
-    );
-    return { compiled, variables: Object.fromEntries(values), services: { functions, ...this.limits }, time };
-  }
-
-  private mentions(name: string): boolean {
-    return this.text.includes(`$${name}`);
-  }
-
-  private environment(bound: Map<string, unknown>, time: number) {
-    const lookup = (name: string) => {
-      if (!bound.has(name) && this.mentions(name)) unsupported("looking up an expression's own variable");
-      const value = bound.get(name);
-      return value instanceof Definition ? value.implementation : value;
-    };
-    return { lookup, bind: () => unsupported("`environment.bind`"), timestamp: new Date(time) };
-  }
-
-  private variant(declared: string[], definitions: [string, Definition][]): Compiled {
-    if (declared.length + definitions.length === 0) return this.plain;
-    const functions = definitions.map(([name, { implementation, signature }]) => {
-      return { name, signature, arity: implementation.length, hasContext: usesThis(implementation) };
-    });
-    const key = JSON.stringify([declared, functions]);
     let compiled = this.variants.get(key);
     if (!compiled) {
       if (this.variants.size >= MOST_VARIANTS) this.variants.clear();
-      this.variants.set(key, (compiled = this.compile(declared, functions)));
+      this.variants.set(key, (compiled = this.compile(Object.keys(variables), described)));
     }
-    return compiled;
+    return { compiled, variables, functions };
+  }
+
+  /** The engine gives the context before the other operands. */
+  private withThis(
+    { implementation, isRegistered }: Definition,
+    bindings: Bindings,
+    time: number,
+  ): CustomFunction {
+    const lookup = (name: string) => {
+      if (Object.hasOwn(bindings, name)) return bindings[name];
+      const isOwn = !this.assigned.has(name) && this.mentioned.includes(name);
+      const value = isOwn ? unsupported("looking up an expression's own variable") : this.assigned.get(name);
+      return value instanceof Definition ? value.implementation : value;
+    };
+    const environment = { lookup, bind: () => unsupported("`environment.bind`"), timestamp: new Date(time) };
+    return (input: unknown, ...operands: unknown[]) =>
+      implementation.apply(isRegistered ? { input, environment } : input, operands);
   }
 
   private compile(declared: string[], functions: object[]): Compiled {
@@ -214,6 +215,14 @@ class Expression {
     const context = { services, manner: { ...manner, isLenient: true, holdsAll: functions.length > 0 } };
     return new Compiled({ ...request, declared, functions }, context);
   }
+}
+
+const validSignatures = new Set<string>();
+
+/** Throws what the parser makes of a signature. */
+function checkSignature(signature: string): void {
+  if (!validSignatures.has(signature)) jsonata(`function()${signature}{0}`);
+  validSignatures.add(signature);
 }
 
 function unsupported(what: string): never {

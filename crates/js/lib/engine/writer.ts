@@ -114,8 +114,7 @@ export class Writer {
     else if (value === null) inbox.put(tape.NULL, 0);
     else if (depth >= this.manner.depth) throw new TooDeep();
     else if (Array.isArray(value)) this.array(value, plan, isKept || plan.isKept, depth + 1);
-    else if (value.constructor === Object)
-      this.object(value as Members, plan, isKept || plan.isKept, depth + 1);
+    else if (isPlain(value)) this.object(value as Members, plan, isKept || plan.isKept, depth + 1);
     else this.instance(value, plan, isKept || plan.isKept, depth);
   }
 
@@ -247,6 +246,11 @@ function within(error: unknown, parent: object, step: string | number): unknown 
     error.parents.push(parent);
   }
   return error;
+}
+
+/** Quicker than asking for the prototype. Some plain objects fail it, and are only taken more slowly. */
+function isPlain({ constructor }: { constructor?: unknown }): boolean {
+  return constructor === Object || constructor === undefined;
 }
 
 function isEmpty(object: Members): boolean {
