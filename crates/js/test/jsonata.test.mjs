@@ -111,10 +111,12 @@ test("functions may return promises and take functions, and none is called twice
     "$atOnce([1, 2, 3], function($n) { $later($n) * 2 })",
     "$inTurn(['a', 'b'], $uppercase)",
     "[$orElse(function() { $later(1) + 'a' }, 'failed'), $arity(function($a, $b) { 1 })]",
-    "$inTurn([1, 'a'], function($n) { $n * 2 })",
     "($draw := $random(); $first := $later($draw * 0); $draw = $same($draw))",
   ];
   for (const text of texts) await agree(text, { input: { factor: 2 }, setUp });
+  const failing = ours("$inTurn([1, 'a'], function($n) { $n * 2 })");
+  setUp(failing, []);
+  await assert.rejects(failing.evaluate(), { code: "T2001", position: 8, token: "inTurn" });
 });
 
 test("a run that waits keeps its input, its answers and its time", async () => {
@@ -183,7 +185,7 @@ test("what cannot be had says so", async () => {
   const user = { greet: () => "hello" };
   await assert.rejects(ours("user.greet()").evaluate({ user }), /greet/);
   await assert.rejects(
-    ours("$user.greet()").evaluate({}, { user }),
+    ours("function($it) { $it.greet() }($user)").evaluate({}, { user }),
     /methods of the host's objects, such as `greet`/,
   );
   await assert.rejects(ours("$make()").evaluate({}, { make: () => () => 1 }), /is a function/);

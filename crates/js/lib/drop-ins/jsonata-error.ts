@@ -28,15 +28,10 @@ export function asJsonataError(error: unknown, text: string, run?: Run): unknown
   const place = error.span && placeOf(error.code ?? "", error.span, text);
   if ("cause" in error) {
     const thrown = asJsonataError(error.cause, text);
-    if (
-      typeof thrown === "object" &&
-      thrown !== null &&
-      Object.isExtensible(thrown) &&
-      !("position" in thrown)
-    ) {
-      Object.assign(thrown, place);
-    }
-    return thrown;
+    const isOpen = typeof thrown === "object" && Object.isExtensible(thrown);
+    return isOpen && (thrown as Partial<Place>).position === undefined
+      ? Object.assign(thrown as object, place)
+      : thrown;
   }
   if (error.code === "T1006" && run?.writer.method !== undefined) {
     error.message += `; note that the methods of the host's objects, such as \`${run.writer.method}\`, cannot be called`;

@@ -54,6 +54,7 @@ export function toPlan(described: Described): Plan {
   }));
   if (members !== undefined) plan.members = toPlan(members);
   if (items !== undefined) plan.items = toPlan(items);
-  if (positions) plan.positions = Array.from({ length: 64 }, (_, position) => positions.includes(position));
+  if (positions && plan.items)
+    plan.positions = Array.from({ length: 64 }, (_, position) => positions.includes(position));
   return plan;
 }
