@@ -134,3 +134,11 @@ def test_check_finds_every_fault():
     assert [fault.code for fault in jsonglot.check("1 +", "jsonata")] == ["S0207"]
     faults = jsonglot.check('filtr(.a) | regex(.b, "(")', "jsonquery")
     assert sorted(fault.position for fault in faults) == [(1, 1), (1, 23)]
+
+
+def test_settings_apply_to_a_program_that_is_compiled_already():
+    program = jsonglot.compile("$twice(agee) > $n", "jsonata", functions={"twice": abs}, variables={"n": 1})
+    assert jsonglot.check(program) == []
+    assert [fault.message for fault in jsonglot.check(program, samples=[{"age": 1}])] == [
+        "no sample has `agee`"
+    ]

@@ -130,7 +130,15 @@ def compile(
 
 
 def _compiled(program: Any, dialect: str | None, settings: dict[str, Any]) -> Program:
-    return program if isinstance(program, Program) else compile(program, dialect, **settings)
+    """The program, compiled. One that is compiled already is compiled again if there are further settings."""
+    if not isinstance(program, Program):
+        return compile(program, dialect, **settings)
+    if not settings:
+        return program
+    own = vars(program.__getnewargs__()[1]).copy()
+    del own["dialect"]
+    options = own.pop("options")
+    return compile(program.source, program.dialect, **{**own, **options, **settings})
 
 
 def check(program: Any, dialect: str | None = None, **settings: Any) -> list[Error]:
