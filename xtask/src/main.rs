@@ -2,6 +2,7 @@
 
 mod compatibility;
 mod js;
+mod playground;
 mod python;
 mod release;
 mod sql;
@@ -26,6 +27,7 @@ const USAGE: &str = "usage: cargo xtask COMMAND
   js [TASKS RECORDS]      build and test the npm package, or time it
   js --pack DIR           leave its tarball in a folder
   js --cases PATH...      run case files through that tarball
+  playground              build the playground and serve it; --build only builds it, and --test tests it
   release                 use the last commit as a stranger would: by git URL, packaged, installed
   compatibility [PART]... run the last release's cases and examples on this code
   docs                    rewrite the generated parts of the manual";
@@ -44,6 +46,7 @@ fn dispatch(arguments: &[String]) -> Result<()> {
         Some("differential" | "samples") => install_references().and_then(|()| conformance()),
         Some("bench") => bench(&arguments[1..]),
         Some("js") => js::main(&arguments[1..]),
+        Some("playground") => playground::main(&arguments[1..]),
         Some("python") => python::main(&arguments[1..]),
         Some("compatibility") => compatibility::main(&arguments[1..]),
         Some("sql") => sql::main(arguments),

@@ -35,7 +35,7 @@ fn the_manual_shows_what_the_commands_print() -> Result<(), Box<dyn Error>> {
     let mut commands = 0;
     for entry in root.join("docs").read_dir()? {
         let path = entry?.path();
-        if path.is_file() {
+        if path.extension().is_some_and(|extension| extension == "md") {
             let page = std::fs::read_to_string(&path)?;
             let current = rerun(&page, &root)?;
             commands += page.matches("\n$ ").count();
