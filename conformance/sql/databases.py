@@ -26,10 +26,10 @@ MISSING = object()
 
 def postgres_programs() -> Path:
     """The folder of `initdb`, which Debian keeps off the path."""
-    found = sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb")) or [shutil.which("initdb")]
-    if found[-1] is None:
+    found = shutil.which("initdb") or max(Path("/usr/lib/postgresql").glob("*/bin/initdb"), default=None)
+    if found is None:
         raise SystemExit("PostgreSQL's server is not installed: on Debian, it is the package postgresql")
-    return Path(found[-1]).parent
+    return Path(found).resolve().parent
 
 
 @contextmanager

@@ -45,7 +45,8 @@ const JSONLOGIC: Grammar = Grammar {
 const EXTENDED: Grammar = Grammar {
     tests: r#"{"starts_with":[‹S›,‹s›]} ¦ {"ends_with":[‹S›,‹S›]} ¦ {"ends_with":[‹S›,‹s›]} ¦ {"exists":["m"]}
         ¦ {"‹c›":[‹N›,‹n›]} ¦ {"===":[‹S›,‹s›]} ¦ {"===":[‹L›,[‹s›]]} ¦ {"===":[{"var":"o"},{"x":1,"y":2}]}
-        ¦ {"try":[‹B›,true]} ¦ {"==":[{"%":[{"var":"id"},3]},0]} ¦ {"%":[{"var":"owner"},2]} ¦ {"‹c›":[‹S›,{"$var":["user","name"]}]} ¦ {"in":[‹S›,{"$var":["user","teams"]}]}"#,
+        ¦ {"try":[‹B›,true]} ¦ {"==":[{"%":[{"var":"id"},3]},0]} ¦ {"%":[{"var":"owner"},2]}
+        ¦ {"‹c›":[{"if":[‹B›,{"var":"id"},{"var":"b"},1,{"var":"c"},2,3]},{"var":"owner"}]} ¦ {"‹c›":[‹S›,{"$var":["user","name"]}]} ¦ {"in":[‹S›,{"$var":["user","teams"]}]}"#,
     numbers: r#"{"length":[‹S›]} ¦ {"length":[‹L›]} ¦ {"abs":[‹N›]} ¦ {"floor":[‹N›]} ¦ {"ceil":[‹N›]} ¦ {"??":[‹N›,‹n›]}
         ¦ {"‹+›":[‹N›,‹N›,‹n›]} ¦ {"length":[{"filter":[‹L›,{"var":""}]}]}"#,
     texts: r#"{"lower":[‹S›]} ¦ {"upper":[‹S›]} ¦ {"trim":[‹S›]} ¦ {"substr":[‹S›,1,2]} ¦ {"substr":[‹S›,-2]}

@@ -18,7 +18,7 @@ use crate::outcome::{Case, Outcome, Verdict};
 use crate::symbol::Symbol;
 use crate::{Engine, Table};
 
-/// How many nodes and cases are evaluated, before the rest is unknown.
+/// How many nodes and cases are evaluated, and kilobytes written, before the rest is unknown.
 const FUEL: usize = 100_000;
 
 pub struct Evaluator<'p> {
@@ -78,8 +78,14 @@ impl Evaluator<'_> {
         self.locals.borrow_mut().insert(local, cases);
     }
 
+    pub fn spend(&self, fuel: usize) {
+        self.fuel.set(self.fuel.get().saturating_sub(fuel));
+    }
+
+    /// Takes the fuel for one step, and says whether there is more.
     pub fn has_fuel(&self) -> bool {
-        self.fuel.replace(self.fuel.get().saturating_sub(1)) > 0
+        self.spend(1);
+        self.fuel.get() > 0
     }
 
     /// A doubt about the part of the source that is being evaluated.

@@ -4,6 +4,7 @@ use jsonglot_ir::Step;
 use jsonglot_ir::facts::{Class, Classes};
 
 use crate::Engine::{self, DuckDb, Postgres, Sqlite};
+use crate::parameter::LONGEST;
 
 /// SQL for a JSON value, which is NULL where there is none.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -128,8 +129,11 @@ impl Json {
         self.only(Classes::ARRAY, &length)
     }
 
-    /// What a step leads to. `None` if the engine cannot name its key.
+    /// What a step leads to. `None` if its key has a NUL, or if the SQL has grown too long: some steps write it twice.
     pub fn step(&self, step: &Step) -> Option<Self> {
+        if self.base.len() > LONGEST / 16 {
+            return None;
+        }
         let member = match &step.name {
             Some(name) if name.as_str().contains('\0') => return None,
             name => name.as_ref().map(|name| self.member(name.as_str())),

@@ -51,6 +51,16 @@ impl Number {
         Self::any(term, double)
     }
 
+    /// The number in a type that holds any integer of 64 bits.
+    pub fn digits(&self, engine: Engine) -> String {
+        let sql = &self.term.sql;
+        self.exact.clone().unwrap_or_else(|| match engine {
+            Postgres => format!("({sql})::text::numeric"),
+            Sqlite => sql.clone(),
+            DuckDb => format!("TRY_CAST({sql} AS HUGEINT)"),
+        })
+    }
+
     pub fn is(&self, classes: Classes, engine: Engine) -> Condition {
         let Self { term, double, .. } = self;
         if classes.meets(Class::Integer) {

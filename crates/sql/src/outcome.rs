@@ -168,13 +168,15 @@ impl Evaluator<'_> {
                 arms.iter().flat_map(|(when, list)| list.runs.iter().map(|run| run.only(when.clone())));
             Symbol::List(Rc::new(List { runs: runs.collect(), form: Form::Plain }))
         });
-        let is_long = |case: &Case| match &case.value {
-            Symbol::Number(number) => number.double.len() > LONGEST,
-            Symbol::Text(text) => text.sql.len() > LONGEST,
-            Symbol::List(list) => list.runs.len() > LONGEST / 16,
-            _ => false,
+        let size = |case: &Case| match &case.value {
+            Symbol::Number(number) => number.double.len(),
+            Symbol::Text(text) => text.sql.len(),
+            Symbol::List(list) => 16 * list.runs.len(),
+            _ => 0,
         };
-        if cases.len() > MOST_CASES || cases.iter().any(is_long) {
+        let size: usize = cases.iter().map(size).sum();
+        self.spend(size / 1024);
+        if cases.len() > MOST_CASES || size > LONGEST {
             let classes = cases.iter().map(|case| case.value.classes()).collect();
             return vec![Case::always(Symbol::Unknown(classes, Doubt::too_large()))];
         }
@@ -217,10 +219,18 @@ impl Evaluator<'_> {
     fn number_ladder(&self, arms: &[(Condition, Number)]) -> Symbol {
         let numbers = || arms.iter().map(|arm| &arm.1);
         let double = ladder(arms.iter().map(|(when, number)| (when, &*number.double)));
+        // A large integer keeps its digits, whichever arm it comes from.
+        let has_digits = |it: &Number| {
+            it.term.classes.meets(Class::Huge) && (it.exact.is_some() || it.term.sql != it.double)
+        };
+        let exact = numbers().any(has_digits).then(|| {
+            let digits: Vec<_> = numbers().map(|number| number.digits(self.engine)).collect();
+            ladder(arms.iter().zip(&digits).map(|(arm, digits)| (&arm.0, &**digits)))
+        });
         Number {
             term: Term::loose(double.clone(), numbers().map(|it| it.term.classes).collect()),
             double,
-            exact: None,
+            exact,
             is_integer: false,
             least: numbers().map(|it| it.least).fold(f64::MAX, f64::min),
             most: numbers().map(|it| it.most).fold(0.0, f64::max),

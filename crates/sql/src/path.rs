@@ -91,7 +91,7 @@ impl Evaluator<'_> {
             let Some(json) = place.json().and_then(|json| json.step(step)) else {
                 return Outcome::unknown(
                     Classes::UNKNOWN,
-                    self.doubt("SQL cannot name a key that has a NUL"),
+                    self.doubt("this path is too long for SQL, or has a NUL"),
                 );
             };
             let found: Shape = classes.iter().map(|class| part(&place.shape.only(class), step)).collect();

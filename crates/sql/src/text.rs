@@ -94,6 +94,7 @@ impl Evaluator<'_> {
             (Case::Upper, _) => format!("upper({sql})"),
             (Case::Lower, _) => format!("lower({sql})"),
         };
+        self.spend(100);
         // That has mapped ASCII. Of the other letters, only those matter that are in a constant before or after.
         for c in ('\u{80}'..'\u{1f000}').filter(|c| c.is_alphabetic()) {
             let mapped: String =

@@ -44,3 +44,11 @@ fn a_string_with_a_nul_is_refused() {
     let error = filter(Engine::Postgres, r#"{"===": [{"var": "j"}, "a\u0000b"]}"#).unwrap_err();
     assert!(error.message().contains("NUL"), "{error}");
 }
+
+#[test]
+fn a_long_path_of_positions_is_refused() {
+    for &engine in Engine::ALL {
+        let error = filter(engine, &format!(r#"{{"var": "j{}"}}"#, ".0".repeat(60))).unwrap_err();
+        assert!(error.message().contains("too long"), "{error}");
+    }
+}
