@@ -97,7 +97,7 @@ impl<'f> Fields<'f> {
             }
             peer.add_pattern(n, &pattern.to_string())?;
         }
-        Contender::new(texts, move |text, out| Ok(report(peer.matches_for_event(text.as_bytes())?, out)))
+        Contender::new(texts, move |text, out| report(peer.matches_for_event(text.as_bytes())?, out))
     }
 
     /// Its events are built beforehand.
@@ -123,15 +123,18 @@ impl<'f> Fields<'f> {
         };
         let events = (0..self.0[0].values.len()).map(event).collect::<Result<_, _>>()?;
         Contender::new(events, move |event, out| {
-            Ok(report(peer.search(event).map_err(|it| refused(&it))?.matches().iter().map(|&&n| n), out))
+            report(peer.search(event).map_err(|it| refused(&it))?.matches().iter().map(|&&n| n), out)
         })
     }
 }
 
 /// Writes the numbers of the rules that matched, in order.
-fn report(matched: impl IntoIterator<Item = usize>, out: Option<&mut String>) {
+fn report(matched: impl IntoIterator<Item = usize>, out: Option<&mut String>) -> Result<()> {
     let matched = black_box(matched);
-    out.into_iter().zip([matched]).for_each(|(out, all)| *out = json!(BTreeSet::from_iter(all)).to_string());
+    if let Some(out) = out {
+        *out = serde_json::to_string(&BTreeSet::from_iter(matched))?;
+    }
+    Ok(())
 }
 
 fn number(name: &str) -> usize {
@@ -145,7 +148,7 @@ fn set_of(rules: &[(String, Program)]) -> RuleSet {
 }
 
 fn ours<'a>(set: &'a RuleSet, texts: Vec<&'a str>) -> Result<Contender<'a>> {
-    Contender::new(texts, |text, out| Ok(report(set.matches(Input::Text(text))?.names().map(number), out)))
+    Contender::new(texts, |text, out| report(set.matches(Input::Text(text))?.names().map(number), out))
 }
 
 /// Parses each event once and runs every rule on it, or runs an only rule on the text.
@@ -155,7 +158,7 @@ fn looped<'a>(rules: &'a [(String, Program)], texts: Vec<&'a str>) -> Result<Con
         let document = (rules.len() > 1).then(|| Document::parse(text)).transpose()?;
         let input = document.as_ref().map_or(Input::Text(text), Input::Document);
         let mut holds = |program| session.run(program, input).and_then(|it| it.is_truthy()).unwrap_or(false);
-        Ok(report((0..rules.len()).filter(|&n| holds(&rules[n].1)).collect::<Vec<_>>(), out))
+        report((0..rules.len()).filter(|&n| holds(&rules[n].1)).collect::<Vec<_>>(), out)
     })
 }
 

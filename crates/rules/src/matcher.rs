@@ -21,8 +21,10 @@ pub struct Query<'q, T> {
     /// Whether to stop at the first match.
     pub only_first: bool,
     /// What to make of the result of a rule that matches. Without it, a rule that is known to match does not run.
-    pub result: Option<&'q mut dyn FnMut(&Output<'_>) -> Result<T, Error>>,
+    pub result: Option<Keep<'q, T>>,
 }
+
+type Keep<'q, T> = &'q mut dyn FnMut(&Output<'_>) -> Result<T, Error>;
 
 /// A rule that the index did not rule out, and whether it is known to match.
 type Candidate = (Arc<Rule>, bool);

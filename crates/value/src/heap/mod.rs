@@ -1,7 +1,9 @@
-//! The arena that a run allocates from, and the budget that it spends.
+//! The arena that a run allocates from, and starting a run in it.
+
+mod budget;
+mod stack;
 
 use std::alloc::Layout;
-use std::borrow::Cow;
 use std::cell::{Cell, RefCell};
 use std::ops::Range;
 use std::ptr::NonNull;
@@ -16,37 +18,13 @@ use crate::grow::Buffers;
 use crate::key::Hints;
 use crate::read::Stacks;
 use crate::throughout::Passed;
-use crate::{Cause, Closure, Code, Fault, Limit, Limits, Outcome, Stop, Value};
+use crate::{Closure, Code, Fault, Limit, Limits, Outcome, Stop, Value};
+pub use stack::with_stack;
 
 /// The clock and the step limit are looked at once in this many steps.
 const SLICE: u64 = 1 << 16;
 /// An arena that has grown beyond this is given back when the next run starts.
 const RETAINED: usize = 64 << 20;
-/// The stack that any stretch of code between two checks may use, in a debug build too.
-const STACK_MARGIN: usize = 256 << 10;
-const STACK_SEGMENT: usize = 4 << 20;
-
-/// WebAssembly's call stack belongs to its host, which catches an overflow. It can be neither measured nor grown.
-#[cfg(target_family = "wasm")]
-mod stacker {
-    pub fn remaining_stack() -> Option<usize> {
-        Some(usize::MAX)
-    }
-
-    pub fn grow<T>(_: usize, work: impl FnOnce() -> T) -> T {
-        work()
-    }
-
-    pub fn maybe_grow<T>(_: usize, _: usize, work: impl FnOnce() -> T) -> T {
-        work()
-    }
-}
-
-/// Runs `work`, on a new stack segment if little stack is left. Use it for recursion whose depth is bounded elsewhere.
-#[inline]
-pub fn with_stack<T>(work: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(STACK_MARGIN, STACK_SEGMENT, work)
-}
 
 // SAFETY: the arena and the stacks are `Send` but for their element type, and the stacks are empty between reads.
 // A heap cannot move while a value or a region borrows from it, and a region is only ever lent. Nothing else shares
@@ -258,217 +236,11 @@ impl Heap {
         self.input.set(input);
     }
 
-    /// The limits of the current run.
-    pub fn limits(&self) -> &Limits {
-        &self.limits
-    }
-
-    /// How deeply programs and data may nest.
-    #[inline]
-    pub fn max_depth(&self) -> usize {
-        self.limits.depth
-    }
-
-    /// How deeply calls may nest.
-    #[inline]
-    pub fn max_calls(&self) -> usize {
-        self.limits.calls
-    }
-
-    /// Records a fault.
-    #[cold]
-    pub fn stop(&self, fault: Fault) -> Stop {
-        self.fault.set(Some(Box::new(fault)));
-        Stop(())
-    }
-
-    /// Records a failure of the program.
-    #[cold]
-    pub fn fail(&self, message: impl Into<Cow<'static, str>>) -> Stop {
-        self.stop(Fault::new(Cause::Run, message))
-    }
-
-    /// Records a failure of the program that its language has a code for.
-    #[cold]
-    pub fn raise(&self, code: impl Into<Cow<'static, str>>, message: impl Into<Cow<'static, str>>) -> Stop {
-        self.stop(Fault { code: Some(code.into()), ..Fault::new(Cause::Run, message) })
-    }
-
-    /// Records that a limit was reached.
-    #[cold]
-    pub fn exceed(&self, limit: Limit) -> Stop {
-        self.stop(Fault::new(Cause::Limit(limit), self.limits.message(limit, self.input.get())))
-    }
-
-    /// Takes the fault that a [`Stop`] stands for.
-    #[cold]
-    pub fn fault(&self, _: Stop) -> Fault {
-        self.fault.take().map_or_else(|| Fault::new(Cause::Run, "the run stopped"), |fault| *fault)
-    }
-
-    /// Takes the fault if a program may catch it, and leaves it pending if it is a limit.
-    pub fn catch(&self, stop: Stop) -> Result<Fault, Stop> {
-        match self.fault(stop) {
-            fault @ Fault { cause: Cause::Limit(_), .. } => Err(self.stop(fault)),
-            fault => Ok(fault),
-        }
-    }
-
-    /// Spends steps.
-    #[inline(always)]
-    pub fn charge(&self, steps: usize) -> Result<(), Stop> {
-        let fuel = self.fuel.get() - (steps as u64).min(1 << 48) as i64;
-        self.fuel.set(fuel);
-        if fuel < 0 { self.refuel() } else { Ok(()) }
-    }
-
-    /// Spends steps and does `work`, all of which is refunded if it gives nothing.
-    #[inline(always)]
-    pub fn attempt<T>(&self, steps: usize, work: impl FnOnce() -> Option<T>) -> Option<T> {
-        let (fuel, granted) = (self.fuel.get(), self.granted.get());
-        let result = self.charge(steps).ok().and_then(|()| work());
-        if result.is_none() {
-            self.fuel.set(fuel);
-            self.granted.set(granted);
-        }
-        result
-    }
-
-    /// The steps that the run has spent.
-    pub fn steps_spent(&self) -> u64 {
-        self.granted.get().saturating_add_signed(-self.fuel.get())
-    }
-
-    /// The steps that the run may still spend.
-    pub fn steps_left(&self) -> u64 {
-        self.limits.steps_for(self.input.get()).saturating_sub(self.steps_spent())
-    }
-
     /// Copies items without checking the memory limit. It is checked with the next slice of steps.
     pub(crate) fn copy_ignoring_limit<T: Copy>(&self, items: &[T]) -> &[T] {
         self.needs_cleanup.set(true);
         self.outside.set(self.outside.get() + size_of_val(items));
         self.overflow.alloc_slice_copy(items)
-    }
-
-    /// Spends the steps for one quick pass over a text.
-    #[inline(always)]
-    pub fn charge_scan(&self, text: &str) -> Result<(), Stop> {
-        if text.len() < 64 { Ok(()) } else { self.charge(text.len() / 16) }
-    }
-
-    #[cold]
-    fn refuel(&self) -> Result<(), Stop> {
-        let spent = self.granted.get().saturating_add(self.fuel.replace(0).unsigned_abs());
-        let left = self.limits.steps_for(self.input.get()).checked_sub(spent);
-        let slice = left.unwrap_or(0).min(self.slice());
-        self.measure();
-        self.fuel.set(slice as i64);
-        self.granted.set(spent + slice);
-        match left {
-            None => Err(self.exceed(Limit::Steps)),
-            Some(_) if self.room() == 0 => Err(self.exceed(Limit::Memory)),
-            Some(_) => self.check_interrupts(),
-        }
-    }
-
-    /// Makes every later run stop once `is_cancelled` returns true.
-    pub fn cancel_when(&mut self, is_cancelled: Arc<dyn Fn() -> bool + Send + Sync>) {
-        self.is_cancelled = Some(is_cancelled);
-    }
-
-    /// Fails if the run is out of time or has been cancelled.
-    #[inline]
-    pub fn check_interrupts(&self) -> Result<(), Stop> {
-        if self.limits.timeout.and(self.deadline).is_some_and(|end| Instant::now() >= end) {
-            Err(self.exceed(Limit::Time))
-        } else if self.is_cancelled.as_ref().is_some_and(|is_cancelled| is_cancelled()) {
-            Err(self.exceed(Limit::Cancelled))
-        } else {
-            Ok(())
-        }
-    }
-
-    /// Does `work` one level below `depth` in a program or a value, if the limit allows.
-    #[inline(always)]
-    pub fn nest<T>(&self, depth: usize, work: impl FnOnce(usize) -> Result<T, Stop>) -> Result<T, Stop> {
-        if depth >= self.limits.depth {
-            Err(self.exceed(Limit::Depth))
-        } else if depth % 16 == 15 {
-            self.with_stack(|| work(depth + 1))
-        } else {
-            work(depth + 1)
-        }
-    }
-
-    /// Like [`with_stack`], except that a new stack segment counts against the run's limits.
-    #[inline]
-    pub fn with_stack<T>(&self, work: impl FnOnce() -> Result<T, Stop>) -> Result<T, Stop> {
-        if stacker::remaining_stack().is_some_and(|left| left >= STACK_MARGIN) {
-            work()
-        } else {
-            self.on_new_stack(work)
-        }
-    }
-
-    #[cold]
-    fn on_new_stack<T>(&self, work: impl FnOnce() -> Result<T, Stop>) -> Result<T, Stop> {
-        self.charge(4096)?;
-        self.hold(STACK_SEGMENT)?;
-        let result = stacker::grow(STACK_SEGMENT, work);
-        self.outside.set(self.outside.get() - STACK_SEGMENT);
-        result
-    }
-
-    /// The bytes that the run has taken.
-    #[inline]
-    pub fn used(&self) -> usize {
-        self.lineage().map(Self::size).sum()
-    }
-
-    /// Notes its size for any [`Gauge`](crate::Gauge) to see.
-    pub(crate) fn measure(&self) {
-        self.needs_cleanup.set(true);
-        self.measured.set(self.size());
-    }
-
-    /// The bytes that this heap has taken, without those of any that it is a region of.
-    #[inline]
-    pub(crate) fn size(&self) -> usize {
-        self.bump.allocated_bytes().saturating_sub(self.bump.chunk_capacity()) + self.outside.get()
-    }
-
-    /// The bytes that the run may still take.
-    #[inline]
-    pub fn room(&self) -> usize {
-        self.limits.memory_for(self.input.get()).saturating_sub(self.used())
-    }
-
-    /// Checks that there is room to build something of this size outside the arena and then copy it in.
-    #[inline]
-    pub fn afford(&self, bytes: usize) -> Result<(), Stop> {
-        if bytes > self.room() / 2 { Err(self.exceed(Limit::Memory)) } else { Ok(()) }
-    }
-
-    pub(crate) fn ensure_room(&self, bytes: usize) -> Result<(), Stop> {
-        if bytes > self.room() { Err(self.exceed(Limit::Memory)) } else { Ok(()) }
-    }
-
-    /// Counts bytes that are held outside the arena for as long as the heap's values last.
-    pub fn hold(&self, bytes: usize) -> Result<(), Stop> {
-        self.ensure_room(bytes).map(|()| self.outside.set(self.outside.get() + bytes))
-    }
-
-    /// Counts bytes that are held outside the arena until the lease or the run ends, in whatever region.
-    pub fn lease(&self, bytes: usize) -> Result<(), Stop> {
-        let outside = &self.root().outside;
-        self.ensure_room(bytes).map(|()| outside.set(outside.get() + bytes))
-    }
-
-    /// Stops counting bytes that were [leased](Heap::lease).
-    pub fn end_lease(&self, bytes: usize) {
-        let outside = &self.root().outside;
-        outside.set(outside.get().saturating_sub(bytes));
     }
 
     /// Uninitialised room for `len` of something.
