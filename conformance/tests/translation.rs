@@ -261,11 +261,12 @@ fn the_comparison_page_is_current() -> anyhow::Result<()> {
 }
 
 #[test]
-fn a_value_that_may_fail_but_is_never_missing_exists_even_if_it_is_null_or_empty() {
+fn what_may_fail_is_taken_neither_for_missing_nor_for_a_constant() {
     let (mut trials, rng) = (Trials::default(), &mut Rng::with_seed(1));
     let default = r#"{"$default": [{"$find": {"$matchesAll": {"n": false, "s": {"$get": "a"}}}}, null]}"#;
     for (dialect, source, input) in [
         (Dialect::JsonExpr, default, "[[0], [18]]"),
+        (Dialect::JsonExpr, r#"{"$pluck": {"$pipe": [0, {"$max": null}]}}"#, r#"[{"a": 1}]"#),
         (Dialect::Jsonata, "$exists(n > 0 ? null : [])", r#"{"n": 1}"#),
         (Dialect::Jsonata, "$exists(n > 0 ? [1] : [])", r#"{"n": 1}"#),
     ] {

@@ -101,7 +101,9 @@ impl Translator<'_> {
         let of_none = if matches!(head, Head::Fold(..)) { rest[0].ours().classes } else { of_none.into() };
         let term = self.walking(head, source, over, of_none, &|list| {
             let operands = [std::slice::from_ref(list), &rest].concat();
-            self.spelled(self.term(head.clone(), &operands, shape(&list.shape.items())))
+            // A loop whose body may fail is no constant, even if it has only one result.
+            let fails = if rest.iter().any(Term::can_fail) { Classes::FAILS } else { Classes::NONE };
+            self.spelled(self.term(head.clone(), &operands, shape(&list.shape.items()).with(fails)))
         });
         Ok(term?.after(&rest))
     }
