@@ -32,6 +32,8 @@ export interface Host {
   isLate(): boolean;
 }
 
+const TOO_DEEP = { kind: "depth", message: "nesting or recursion is too deep for the call stack" } as const;
+
 let compiled: WebAssembly.Module | undefined;
 let readModule: (() => BufferSource) | undefined;
 let current: Engine | undefined;
@@ -62,8 +64,7 @@ export function currentEngine(): Engine {
 /** The limit error that stands for an overflow of the call stack, if that is what was thrown. */
 export function overflowError(error: unknown): JsonglotError | undefined {
   const isOverflow = error instanceof Error && /maximum call stack|too much recursion/i.test(error.message);
-  if (!isOverflow) return undefined;
-  return toError({ kind: "depth", message: "nesting or recursion is too deep for JavaScript's call stack" });
+  return isOverflow ? toError(TOO_DEEP) : undefined;
 }
 
 export class Engine {
@@ -140,13 +141,19 @@ export class Engine {
   /** Gives up an instance that an exception has unwound, and gives the error to report. */
   private fail(error: unknown): Error {
     if (current === this) current = undefined;
-    if (!(error instanceof WebAssembly.RuntimeError))
-      return (this.failure ??= overflowError(error) ?? (error as Error));
+    return (this.failure ??=
+      error instanceof WebAssembly.RuntimeError
+        ? this.describe(error)
+        : (overflowError(error) ?? (error as Error)));
+  }
+
+  private describe(trap: Error): Error {
+    // Rust's own stack lies at the start of the memory, so that its overflow is such an access.
+    if (/out of bounds/i.test(trap.message)) return toError(TOO_DEEP);
     // Rust aborts alike when it cannot allocate and when it panics.
-    const isFull = this.exports.memory.buffer.byteLength > 2 ** 30;
-    return (this.failure ??= isFull
+    return this.exports.memory.buffer.byteLength > 2 ** 30
       ? toError({ kind: "memory", message: "WebAssembly's memory is exhausted" })
-      : new Error("jsonglot aborted, for want of memory or because of a bug", { cause: error }));
+      : new Error("jsonglot aborted, for want of memory or because of a bug", { cause: trap });
   }
 
   /** A custom function may have caught the failure of a run within it, but the outer run cannot go on. */

@@ -142,7 +142,7 @@ export class Inbox {
       [this.cellRoom, this.byteRoom] = [room(cellsNeeded, this.cellRoom), room(bytesNeeded, this.byteRoom)];
       this.engine.guard(() => exports.reserve(this.cellRoom, this.byteRoom));
     }
-    const [buffer, start] = [exports.memory.buffer, exports.inbox_cells() >>> 0];
+    const [{ buffer }, start] = [this.engine.views().bytes, exports.inbox_cells() >>> 0];
     this.numbers = new Float64Array(buffer, start, this.cellRoom);
     this.words = new Int32Array(buffer, start, 2 * this.cellRoom);
     this.text = new Uint8Array(buffer, exports.inbox_text() >>> 0, this.byteRoom);

@@ -17,14 +17,14 @@ export class RuleIndex extends Subject {
   }
 
   change(name: string, rule: Compiled | undefined): void {
+    const engine = currentEngine();
+    if (engine.id === this.engineId) this.tell(engine, this.address, name, rule);
     if (rule) this.rules.set(name, rule);
     else this.rules.delete(name);
     if (rule && !rule.isPlain) this.hosted.set(name, rule);
     else this.hosted.delete(name);
     if (rule) this.widen(rule);
     this.isPlanned = false;
-    const engine = currentEngine();
-    if (engine.id === this.engineId) this.tell(engine, this.address, name, rule);
   }
 
   /** Gives what `src/rule_set.rs` answers, and the run whose faults are in that. */
