@@ -4,14 +4,23 @@
 const MOST_NODES = 2_000_000;
 const MOST_PROGRAMS = 20_000;
 
-const [ARRAY, OBJECT, END, MINUS_ZERO, CONVERTED] = [{}, {}, {}, {}, {}];
+// A rule is a sequence of tokens of these kinds. That of an array or an object is its size.
+const SCALAR = 0;
+const MINUS_ZERO = 1;
+const ARRAY = 2;
+const OBJECT = 3;
+/** An object with one key needs no token but this. */
+const KEY = 4;
+/** What `toJSON` gave. */
+const CONVERTED = 5;
 
-/** A node of a trie. A rule is the sequence of its keys, its scalars, and marks for where containers start and end. */
+/** A node of a trie of rules. Most have one child, which is found without hashing. */
 class Node<T> {
-  /** Most nodes have one child, which is found without hashing. */
-  token: unknown = END;
-  child: Node<T> | undefined = undefined;
-  others: Map<unknown, Node<T>> | undefined = undefined;
+  kind = -1;
+  token: unknown = undefined;
+  child: Node<T> = this;
+  /** The other children, by kind and token. */
+  others: (Map<unknown, Node<T>> | undefined)[] | undefined = undefined;
   value: T | undefined = undefined;
 }
 
@@ -35,36 +44,41 @@ export class RuleCache<T> {
 
   private walk(node: Node<T>, rule: unknown): Node<T> {
     if (typeof rule !== "object" || rule === null)
-      return this.step(node, Object.is(rule, -0) ? MINUS_ZERO : rule);
+      return this.step(node, Object.is(rule, -0) ? MINUS_ZERO : SCALAR, rule);
     if (Array.isArray(rule)) {
-      node = this.step(node, ARRAY);
-      for (const item of rule) node = this.walk(node, item);
-      return this.step(node, END);
+      node = this.step(node, ARRAY, rule.length);
+      for (let at = 0; at < rule.length; at++) node = this.walk(node, rule[at]);
+      return node;
     }
-    let keys = 0;
-    node = this.step(node, OBJECT);
-    for (const key in rule) {
-      node = this.walk(this.step(node, key), (rule as Record<string, unknown>)[key]);
-      keys++;
+    const members = rule as Record<string, unknown>;
+    let size = 0;
+    let last = "";
+    let value: unknown;
+    for (const key in members) {
+      size++;
+      last = key;
+      value = members[key];
     }
-    node = this.step(node, END);
+    if (size === 1) return this.walk(this.step(node, KEY, last), value);
     // A date, for one, has contents that are not in its keys.
-    if (keys === 1 || !("toJSON" in rule)) return node;
-    return this.step(this.step(node, CONVERTED), JSON.stringify(rule));
+    if ("toJSON" in members) return this.step(node, CONVERTED, JSON.stringify(members));
+    node = this.step(node, OBJECT, size);
+    for (const key in members) node = this.walk(this.step(node, KEY, key), members[key]);
+    return node;
   }
 
-  private step(node: Node<T>, token: unknown): Node<T> {
-    return node.token === token && node.child !== undefined ? node.child : this.branch(node, token);
+  private step(node: Node<T>, kind: number, token: unknown): Node<T> {
+    return node.kind === kind && node.token === token ? node.child : this.branch(node, kind, token);
   }
 
-  private branch(node: Node<T>, token: unknown): Node<T> {
-    let child = node.others?.get(token);
+  private branch(node: Node<T>, kind: number, token: unknown): Node<T> {
+    let child = node.others?.[kind]?.get(token);
     if (child) return child;
     child = new Node();
     this.nodes++;
     // NaN equals nothing, but a map finds it.
-    if (node.child === undefined && !Number.isNaN(token)) [node.token, node.child] = [token, child];
-    else (node.others ??= new Map()).set(token, child);
+    if (node.kind < 0 && !Number.isNaN(token)) [node.kind, node.token, node.child] = [kind, token, child];
+    else ((node.others ??= [])[kind] ??= new Map()).set(token, child);
     return child;
   }
 }

@@ -47,7 +47,8 @@ export function toPlan(described: Described): Plan {
   plan.isKept = isKept;
   plan.spreads = spreads;
   plan.fields = fields.map(([key, number, inner]) => ({
-    key,
+    // A string that has been a key is interned, and is found faster.
+    key: Object.keys({ [key]: 0 })[0],
     number,
     plan: toPlan(inner),
     isBuiltIn: key in Object.prototype,

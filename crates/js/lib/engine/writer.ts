@@ -185,7 +185,8 @@ export class Writer {
   }
 
   private fields(object: Members, { fields }: Plan, depth: number): number {
-    let [at, count] = [0, 0];
+    let at = 0;
+    let count = 0;
     try {
       for (; at < fields.length; at++) {
         const field = fields[at];
