@@ -15,7 +15,7 @@ const DIALECTS: [(&str, &str, &[&str]); 5] = [
     ("computo", "$input/age > 18", &["jiff", "regex"]),
     ("jsonata", "age > 18", &["semver"]),
 ];
-const INTERNAL: [&str; 8] = ["value", "ir", "eval", "regex", "syntax", "api", "rules", "translate"];
+const INTERNAL: [&str; 9] = ["value", "ir", "eval", "regex", "syntax", "api", "rules", "sql", "translate"];
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 pub fn main() -> Result<()> {

@@ -155,7 +155,7 @@ impl Grammar {
 
 /// A rule. The dialects take turns.
 pub fn rule(rng: &mut Rng, turn: usize) -> Case {
-    let is_classic = turn % 15 == 0;
+    let is_classic = turn.is_multiple_of(15);
     let jsonlogic = if turn % 15 == 5 { &EXTENDED } else { &JSONLOGIC };
     let grammar = [jsonlogic, &JSONQUERY, &JSONEXPR, &COMPUTO, &JSONATA][turn % 5];
     let mut case = Case::new(grammar.dialect, grammar.part(rng, "B", 3), None);
