@@ -39,9 +39,14 @@ pub fn main(arguments: &[String]) -> Result<()> {
 pub fn build() -> Result<()> {
     let package = root().join(PACKAGE);
     install(&package)?;
-    run(cargo_for_wasm("rustc")?.args(["--lib", "--", "-Clink-arg=--compress-relocations"]))?;
-    let module = root().join("target/js").join(TARGET).join("wasm/jsonglot_js.wasm");
-    run(Command::new("node").arg(package.join("scripts/build.mjs")).arg(module))
+    let (built, mut bundle) = (root().join("target/js").join(TARGET).join("wasm"), Command::new("node"));
+    bundle.arg(package.join("scripts/build.mjs"));
+    for (name, features) in [("core.wasm", "--no-default-features"), ("jsonglot.wasm", "--all-features")] {
+        run(cargo_for_wasm("rustc")?.args([features, "--lib", "--", "-Clink-arg=--compress-relocations"]))?;
+        std::fs::copy(built.join("jsonglot_js.wasm"), built.join(name))?;
+        bundle.arg(built.join(name));
+    }
+    run(&mut bundle)
 }
 
 /// Installs what a folder's lock file names, unless that has been done.

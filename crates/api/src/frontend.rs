@@ -70,11 +70,6 @@ pub trait Frontend: Sync {
         None
     }
 
-    /// What translating into it needs to know.
-    fn target(&self) -> &'static Target {
-        &Target::PLAIN
-    }
-
     /// Parses the builder's text and lowers it.
     fn lower(&self, b: &IrBuilder<'_>, options: &Options) -> Result<Expr, Error>;
 }

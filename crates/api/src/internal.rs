@@ -88,6 +88,8 @@ macro_rules! dialect_api {
         #[doc(hidden)]
         pub mod internal {
             pub static FRONTEND: &dyn $crate::internal::Frontend = &super::$frontend;
+            /// It is no part of the frontend, so that a binary which does not translate has no emitter.
+            pub static TARGET: &$crate::internal::Target = &super::target::TARGET;
         }
     };
 }

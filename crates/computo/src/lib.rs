@@ -79,10 +79,6 @@ impl Frontend for Computo {
         Some(text::SYNTAX)
     }
 
-    fn target(&self) -> &'static Target {
-        &target::TARGET
-    }
-
     fn lower(&self, b: &IrBuilder<'_>, options: &Options) -> Result<Expr, Error> {
         Ok(lower::program(b, text::SYNTAX.parse_either(b, options)?, options))
     }

@@ -1,8 +1,8 @@
 // `jsonglot/json-logic` for browsers and bundlers.
 
-import { init } from "./index";
+import { unlessChosen } from "./init";
 
 export * from "./drop-ins/json-logic";
 export * as default from "./drop-ins/json-logic";
 
-await init();
+await unlessChosen(new URL("./core.wasm", import.meta.url));

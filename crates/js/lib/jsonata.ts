@@ -1,7 +1,7 @@
 // `jsonglot/jsonata` for browsers and bundlers.
 
-import { init } from "./index";
+import { unlessChosen } from "./init";
 
 export { jsonata as default } from "./drop-ins/jsonata";
 
-await init();
+await unlessChosen(new URL("./core.wasm", import.meta.url));

@@ -4,7 +4,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import * as api from "./api";
 import { loadOnDemand } from "./engine/engine";
-import { initFrom, type ModuleSource } from "./init";
+import { choose, type ModuleSource } from "./init";
 
 export * as jsonLogic from "./drop-ins/json-logic";
 export { jsonata } from "./drop-ins/jsonata";
@@ -13,5 +13,5 @@ loadOnDemand(() => readFileSync(join(__dirname, "../jsonglot.wasm")));
 
 export const index = {
   ...api,
-  init: (source?: ModuleSource) => (source === undefined ? Promise.resolve() : initFrom(source)),
+  init: (source?: ModuleSource) => (source === undefined ? Promise.resolve() : choose(source)),
 };

@@ -1,8 +1,9 @@
-// Builds dist/ from lib/ and the compiled module, whose path is the argument.
+// Builds dist/ from lib/ and the compiled modules, whose paths are the arguments.
 
 import { execFileSync } from "node:child_process";
 import { copyFileSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
+import { basename } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
 
@@ -10,7 +11,7 @@ const require = createRequire(import.meta.url);
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 rmSync("dist", { recursive: true, force: true });
 mkdirSync("dist");
-copyFileSync(process.argv[2], "dist/jsonglot.wasm");
+for (const module of process.argv.slice(2)) copyFileSync(module, `dist/${basename(module)}`);
 copyFileSync("../../LICENSE", "LICENSE");
 
 const common = { absWorkingDir: process.cwd(), bundle: true, target: "es2022", logLevel: "warning" };

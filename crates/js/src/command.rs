@@ -1,17 +1,16 @@
 //! Everything but running: a request is an object that names its `command`, and the answer is JSON.
 
 use jsonglot::internal::*;
-use jsonglot::sql::Table;
-use jsonglot::{Builder, Dialect, Error, ErrorKind, Input, Layout, Limit, Notation, Program};
-use jsonglot_value::Demand;
+use jsonglot::{Builder, Dialect, Error, ErrorKind, Limit, Program};
 use serde_json::{Value, json};
 
 use crate::compiled::{self, Compiled};
-use crate::error::{describe, describe_all, refused, units};
+use crate::error::{describe_all, refused};
 use crate::inbox::Message;
 use crate::outbox::{self, Reply};
 use crate::rule_set::Set;
 use crate::settings::{self, Part};
+use crate::tools::{self, HAS_TOOLS};
 
 /// What JavaScript holds the address of.
 pub enum Subject {
@@ -21,11 +20,11 @@ pub enum Subject {
 
 impl Subject {
     /// JavaScript owns it from here, and gives it to `release`.
-    fn into_address(self) -> usize {
+    pub fn into_address(self) -> usize {
         Box::into_raw(Box::new(self)).expose_provenance()
     }
 
-    fn program(&self) -> Option<&Program> {
+    pub fn program(&self) -> Option<&Program> {
         if let Self::Program(compiled) = self { Some(&compiled.program) } else { None }
     }
 }
@@ -33,51 +32,26 @@ impl Subject {
 pub fn obey(subject: Option<&Subject>, message: Message, other: Option<&Subject>) -> Result<Reply, Error> {
     let heap = compiled::unbounded_heap();
     let request = Part(message.value(&heap).map_err(refused(&heap))?, &heap);
-    let answer = match (request.get("command").text(), subject, subject.and_then(Subject::program)) {
-        ("compile", ..) => compile(request)?,
-        ("format", ..) => {
-            let (builder, source) = builder(request)?;
-            builder.format(&source, &layout(request)?)?.text().into()
+    let answer = match (request.get("command").text(), subject.and_then(Subject::program)) {
+        ("compile", _) => compile(request)?,
+        ("operators", _) => request.get("dialect").text().parse::<Dialect>()?.frontend().operators().into(),
+        ("source", Some(program)) => program.source().into(),
+        ("reads", Some(program)) => program.reads().into(),
+        ("warnings", Some(program)) => describe_all(program.warnings()),
+        _ if HAS_TOOLS => tools::obey(subject, request, other)?,
+        (command, _) => {
+            let message =
+                format!("`{command}` is not in core.wasm: call `await init()` to load the whole engine");
+            return Err(Error::new(ErrorKind::Usage, message));
         }
-        ("operators", ..) => request.get("dialect").text().parse::<Dialect>()?.frontend().operators().into(),
-        ("source", _, Some(program)) => program.source().into(),
-        ("reads", _, Some(program)) => program.reads().into(),
-        ("warnings", _, Some(program)) => describe_all(program.warnings()),
-        ("explain", _, Some(program)) => explain(program, request)?,
-        ("translate", _, Some(program)) => translate(program, request)?,
-        ("sql", _, Some(program)) => sql(program, request)?,
-        ("rule set", ..) => Subject::Set(Box::default()).into_address().into(),
-        ("plan", Some(Subject::Set(set)), _) => set.plan(),
-        ("unindexed", Some(Subject::Set(set)), _) => set.rules.unindexed().into(),
-        ("change", Some(Subject::Set(set)), _) => {
-            match (request.get("name").text(), other.and_then(Subject::program)) {
-                (name, Some(program)) => set.rules.insert(name, program.clone()),
-                (name, None) => set.rules.remove(name),
-            };
-            Value::Null
-        }
-        (unknown, ..) => return Err(Error::new(ErrorKind::Usage, format!("unknown command `{unknown}`"))),
     };
     Ok(outbox::json(&answer.to_string()))
 }
 
 /// The builder that a request's settings ask for, and the text of its program.
-fn builder(request: Part<'_>) -> Result<(Builder, String), Error> {
+pub fn builder(request: Part<'_>) -> Result<(Builder, String), Error> {
     let (source, configure) = (request.get("program").source()?, settings::configure(request)?);
     Ok((configure(settings::dialect(request, &source, &configure)?.builder()), source))
-}
-
-fn layout(request: Part<'_>) -> Result<Layout, Error> {
-    let layout = match request.get("notation").0.as_str() {
-        None => Layout::default(),
-        Some("json") => Layout::default().with_notation(Notation::Json),
-        Some("text") => Layout::default().with_notation(Notation::Text),
-        Some(other) => {
-            return Err(Error::new(ErrorKind::Usage, format!("the notation is json or text, not `{other}`")));
-        }
-    };
-    let width = request.get("width").0.as_f64().map_or(layout.width(), |width| width as usize);
-    Ok(layout.with_width(width))
 }
 
 fn compile(request: Part<'_>) -> Result<Value, Error> {
@@ -92,70 +66,5 @@ fn compile(request: Part<'_>) -> Result<Value, Error> {
         "variables": variables,
         "codes": {"timeout": timeout, "depth": depth, "memory": memory},
         "address": Subject::Program(compiled).into_address(),
-    }))
-}
-
-fn explain(program: &Program, request: Part<'_>) -> Result<Value, Error> {
-    let (mut session, given, heap) = (compiled::session(), request.get("input"), request.1);
-    let document = given.document()?;
-    let input = if given.0.is_absent() { Input::None } else { Input::Document(&document) };
-    let explanation = session.explain(program, input)?;
-    let trace = explanation.to_json();
-    let trace = Part(heap.read(&trace, &Demand::whole()).map_err(refused(heap))?, heap);
-    Ok(json!({
-        "text": explanation.to_string(),
-        "steps": steps(trace, program.source())?,
-        "missing": explanation.missing(),
-        "error": explanation.error().map(describe),
-    }))
-}
-
-/// The steps of a trace, with their places in UTF-16 units and their values as text.
-fn steps(parent: Part<'_>, source: &str) -> Result<Value, Error> {
-    let step = |step: Part<'_>| {
-        let mut described = json!({"steps": steps(step, source)?});
-        for (key, part) in step.members() {
-            match key {
-                "steps" => {}
-                "value" => described["json"] = part.json()?.into(),
-                "start" | "end" => described[key] = units(source, part.count()).into(),
-                _ => described[key] = part.1.export(part.0).map_err(refused(part.1))?,
-            }
-        }
-        Ok(described)
-    };
-    parent.get("steps").items().map(step).collect()
-}
-
-fn translate(program: &Program, request: Part<'_>) -> Result<Value, Error> {
-    let translate =
-        if request.get("guards").is_true() { Dialect::translate_guarded } else { Dialect::translate_with };
-    let translation = translate(request.get("to").text().parse()?, program, &layout(request)?)?;
-    let options: Value = translation.options().collect();
-    Ok(
-        json!({"source": translation.source(), "options": options, "caveats": describe_all(translation.caveats())}),
-    )
-}
-
-fn sql(program: &Program, request: Part<'_>) -> Result<Value, Error> {
-    let (engine, columns) = (request.get("to").text().parse()?, request.get("columns"));
-    let table = match (columns.0.is_absent(), request.get("json").0.as_str()) {
-        (false, None) => Table::columns(engine, &columns.json()?)?,
-        (true, Some(column)) => Table::json(engine, column)?,
-        _ => return Err(Error::new(ErrorKind::Usage, "give either `columns` or `json`")),
-    };
-    let table = table.partial(request.get("partial").is_true()).inline(request.get("inline").is_true());
-    let filter = table.filter(program)?;
-    let param = |param: &Value| match param.as_f64() {
-        Some(number) if !param.is_f64() && number.abs() >= 2f64.powi(53) => {
-            json!({"digits": param.to_string()})
-        }
-        _ => param.clone(),
-    };
-    Ok(json!({
-        "where": filter.clause(),
-        "params": filter.params().iter().map(param).collect::<Value>(),
-        "exact": filter.is_exact(),
-        "caveats": describe_all(filter.caveats()),
     }))
 }

@@ -14,3 +14,4 @@ mod plan;
 mod rule_set;
 mod settings;
 mod tape;
+mod tools;

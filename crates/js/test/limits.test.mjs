@@ -129,3 +129,9 @@ test("memory stays bounded in a loop that never yields", () => {
   }
   isUsable();
 });
+
+test("without automata, a pattern that would backtrack without end still takes few steps", () => {
+  const program = compile("$contains($, /(a|aa)*b/)", { dialect: "jsonata", limits: { steps: 1_000_000 } });
+  assert.equal(program.evaluate("a".repeat(10_000)), false);
+  assert.equal(program.evaluate(`${"a".repeat(10_000)}b`), true);
+});

@@ -3,10 +3,10 @@ import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { mock, test } from "node:test";
+import { gzipSync } from "node:zlib";
 import * as imported from "jsonglot";
 
 const require = createRequire(import.meta.url);
-const module = readFileSync(require.resolve("jsonglot/jsonglot.wasm"));
 
 test("require and import share one engine", async () => {
   assert.equal(require("jsonglot").JsonglotError, imported.JsonglotError);
@@ -18,7 +18,7 @@ test("require and import share one engine", async () => {
   );
 });
 
-test("outside Node, init loads the engine, and the drop-ins call it", async () => {
+test("outside Node, the drop-ins load the core, and init the whole engine", async () => {
   const web = await import("../dist/index.mjs");
   assert.deepEqual(
     Object.keys(web),
@@ -28,14 +28,26 @@ test("outside Node, init loads the engine, and the drop-ins call it", async () =
   await assert.rejects(web.init(new Response("", { status: 404 })), /status 404/);
 
   const headers = { "content-type": "application/wasm" };
-  const fetch = mock.method(globalThis, "fetch", async () => new Response(module, { headers }));
+  const fetch = mock.method(globalThis, "fetch", async (url) => new Response(readFileSync(url), { headers }));
   assert.equal(await (await import("../dist/jsonata.mjs")).default("a").evaluate({ a: 1 }), 1);
   assert.equal((await import("../dist/json-logic.mjs")).default.apply({ var: "a" }, { a: 2 }), 2);
+  const adult = web.compile(".age >= 18", { dialect: "jsonquery" });
+  assert.throws(() => web.translate(adult, "jsonata"), /`translate` is not in core.wasm/);
+  assert.throws(() => new web.RuleSet([["adult", adult]]).matches({}), web.UsageError);
+
+  await web.init();
+  assert.equal(adult.evaluate({ age: 21 }), true);
+  assert.deepEqual(new web.RuleSet([["adult", adult]]).matches({ age: 21 }), ["adult"]);
   assert.deepEqual(
     fetch.mock.calls.map((call) => call.arguments[0].href),
-    [new URL("../dist/jsonglot.wasm", import.meta.url).href],
+    ["core", "jsonglot"].map((name) => new URL(`../dist/${name}.wasm`, import.meta.url).href),
   );
   fetch.mock.restore();
+});
+
+test("the five dialects are under 900 KB gzipped", () => {
+  const size = gzipSync(readFileSync(require.resolve("jsonglot/core.wasm"))).length;
+  assert.ok(size < 900_000, `${size} bytes`);
 });
 
 test("the declarations serve both kinds of module", () => {

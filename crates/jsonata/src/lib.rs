@@ -30,7 +30,7 @@ mod signature;
 mod target;
 mod tidy;
 
-use jsonglot_api::internal::{Frontend, Options, Setting, Target};
+use jsonglot_api::internal::{Frontend, Options, Setting};
 use jsonglot_ir::{Expr, Host, IrBuilder, Truth};
 use jsonglot_value::{Outcome, Value};
 
@@ -95,10 +95,6 @@ impl Frontend for Jsonata {
 
     fn tidy(&self, b: &IrBuilder<'_>, layout: &Layout) -> Result<String, Error> {
         tidy::tidy(b, layout)
-    }
-
-    fn target(&self) -> &'static Target {
-        &target::TARGET
     }
 
     fn lower(&self, b: &IrBuilder<'_>, options: &Options) -> Result<Expr, Error> {

@@ -23,7 +23,7 @@ mod lower;
 mod policy;
 mod target;
 
-use jsonglot_api::internal::{Frontend, Options, Setting, Target};
+use jsonglot_api::internal::{Frontend, Options, Setting};
 use jsonglot_ir::{Expr, IrBuilder, Local, Truth};
 use lower::Mode;
 
@@ -50,10 +50,6 @@ impl Frontend for JsonExpr {
 
     fn truth(&self) -> &'static Truth {
         &jsonglot_eval::policy::ecma::TRUTH
-    }
-
-    fn target(&self) -> &'static Target {
-        &target::TARGET
     }
 
     fn lower(&self, b: &IrBuilder<'_>, options: &Options) -> Result<Expr, Error> {

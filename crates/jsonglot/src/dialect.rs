@@ -4,7 +4,7 @@ use std::fmt;
 use std::path::Path;
 use std::str::FromStr;
 
-use jsonglot_api::internal::Frontend;
+use jsonglot_api::internal::{Frontend, Target};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 use crate::internal::*;
@@ -136,6 +136,21 @@ pub impl Dialect {
             Dialect::Computo => jsonglot_computo::internal::FRONTEND,
             #[cfg(feature = "jsonata")]
             Dialect::Jsonata => jsonglot_jsonata::internal::FRONTEND,
+        }
+    }
+
+    fn target(self) -> &'static Target {
+        match self {
+            #[cfg(feature = "jsonlogic")]
+            Dialect::JsonLogic => jsonglot_jsonlogic::internal::TARGET,
+            #[cfg(feature = "jsonquery")]
+            Dialect::JsonQuery => jsonglot_jsonquery::internal::TARGET,
+            #[cfg(feature = "jsonexpr")]
+            Dialect::JsonExpr => jsonglot_jsonexpr::internal::TARGET,
+            #[cfg(feature = "computo")]
+            Dialect::Computo => jsonglot_computo::internal::TARGET,
+            #[cfg(feature = "jsonata")]
+            Dialect::Jsonata => jsonglot_jsonata::internal::TARGET,
         }
     }
 }

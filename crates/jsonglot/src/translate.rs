@@ -87,7 +87,7 @@ impl Dialect {
             let (text, options) = (program.source().into(), original.options().clone());
             (Translated { text, options, caveats: Vec::new() }, layout.clone())
         } else {
-            let translated = jsonglot_translate::translate(program, self.frontend(), guards)?;
+            let translated = jsonglot_translate::translate(program, self.frontend(), self.target(), guards)?;
             (translated, layout.clone().or_notation(self.frontend().usual_notation()))
         };
         let builder = original.clone().in_dialect(self.frontend(), options.clone());

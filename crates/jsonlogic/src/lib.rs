@@ -24,7 +24,7 @@ mod lower;
 mod policy;
 mod target;
 
-use jsonglot_api::internal::{Frontend, Options, Setting, Target};
+use jsonglot_api::internal::{Frontend, Options, Setting};
 use jsonglot_ir::{Expr, IrBuilder, Truth};
 
 jsonglot_api::dialect_api! {
@@ -51,10 +51,6 @@ impl Frontend for JsonLogic {
 
     fn truth(&self) -> &'static Truth {
         &policy::TRUTH
-    }
-
-    fn target(&self) -> &'static Target {
-        &target::TARGET
     }
 
     fn lower(&self, b: &IrBuilder<'_>, options: &Options) -> Result<Expr, Error> {

@@ -77,10 +77,6 @@ impl Frontend for JsonQuery {
         Some(Notation::Text)
     }
 
-    fn target(&self) -> &'static Target {
-        &target::TARGET
-    }
-
     fn lower(&self, b: &IrBuilder<'_>, options: &Options) -> Result<Expr, Error> {
         Ok(lower::program(b, text::SYNTAX.parse_either(b, options)?))
     }

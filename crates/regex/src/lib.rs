@@ -37,6 +37,9 @@ use linear::Linear;
 /// The most atoms that counted repetitions may come to and still be written out, as linear time requires.
 const MOST_ATOMS: usize = 2048;
 
+/// The automata would add a tenth to a web page's download, and backtracking that remembers is linear too.
+const HAS_AUTOMATA: bool = !cfg!(target_family = "wasm");
+
 /// A compiled regular expression.
 pub struct Pattern {
     source: String,
@@ -73,7 +76,7 @@ pub fn compile<'a>(source: &str, flags: &str, heap: &'a Heap) -> Outcome<'a> {
             if is_small {
                 heap.charge(50 * tree.size).and_then(|()| heap.hold(256 * tree.size))?;
             }
-            let linear = if is_small { Linear::new(&tree, heap)? } else { None };
+            let linear = if is_small && HAS_AUTOMATA { Linear::new(&tree, heap)? } else { None };
             let engine = match linear {
                 Some(linear) => Engine::Linear(Box::new(linear)),
                 None => Engine::Backtracking(Backtracker::new(&tree, flags.contains('i'), is_small)),
@@ -98,8 +101,8 @@ impl Pattern {
     /// Whether the pattern matches anywhere in a text.
     pub fn is_match(&self, text: &str, heap: &Heap) -> Result<bool, Stop> {
         match &self.engine {
-            Engine::Linear(linear) => linear.is_match(text, self.is_sticky(), heap),
-            Engine::Backtracking(_) => Ok(self.find(text, 0, heap)?.is_some()),
+            Engine::Linear(linear) if HAS_AUTOMATA => linear.is_match(text, self.is_sticky(), heap),
+            _ => Ok(self.find(text, 0, heap)?.is_some()),
         }
     }
 
@@ -109,6 +112,7 @@ impl Pattern {
             return Ok(None);
         }
         match &self.engine {
+            Engine::Linear(_) if !HAS_AUTOMATA => Ok(None),
             Engine::Linear(linear) => linear.find(text, start, self.is_sticky(), heap),
             Engine::Backtracking(backtracker) => backtracker.find(text, start, self.is_sticky(), heap),
         }

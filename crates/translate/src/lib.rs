@@ -44,13 +44,18 @@ pub struct Translated {
 }
 
 /// Translates a program. Guards are added if they are asked for, or if the program has a shape for its input.
-pub fn translate(program: &Program, into: &'static dyn Frontend, guards: bool) -> Result<Translated, Error> {
+pub fn translate(
+    program: &Program,
+    into: &'static dyn Frontend,
+    target: &'static Target,
+    guards: bool,
+) -> Result<Translated, Error> {
     let builder = program.builder();
     let mut unit = builder.lower(program.source())?.unit;
-    attempt(program, &mut unit, into, guards).or_else(|refusal| {
+    attempt(program, &mut unit, into, target, guards).or_else(|refusal| {
         // What the target cannot say may be a constant, which it can.
         jsonglot_eval::fold_constants(&mut unit, &builder.current_limits());
-        attempt(program, &mut unit, into, guards).map_err(|_| refusal)
+        attempt(program, &mut unit, into, target, guards).map_err(|_| refusal)
     })
 }
 
@@ -58,6 +63,7 @@ fn attempt(
     program: &Program,
     unit: &mut Unit,
     into: &'static dyn Frontend,
+    target: &'static Target,
     guards: bool,
 ) -> Result<Translated, Error> {
     let (builder, body) = (program.builder(), &unit.body);
@@ -71,7 +77,7 @@ fn attempt(
     let translator = Translator {
         program,
         dialect: into.name(),
-        target: into.target(),
+        target,
         operators: builder.frontend().operators(),
         guards: guards || builder.shape().is_some(),
         kinds: Kinds::of(body, variables.chain([(Local::INPUT, input.clone())])),

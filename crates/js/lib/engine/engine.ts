@@ -45,8 +45,9 @@ export function isLoaded(): boolean {
   return compiled !== undefined;
 }
 
+/** Takes a module in place of any other. */
 export function load(module: WebAssembly.Module): void {
-  compiled ??= module;
+  [compiled, current] = [module, undefined];
 }
 
 /** Says where the module is to be had if nothing has been loaded when it is first needed. */
