@@ -23,8 +23,15 @@ impl Verdict {
 }
 
 /// Each verdict holds from its bound up to the next. Before the first, it is [`Verdict::No`].
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Verdicts(Vec<(Bound, Verdict)>);
+
+impl Default for Verdicts {
+    /// With room for the steps of most tests.
+    fn default() -> Self {
+        Self(Vec::with_capacity(16))
+    }
+}
 
 impl Verdicts {
     /// Sets the verdict from a bound on. A bound before the last one counts as that.

@@ -63,8 +63,9 @@ impl Analysis {
     }
 
     fn bounded(&mut self, need: Demand) -> Demand {
-        self.work += need.size() - 1;
-        if self.work > WORK || need.depth() > DEEPEST { Demand::whole() } else { need }
+        let size = need.size();
+        self.work += size - 1;
+        if self.work > WORK || (size > DEEPEST && need.depth() > DEEPEST) { Demand::whole() } else { need }
     }
 
     fn visit(&mut self, expr: &Expr, need: Demand) {

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use jsonglot_eval::policy::{OR_ABSENT, STRUCTURAL};
-use jsonglot_ir::facts::{Class, Classes, Conversion};
+use jsonglot_ir::facts::{Class, Classes, Conversion, Operand};
 use jsonglot_ir::{Expr, Local, Node, Op, Policy};
 
 use super::compare::Comparison;
@@ -32,7 +32,8 @@ impl<'e> Analysis<'e> {
         };
         let is_test = op.is_comparison() || matches!(op, Op::In | Op::StartsWith);
         let constant = Some(constant).filter(|it| is_test && !it.has_verbatim())?.get();
-        let comparison = Comparison { op, policy, constant, is_swapped, wanted, heap: self.heap };
+        let operand = Operand::of(constant);
+        let comparison = Comparison { op, policy, constant, operand, is_swapped, wanted, heap: self.heap };
         match op {
             Op::In if is_swapped => self.has_item(unknown, comparison),
             Op::StartsWith if is_swapped => None,

@@ -17,6 +17,8 @@ pub struct Comparison<'a> {
     pub op: Op,
     pub policy: &'static Policy,
     pub constant: Value<'a>,
+    /// The constant as a declaration sees it, which takes going through its items.
+    pub operand: Operand<'a>,
     /// Whether the constant is the first operand.
     pub is_swapped: bool,
     pub wanted: Wanted,
@@ -61,8 +63,7 @@ impl<'a> Comparison<'a> {
     }
 
     fn rule(self, class: Class) -> Rule {
-        self.policy
-            .rule(self.op, &self.ordered(Operand::any(class, Classes::ANY), Operand::of(self.constant)))
+        self.policy.rule(self.op, &self.ordered(Operand::any(class, Classes::ANY), self.operand))
     }
 
     /// The verdict on the only value of a class.
@@ -92,7 +93,7 @@ impl<'a> Comparison<'a> {
                     Some(Err(stop)) => Relation::Fixed(self.wanted.of_outcome(Err(stop), self.heap)),
                     _ if !of_unknown.is_none_or(keeps) => maybe,
                     Some(Ok(constant)) if constant.kind() != self.constant.kind() => {
-                        Self { constant, ..self }.relation(class)
+                        Self { constant, operand: Operand::of(constant), ..self }.relation(class)
                     }
                     _ => maybe,
                 }

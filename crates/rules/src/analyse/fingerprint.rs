@@ -11,11 +11,17 @@ use jsonglot_value::{Value, View, with_stack};
 const LONGEST: usize = 4096;
 
 /// Collects what is hashed, rather than mixing it, so that nothing collides.
-#[derive(Default)]
 pub struct Fingerprint {
     pub bytes: Vec<u8>,
     /// The locals bound so far. Each is written as its position here.
     bound: Vec<Local>,
+}
+
+impl Default for Fingerprint {
+    /// With room for a path.
+    fn default() -> Self {
+        Self { bytes: Vec::with_capacity(128), bound: Vec::new() }
+    }
 }
 
 impl Hasher for Fingerprint {
