@@ -297,7 +297,7 @@ impl<'a> Reader<'a, '_> {
     /// Reads the items from `at` on with other threads, if it may, and gives the position of the closing bracket.
     #[cold]
     fn share_out(&mut self, at: usize, demand: &Demand, kept: bool, depth: usize) -> Option<usize> {
-        if self.threads < 2 || self.heap.limits().memory.is_some() {
+        if cfg!(target_family = "wasm") || self.threads < 2 || self.heap.limits().memory.is_some() {
             return None;
         }
         let rest = parallel::Rest { text: self.text, at, demand, kept, depth };
