@@ -44,14 +44,11 @@ const HAS_AUTOMATA: bool = !cfg!(target_family = "wasm");
 pub struct Pattern {
     source: String,
     flags: String,
-    engine: Engine,
+    /// At least one of the two engines is there. With both, the first finds where a match starts, and the second the rest.
+    linear: Option<Box<Linear>>,
+    backtracker: Option<Backtracker>,
     /// The name of each group, from the first.
     names: Vec<Option<String>>,
-}
-
-enum Engine {
-    Linear(Box<Linear>),
-    Backtracking(Backtracker),
 }
 
 /// Where a pattern matched.
@@ -77,11 +74,10 @@ pub fn compile<'a>(source: &str, flags: &str, heap: &'a Heap) -> Outcome<'a> {
                 heap.charge(50 * tree.size).and_then(|()| heap.hold(256 * tree.size))?;
             }
             let linear = if is_small && HAS_AUTOMATA { Linear::new(&tree, heap)? } else { None };
-            let engine = match linear {
-                Some(linear) => Engine::Linear(Box::new(linear)),
-                None => Engine::Backtracking(Backtracker::new(&tree, flags.contains('i'), is_small)),
-            };
-            Ok(Pattern { source: source.into(), flags: flags.into(), engine, names: tree.names })
+            let backtracker = (linear.is_none() || tree.root.has_subtle_rounds())
+                .then(|| Backtracker::new(&tree, flags.contains('i'), is_small));
+            let linear = linear.map(Box::new);
+            Ok(Pattern { source: source.into(), flags: flags.into(), linear, backtracker, names: tree.names })
         })?;
         Ok((Arc::new(pattern), heap.used().saturating_sub(before)))
     })?;
@@ -100,9 +96,9 @@ impl Pattern {
 
     /// Whether the pattern matches anywhere in a text.
     pub fn is_match(&self, text: &str, heap: &Heap) -> Result<bool, Stop> {
-        match &self.engine {
-            Engine::Linear(linear) if HAS_AUTOMATA => linear.is_match(text, self.is_sticky(), heap),
-            _ => Ok(self.find(text, 0, heap)?.is_some()),
+        match self.linear() {
+            Some(linear) => linear.is_match(text, self.is_sticky(), heap),
+            None => Ok(self.find(text, 0, heap)?.is_some()),
         }
     }
 
@@ -111,11 +107,14 @@ impl Pattern {
         if !text.is_char_boundary(start) {
             return Ok(None);
         }
-        match &self.engine {
-            Engine::Linear(_) if !HAS_AUTOMATA => Ok(None),
-            Engine::Linear(linear) => linear.find(text, start, self.is_sticky(), heap),
-            Engine::Backtracking(backtracker) => backtracker.find(text, start, self.is_sticky(), heap),
-        }
+        let (start, is_sticky) = match self.linear() {
+            None => (start, self.is_sticky()),
+            Some(linear) => match linear.find(text, start, self.is_sticky(), heap)? {
+                Some(found) if self.backtracker.is_some() => (found.range.start, true),
+                found => return Ok(found),
+            },
+        };
+        self.backtracker.as_ref().map_or(Ok(None), |engine| engine.find(text, start, is_sticky, heap))
     }
 
     /// The matches in turn. After an empty one, the search goes on a character later.
@@ -133,6 +132,10 @@ impl Pattern {
             });
             Some(found)
         })
+    }
+
+    fn linear(&self) -> Option<&Linear> {
+        self.linear.as_deref().filter(|_| HAS_AUTOMATA)
     }
 
     fn is_sticky(&self) -> bool {

@@ -39,9 +39,16 @@ fn the_engines_agree_on_short_and_long_texts() {
         "|",
         "(?:a+b)*",
         "😀",
+        "(|a)?",
+        "(b*)*",
+        "(?:a??)+",
+        "(?:(a)|b)+",
+        "((a)?b){2}",
+        "(a|b)+",
+        "(a?){2}",
     ];
     let mut rng = Rng::with_seed(5);
-    for round in 0..200 {
+    for round in 0..400 {
         let source: String = (0..rng.usize(1..5)).filter_map(|_| rng.choice(TERMS).copied()).collect();
         let len = if round % 8 == 0 { 2500 } else { 30 };
         let text: String =
@@ -54,6 +61,16 @@ fn the_engines_agree_on_short_and_long_texts() {
         assert_eq!(found(&format!(r"(?:\b|\B)(?:{source})")), linear, "{source}");
         assert_eq!(found(&format!("(?=)(?:{source})")), linear, "{source}");
     }
+}
+
+#[test]
+fn rounds_are_those_of_ecmascript() -> Result<(), Cause> {
+    let first = |source, text| search(source, "", text, 1 << 20).map(|(mut found, _)| found.remove(0));
+    assert_eq!(first("(|a)?", "a")?, (0..1, vec![Some(0..1)]));
+    assert_eq!(first("(a*)*", "b")?, (0..0, vec![None]));
+    assert_eq!(first("(?:(a)|b)+", "-ab")?, (1..3, vec![None]));
+    assert_eq!(search("(a*)*b", "", &"a".repeat(50_000), 100_000)?.0, []);
+    Ok(())
 }
 
 #[test]

@@ -59,6 +59,24 @@ impl Node {
         Node::Class(Arc::new(class))
     }
 
+    /// Whether it has a repetition whose matches depend on two rules that automata lack: a round that is not required
+    /// fails if it takes nothing, and each round starts with its groups empty.
+    pub fn has_subtle_rounds(&self) -> bool {
+        match self {
+            Node::Sequence(nodes) | Node::Either(nodes) => nodes.iter().any(Node::has_subtle_rounds),
+            Node::Group(_, body) | Node::Look { body, .. } => body.has_subtle_rounds(),
+            Node::Repeat(repeat) => {
+                let Repeat { body, least, most, groups, .. } = &**repeat;
+                // A group that is the whole body takes part in every round.
+                let has_inner_groups = groups.len() > usize::from(matches!(body, Node::Group(..)));
+                (*most != Some(*least) && body.may_be_empty())
+                    || (*most != Some(1) && has_inner_groups)
+                    || body.has_subtle_rounds()
+            }
+            Node::Class(_) | Node::Assert(_) | Node::Reference(_) => false,
+        }
+    }
+
     /// Whether it might match without taking a character.
     pub fn may_be_empty(&self) -> bool {
         match self {
