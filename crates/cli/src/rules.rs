@@ -48,6 +48,9 @@ impl Rules {
             rules.logs |= program.logs();
             rules.set.insert(name, program);
         }
+        if rules.set.is_empty() {
+            failure::warn(format_args!("{file} has no rules, so nothing matches"));
+        }
         Ok(rules)
     }
 

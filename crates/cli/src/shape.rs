@@ -28,9 +28,7 @@ impl ShapeArgs {
     /// The builder, told of the schema and of each sample.
     pub fn apply(&self, mut builder: Builder, limits: &Limits) -> Outcome<Builder> {
         if let Some(path) = &self.schema {
-            let schema = Document::parse_within(&input::text(path)?, limits);
-            builder =
-                builder.schema(&schema.map_err(|error| Failure::run(&error, "", Some(&input::name(path))))?);
+            builder = builder.schema(&input::document(path, limits)?.1);
         }
         let (mut builder, mut count) = (Some(builder), 0);
         if !self.sample.is_empty() {

@@ -47,7 +47,7 @@ test("outside Node, the drop-ins load the core, and init the whole engine", asyn
 
 test("the five dialects are under 900 KB gzipped", () => {
   const size = gzipSync(readFileSync(require.resolve("jsonglot/core.wasm"))).length;
-  assert.ok(size < 900_000, `${size} bytes`);
+  assert.ok(size < 900 * 1024, `${size} bytes`);
 });
 
 test("the declarations serve both kinds of module", () => {

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use jsonglot::internal::*;
-use jsonglot::serde_json;
 use jsonglot::sql::{Engine, Table};
+use jsonglot::{Limits, serde_json};
 
 use crate::args::Named;
 use crate::failure::{self, Failure, Outcome, Status};
@@ -52,8 +52,11 @@ fn engine() -> impl TypedValueParser<Value = Engine> {
 
 pub fn main(args: &Args) -> Outcome {
     let table = match &args.columns {
-        Some(path) => Table::columns(args.to, &input::text(path)?)
-            .map_err(|error| Failure::usage(format_args!("{}: {}", input::name(path), error.message())))?,
+        Some(path) => {
+            let ((mapping, _), name) = (input::document(path, &Limits::default())?, input::name(path));
+            Table::columns(args.to, &mapping)
+                .map_err(|error| Failure::usage(format_args!("{name}: {}", error.message())))?
+        }
         None => Table::json(args.to, args.json.as_deref().unwrap_or_default())
             .map_err(|error| Failure::usage(error.message()))?,
     };

@@ -14,7 +14,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use jsonglot::internal::*;
-use jsonglot::{Limits, Position};
+use jsonglot::{Document, Limits, Position};
 use jsonglot_value::{Demand, Heap};
 
 pub use chunks::{Chunk, Chunks};
@@ -54,6 +54,16 @@ pub fn name(path: &Path) -> String {
 /// The whole text of a file: a program, or cases.
 pub fn text(path: &Path) -> Outcome<String> {
     read_text(path).map_err(Failure::usage)
+}
+
+/// The text of a file that is one JSON value, and that value.
+pub fn document(path: &Path, limits: &Limits) -> Outcome<(String, Document)> {
+    let text = text(path)?;
+    let document = Document::parse_within(&text, limits).map_err(|error| {
+        let place = Place::new(&name(path), error.input_position().unwrap_or(Position::START));
+        Failure::usage(format_args!("{place}: {}", error.message()))
+    })?;
+    Ok((text, document))
 }
 
 /// A file's text, or else why it cannot be read. CRLF and CR become LF, because a string in a program may contain a

@@ -47,8 +47,9 @@ fn a_faulty_mapping_is_refused_with_its_line() {
         .with("type.json", r#"{"a": {"column": "a", "type": "date"}}"#)
         .with("key.json", r#"{"a": {"column": "a", "type": "number", "nullable": false}}"#)
         .with("short.json", r#"{"a": "a"}"#)
+        .with("fenced.json", "```json\n{}\n```")
         .with("listed.json", r#"[{"column": "a", "type": "number"}]"#);
-    let files = ["twice", "within", "type", "key", "short", "listed", "none"];
+    let files = ["twice", "within", "type", "key", "short", "fenced", "listed", "none"];
     let script = files.map(|name| format!("sql --to sqlite --columns {name}.json -d jsonata a")).join("\n");
     assert_transcript("sql_mappings", &folder, &script);
 }
