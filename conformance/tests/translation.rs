@@ -274,3 +274,22 @@ fn what_may_fail_is_taken_neither_for_missing_nor_for_a_constant() {
     }
     assert!(trials.failures.is_empty() && trials.exact > 0, "{}", trials.failures.join("\n"));
 }
+
+#[test]
+fn a_spelling_that_only_looks_the_same_is_not_exact() {
+    let (mut trials, rng) = (Trials::default(), &mut Rng::with_seed(1));
+    for (dialect, source, input) in [
+        (Dialect::Jsonata, "$unbound = 1", "{}"),
+        (Dialect::JsonExpr, r#"{"$sort": []}"#, r#"[{"a": 2}, {"a": 1}]"#),
+        (Dialect::JsonExpr, r#"{"$groupBy": {"$literal": "all"}}"#, "[1, 2]"),
+        (Dialect::JsonExpr, r#"{"$flatten": {"depth": 0}}"#, "7"),
+        (Dialect::JsonQuery, ".n + round(round(0.5, 2), null)", r#"{"n": 1}"#),
+        (Dialect::JsonQuery, "groupBy(.s) | mapValues(2) | .1", r#"[{"s": "1"}]"#),
+        (Dialect::JsonLogic, r#"{"missing": "b.0"}"#, r#"{"b": null}"#),
+        (Dialect::Jsonata, "$reduce(ns, function($a, $b) { null }, 0)", r#"{"ns": [1, 2]}"#),
+        (Dialect::JsonQuery, ".n + 1", r#"{"n": 1}"#),
+    ] {
+        (0..8).for_each(|_| trials.add(&Case::new(dialect, source.into(), [input.into()]), 20, rng));
+    }
+    assert!(trials.failures.is_empty() && trials.exact > 0, "{}", trials.failures.join("\n"));
+}

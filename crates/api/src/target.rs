@@ -27,6 +27,8 @@ pub struct Target {
     pub gives_operand: bool,
     /// Whether it has no value apart from null. If so, `not` and `truthy` give no value for none.
     pub has_no_value: bool,
+    /// Whether reading a variable that is not bound is an error.
+    pub requires_variables: bool,
     /// Why its spelling of a form's head may not do what the head says, given the classes of the operands and
     /// those of the input.
     pub doubt: fn(&Form, Classes) -> Option<&'static str>,
@@ -44,6 +46,7 @@ impl Target {
         texts: TextUnit::Utf16,
         gives_operand: false,
         has_no_value: false,
+        requires_variables: false,
         doubt: |_, _| None,
     };
 }

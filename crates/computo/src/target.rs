@@ -20,5 +20,6 @@ pub static TARGET: Target = Target {
     truth: |_| &TRUTH,
     lookup: &REQUIRED,
     texts: TextUnit::CodePoints,
+    requires_variables: true,
     ..Target::PLAIN
 };

@@ -71,6 +71,12 @@ fn doubt(form: &Form, input: Classes) -> Option<&'static str> {
             _ => (source.classes.meets(Classes::ARRAY) || body.classes.meets(Class::Absent))
                 .then_some("only an object has members"),
         },
+        (&Head::Loop(Looping::GroupBy, item), [source, key])
+            if source.classes.meets(Classes::NULLISH | Class::EmptyArray)
+                && key.as_path().is_none_or(|(local, _)| local != item) =>
+        {
+            Some("without any items, a key that has a value even so still gets a group")
+        }
         (Head::Loop(Looping::Unique, _), [source, _]) => {
             (!source.classes.within(Classes::ARRAY)).then_some("only an array has items")
         }

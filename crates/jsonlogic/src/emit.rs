@@ -79,10 +79,10 @@ impl Emitter<'_> {
             }
             (Head::Op(op), _) => return self.op(*op, form),
             (&Head::Loop(looping, item), [source, body]) => {
-                let (source, rule) = (self.rule(source)?, self.within(&[(item, None)], body)?);
+                let [source, rule] = [self.rule(source)?, self.within(&[(item, None)], body)?].map(computed);
                 return Ok(match looping {
-                    Looping::Map if rule != "null" => operation("map", [source, rule]),
-                    Looping::Filter if rule != "null" => operation("filter", [source, rule]),
+                    Looping::Map => operation("map", [source, rule]),
+                    Looping::Filter => operation("filter", [source, rule]),
                     Looping::Any => operation("some", [source, rule]),
                     // `all` itself is false of an empty list.
                     Looping::All => operation("none", [source, operation("!", [rule])]),
@@ -94,12 +94,15 @@ impl Emitter<'_> {
             (&Head::Fold(accumulator, item), [source, start, body]) => {
                 let body =
                     self.within(&[(accumulator, Some("accumulator")), (item, Some("current"))], body)?;
-                return Ok(operation("reduce", [self.rule(source)?, body, self.rule(start)?]));
+                return Ok(operation(
+                    "reduce",
+                    [computed(self.rule(source)?), computed(body), self.rule(start)?],
+                ));
             }
             (Head::Sort(item, descending), [source, keys @ ..]) => {
                 // The sort is stable, so sorting by the last key first gives the order of them all.
                 return keys.iter().zip(descending).try_rfold(
-                    self.rule(source)?,
+                    computed(self.rule(source)?),
                     |sorted, (key, descending)| {
                         let key = if key.is_local(*item) {
                             None
@@ -220,4 +223,9 @@ fn segmented(name: &str, levels: usize, keys: &[String]) -> String {
             .into_iter()
             .chain(keys.iter().map(|key| Form::quoted(key))),
     )
+}
+
+/// A rule as the list or the body of a loop, where a written null is an error.
+fn computed(rule: String) -> String {
+    if rule == "null" { operation("and", [rule]) } else { rule }
 }

@@ -123,7 +123,7 @@ fn spell(form: &Form, data: Local) -> Spelled<'_, Vec<String>> {
             {
                 piped(vec![call("limit", [query(end, data)?])])
             }
-            (Op::Flatten, [levels]) if let Some(levels @ 0..=8) = levels.integer() => {
+            (Op::Flatten, [levels]) if let Some(levels @ 1..=8) = levels.integer() => {
                 piped(vec![call("flatten", []); levels as usize])
             }
             (Op::Round(_), [places]) if places.integer() == Some(0) => {

@@ -234,10 +234,8 @@ impl Translator<'_> {
 
     /// The same term, with an alternative in which null stands where the target has no value.
     pub(crate) fn closed(&self, term: Term) -> Term {
-        let is_missing =
-            |gap: &Gap| gap.ours.classes == Class::Null.into() && gap.theirs.classes == Class::Absent.into();
-        let closes =
-            self.guards && term.gaps.iter().any(is_missing) && !term.shape.classes.meets(Class::Absent);
+        // All that the source may give there must be null.
+        let closes = self.guards && term.found(Class::Absent.into()).ours().classes == Class::Null.into();
         let better =
             closes.then(|| self.replaced(&term, Class::Absent.into(), &self.literal(Constant::NULL)));
         term.or_better(better.flatten())

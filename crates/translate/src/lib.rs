@@ -101,9 +101,20 @@ fn attempt(
         // One that was not declared has no value, unless a session binds it.
         let (head, unbound) = (Head::Variable(name.clone()), translator.literal(Constant::ABSENT));
         let bound = translator.term(head.clone(), &[], json.clone());
-        let is_declared = builder.library().variable(name).is_some();
-        translator
-            .bind(*local, if is_declared { bound } else { translator.either(head, &[], [&bound, &unbound]) });
+        let term = match builder.library().variable(name) {
+            Some(_) => bound,
+            None if target.requires_variables => {
+                let cause = translator.cause(
+                    "a variable that is not bound",
+                    Vec::new(),
+                    Class::Absent,
+                    Classes::FAILS,
+                );
+                bound.with_gap(Class::Absent.into(), Classes::FAILS.into(), cause)
+            }
+            None => translator.either(head, &[], [&bound, &unbound]),
+        };
+        translator.bind(*local, term);
     }
     let term = translator.read(body)?.best().settled();
     let mut options = Options::default();

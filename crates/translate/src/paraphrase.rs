@@ -137,6 +137,7 @@ impl Translator<'_> {
                 Op::Flatten,
                 &[&self.array(&[std::slice::from_ref(first), rest].concat()).ok()?, &self.number(1)],
             ),
+            (Op::Flatten, [levels]) if levels.form.integer() == Some(0) => Some(first.clone()),
             (Op::Flatten, [levels])
                 if levels.form.integer() == Some(1) && !matches!(first.form.head, Head::Array) =>
             {

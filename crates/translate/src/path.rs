@@ -225,8 +225,9 @@ impl Translator<'_> {
         if self.spells(&term.form) {
             // Only a step that finds more in the target than in the source can make it differ.
             let mut found = self.followed(&base.clone().passed_on(), steps, &OR_ABSENT, self.target.lookup);
+            let miss = if self.target.has_no_value { Class::Absent.into() } else { Classes::NULLISH };
             found.gaps.retain(|gap| {
-                !gap.theirs.classes.within(Classes::NULLISH)
+                !gap.theirs.classes.within(miss)
                     || gap.ours.classes != Class::Absent.into()
                     || gap.theirs.classes.can_fail()
             });

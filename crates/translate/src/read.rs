@@ -7,7 +7,7 @@ use jsonglot_ir::{
     Each, Error, ErrorKind, Expr, Fold, Form, Head, Junction, Local, Logic, Loop, Looping, Node, Op, Regex,
     Sort, SortBy, TextUnit, Truth, Walk,
 };
-use jsonglot_value::{Constant, Demand, Heap, Kind, with_stack};
+use jsonglot_value::{Constant, Demand, Kind, Value, View, with_stack};
 
 use crate::logic::counts_items;
 use crate::term::Term;
@@ -33,6 +33,17 @@ fn always_reads(expr: &Expr, local: Local) -> bool {
         _ => usize::MAX,
     };
     with_stack(|| expr.children().into_iter().take(certain).any(|child| always_reads(child, local)))
+}
+
+/// Whether a value can be written out and read back. NaN, for one, would come back as null.
+fn is_json(value: Value<'_>) -> bool {
+    match value.view() {
+        View::Null | View::Bool(_) | View::Text(_) => true,
+        View::Number(number) => number.to_f64().is_finite(),
+        View::Array(items) => with_stack(|| items.iter().copied().all(is_json)),
+        View::Object(object) => with_stack(|| object.iter().all(|(_, member)| is_json(member))),
+        _ => false,
+    }
 }
 
 impl Translator<'_> {
@@ -144,7 +155,7 @@ impl Translator<'_> {
                 self.refuse("a regular expression translates only where it is matched")
             }
             value if value.kind() == Kind::Function => self.refuse("functions as values are not translated"),
-            value if !value.is_absent() && Heap::default().export(value).is_err() => {
+            value if !value.is_absent() && !is_json(value) => {
                 self.refuse(format_args!("{value} is not JSON"))
             }
             _ => self.spelled(self.literal(value.clone())),
@@ -330,6 +341,7 @@ impl Translator<'_> {
     fn sort(&self, Sort { walk, by, gather, .. }: &Sort) -> Read {
         let source = self.enter(walk)?;
         let (keys, descending, texts) = match by {
+            SortBy::Keys(_, keys) if keys.is_empty() => return self.refuse("a sort has no key"),
             SortBy::Keys(order, keys) => {
                 let direction = |expr| {
                     self.kinds
