@@ -267,6 +267,11 @@ fn what_may_fail_is_taken_neither_for_missing_nor_for_a_constant() {
     for (dialect, source, input) in [
         (Dialect::JsonExpr, default, "[[0], [18]]"),
         (Dialect::JsonExpr, r#"{"$pluck": {"$pipe": [0, {"$max": null}]}}"#, r#"[{"a": 1}]"#),
+        (
+            Dialect::JsonExpr,
+            r#"{"$pipe": [{"$get": "ns"}, {"$skip": 0}, {"$get": "os[$].a"}]}"#,
+            r#"{"ns": null}"#,
+        ),
         (Dialect::Jsonata, "$exists(n > 0 ? null : [])", r#"{"n": 1}"#),
         (Dialect::Jsonata, "$exists(n > 0 ? [1] : [])", r#"{"n": 1}"#),
     ] {
@@ -287,6 +292,12 @@ fn a_spelling_that_only_looks_the_same_is_not_exact() {
         (Dialect::JsonQuery, "groupBy(.s) | mapValues(2) | .1", r#"[{"s": "1"}]"#),
         (Dialect::JsonLogic, r#"{"missing": "b.0"}"#, r#"{"b": null}"#),
         (Dialect::Jsonata, "$reduce(ns, function($a, $b) { null }, 0)", r#"{"ns": [1, 2]}"#),
+        (
+            Dialect::JsonLogic,
+            r#"{"in": [{"+": [{"var": "a"}, 1]}, {"var": "ns"}]}"#,
+            r#"{"a": [1], "ns": [2]}"#,
+        ),
+        (Dialect::JsonQuery, ".n % .n | average()", r#"{"n": 0}"#),
         (Dialect::JsonQuery, ".n + 1", r#"{"n": 1}"#),
     ] {
         (0..8).for_each(|_| trials.add(&Case::new(dialect, source.into(), [input.into()]), 20, rng));

@@ -89,6 +89,9 @@ fn doubt(form: &Form, input: Classes) -> Option<&'static str> {
         (Head::Loop(..) | Head::Sort(..) | Head::Op(Op::Slice | Op::Append), [source, ..]) => {
             nests(source).then_some(NESTED)
         }
+        (Head::Op(Op::Is(Kind::Number | Kind::Object)), [value]) => {
+            value.classes.meets(Class::NaN).then_some("the type of NaN is not \"number\"")
+        }
         (Head::Op(Op::Values), _) => nests(form).then_some(NESTED),
         _ => None,
     }

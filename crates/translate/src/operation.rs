@@ -9,6 +9,7 @@ use jsonglot_value::{Constant, Heap, Kind};
 
 use crate::compare::{Compared, Side};
 use crate::guard::DEFAULTS;
+use crate::read::DROPPED;
 use crate::term::{Presence, Term};
 use crate::{Read, Translator};
 
@@ -79,8 +80,14 @@ impl Translator<'_> {
                 let said = self
                     .paraphrase(meant, &ordered(cores.collect()))
                     .ok_or_else(|| self.unsayable(&direct.form))?;
+                // A constant evaluates no operand, and a search evaluates only as many items as it needs.
+                let may_skip = said.form.literal().is_some()
+                    || matches!((meant, &ordered(listed.clone())[..]), (Op::In, [_, list])
+                        if list.can_fail() || list.ours().classes.meets(Class::EmptyArray));
                 let said = if said.can_fail() && !same.can_fail() {
                     said.losing(self.remark("this may be an error"))
+                } else if may_skip && listed.iter().any(Term::can_fail) {
+                    said.losing(self.remark(DROPPED))
                 } else {
                     said
                 };

@@ -20,6 +20,9 @@ const LONGEST_PATH: usize = 2500;
 /// What reading one node costs, in steps.
 const STEPS: usize = 200;
 
+/// The caveat for a value that the source evaluates and the translation may not.
+pub const DROPPED: &str = "a value that is not needed may be an error here, and is none";
+
 /// Whether evaluating an expression without a failure always reads a local.
 fn always_reads(expr: &Expr, local: Local) -> bool {
     let certain = match &expr.node {
@@ -87,11 +90,7 @@ impl Translator<'_> {
                 let is_dropped = (value.can_fail() || value.is_lost()) && !always_reads(&pair[1], *local);
                 self.bind(*local, value);
                 let body = self.read(&pair[1])?;
-                Ok(if is_dropped {
-                    body.losing(self.remark("a value that is not needed may be an error here, and is none"))
-                } else {
-                    body
-                })
+                Ok(if is_dropped { body.losing(self.remark(DROPPED)) } else { body })
             }
             Node::Path(_, steps, _) if steps.len() > LONGEST_PATH => self.refuse("the program is too large"),
             Node::Path(base, steps, lookup) => self.path(&self.read(base)?, steps, lookup, false),
@@ -213,7 +212,7 @@ impl Translator<'_> {
         };
         // An operator that goes by the kind of a value is written as just the branch that is meant.
         let [[Expr { node: Node::Prim(Op::Is(kind), _, tested), .. }, then]] = arms else { return whole() };
-        let [value @ Expr { node: Node::Local(_), .. }] = &tested[..] else { return whole() };
+        let [value @ Expr { node: Node::Local(local), .. }] = &tested[..] else { return whole() };
         let (value, of_kind) = (self.read(value)?, Classes::of_kind(*kind));
         let classes = value.ours().classes & self.kinds.shape(&tested[0]).classes;
         let is_sure = !classes.meets(of_kind) || classes.within(of_kind);
@@ -233,7 +232,10 @@ impl Translator<'_> {
         {
             return Ok(whole);
         }
-        let branch = self.read(if likely { then } else { otherwise })?;
+        let chosen = if likely { then } else { otherwise };
+        let branch = self.read(chosen)?;
+        let is_dropped = value.can_fail() && !always_reads(chosen, *local);
+        let branch = if is_dropped { branch.losing(self.remark(DROPPED)) } else { branch };
         let meant = if likely { of_kind } else { Classes::ANY - of_kind };
         let subject = self.subject(|| "this operator".into());
         Ok(if is_sure {
