@@ -234,8 +234,11 @@ impl Translator<'_> {
 
     /// The same term, with an alternative in which null stands where the target has no value.
     pub(crate) fn closed(&self, term: Term) -> Term {
-        // All that the source may give there must be null.
-        let closes = self.guards && term.found(Class::Absent.into()).ours().classes == Class::Null.into();
+        let is_missing = |gap: &Gap| gap.theirs.classes == Class::Absent.into();
+        // All that the source may give there must be null. A wider gap stays as it is.
+        let missing: Classes =
+            term.gaps.iter().filter(|gap| is_missing(gap)).map(|gap| gap.ours.classes).collect();
+        let closes = self.guards && missing == Class::Null.into() && !term.shape.classes.meets(Class::Absent);
         let better =
             closes.then(|| self.replaced(&term, Class::Absent.into(), &self.literal(Constant::NULL)));
         term.or_better(better.flatten())
