@@ -5,6 +5,7 @@ mod authoring;
 mod files;
 mod folder;
 mod huge;
+mod manual;
 mod matching;
 mod run;
 mod sql;

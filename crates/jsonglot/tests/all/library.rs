@@ -1,5 +1,4 @@
 //! The library as a host uses it.
-#![cfg(feature = "default")]
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};

@@ -250,7 +250,9 @@ fn translations_read_as_a_person_would_write_them() {
             };
         }
     }
-    insta::assert_snapshot!("translations", shown);
+    insta::with_settings!({ prepend_module_to_snapshot => false, omit_expression => true }, {
+        insta::assert_snapshot!("translations", shown);
+    });
 }
 
 #[test]

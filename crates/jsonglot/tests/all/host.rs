@@ -1,7 +1,5 @@
 //! What a host with types, functions and threads of its own does with the library.
 
-#![cfg(feature = "default")]
-
 use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::error::Error as _;

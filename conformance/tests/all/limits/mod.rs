@@ -1,7 +1,6 @@
 //! No program and no input can crash, hang or exhaust the host. The programs are in `limits/`.
 //!
 //! Everything runs on a 2 MB stack, which is hardest on a debug build.
-#![cfg(test)]
 
 use std::time::Duration;
 
@@ -9,9 +8,9 @@ use jsonglot::internal::*;
 use jsonglot::{Dialect, Document, Error, ErrorKind, Input, Layout, Limit, Limits, Session};
 use serde_json::json;
 
-const NESTED: &str = include_str!("limits/nested.txt");
-const CHAINED: &str = include_str!("limits/chained.txt");
-const RUNAWAY: &str = include_str!("limits/runaway.txt");
+const NESTED: &str = include_str!("nested.txt");
+const CHAINED: &str = include_str!("chained.txt");
+const RUNAWAY: &str = include_str!("runaway.txt");
 
 /// In each dialect, a program that gives its input and one that reads a field of it.
 const READERS: [(Dialect, &str, &str); 5] = [

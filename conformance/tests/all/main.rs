@@ -1,0 +1,17 @@
+//! The tests that span crates. They are one binary, as each binary takes seconds to link.
+#![cfg(test)]
+
+mod dialects;
+mod differential;
+mod facts;
+mod growth;
+mod limits;
+mod passed_on;
+mod properties;
+mod published;
+mod rule_sets;
+mod text;
+mod threads;
+mod tidy;
+mod translation;
+mod warnings;
