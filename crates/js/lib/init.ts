@@ -1,4 +1,4 @@
-import { isLoaded, load } from "./engine/engine";
+import { isLoaded, load } from "./engine/module";
 
 /** Where the module `jsonglot/jsonglot.wasm` or `jsonglot/core.wasm` is, or the module itself. */
 export type ModuleSource =

@@ -3,7 +3,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import * as api from "./api";
-import { loadOnDemand } from "./engine/engine";
+import { loadOnDemand } from "./engine/module";
 import { choose, type ModuleSource } from "./init";
 
 export * as jsonLogic from "./drop-ins/json-logic";

@@ -1,10 +1,11 @@
-// The WebAssembly module: loading it, calling it, and replacing it.
+// The WebAssembly module: calling it, and replacing it.
 //
 // An instance cannot give memory back, nor go on after its stack has overflowed. In both cases a new one takes its
 // place, and each program is compiled again when it is next used.
 
-import { toError, usageError, type JsonglotError } from "../errors";
+import { toError, type JsonglotError } from "../errors";
 import { Inbox } from "./inbox";
+import { currentModule } from "./module";
 import { answerProperty } from "./properties";
 
 /** What `src/abi.rs` exports. */
@@ -34,32 +35,14 @@ export interface Host {
 
 const TOO_DEEP = { kind: "depth", message: "nesting or recursion is too deep for the call stack" } as const;
 
-let compiled: WebAssembly.Module | undefined;
-let readModule: (() => BufferSource) | undefined;
 let current: Engine | undefined;
 let instances = 0;
 /** The size of memory at which an instance is replaced. */
 let budget = 128 * 2 ** 20;
 
-export function isLoaded(): boolean {
-  return compiled !== undefined;
-}
-
-/** Takes a module in place of any other. */
-export function load(module: WebAssembly.Module): void {
-  [compiled, current] = [module, undefined];
-}
-
-/** Says where the module is to be had if nothing has been loaded when it is first needed. */
-export function loadOnDemand(read: () => BufferSource): void {
-  readModule = read;
-}
-
 export function currentEngine(): Engine {
-  if (current) return current;
-  compiled ??= readModule && new WebAssembly.Module(readModule());
-  if (!compiled) throw usageError("the engine is not loaded: call `await init()` first");
-  return (current = new Engine(compiled));
+  const module = currentModule();
+  return current?.module === module ? current : (current = new Engine(module));
 }
 
 /** The limit error that stands for an overflow of the call stack, if that is what was thrown. */
@@ -83,7 +66,7 @@ export class Engine {
     if (!this.failure) this.exports.release(address);
   });
 
-  constructor(module: WebAssembly.Module) {
+  constructor(readonly module: WebAssembly.Module) {
     const host = {
       call_function: (owner: number, number: number, callback: number) =>
         this.unlessFailed(this.host?.call(owner, number, callback)),

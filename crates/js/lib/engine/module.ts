@@ -1,0 +1,26 @@
+// Which compiled WebAssembly module the engine runs.
+
+import { usageError } from "../errors";
+
+let compiled: WebAssembly.Module | undefined;
+let readModule: (() => BufferSource) | undefined;
+
+export function isLoaded(): boolean {
+  return compiled !== undefined;
+}
+
+/** Takes a module in place of any other. */
+export function load(module: WebAssembly.Module): void {
+  compiled = module;
+}
+
+/** Says where the module is to be had if nothing has been loaded when it is first needed. */
+export function loadOnDemand(read: () => BufferSource): void {
+  readModule = read;
+}
+
+export function currentModule(): WebAssembly.Module {
+  compiled ??= readModule && new WebAssembly.Module(readModule());
+  if (!compiled) throw usageError("the engine is not loaded: call `await init()` first");
+  return compiled;
+}
