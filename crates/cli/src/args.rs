@@ -87,12 +87,21 @@ pub struct Inputs {
     pub items: Items,
 }
 
-/// Which values of a file are its records.
+/// Which values of a file are its records, and how long one may be.
 #[derive(Args, Clone, Default)]
 pub struct Items {
     /// Take each item of an array as a record: of the whole document, or of the array at a JSON pointer
     #[arg(long = "items", value_name = "POINTER", num_args = 0..=1, require_equals = true, default_missing_value = "")]
     pub pointer: Option<Pointer>,
+    /// The text of one record, or of all under --slurp and --inputs [default: 4G]
+    #[arg(long, value_name = "BYTES", value_parser = bytes, help_heading = "Limits")]
+    max_record: Option<usize>,
+}
+
+impl Items {
+    pub fn max_record(&self) -> usize {
+        self.max_record.unwrap_or(4usize.saturating_mul(1 << 30))
+    }
 }
 
 pub fn dialect() -> impl TypedValueParser<Value = Dialect> {

@@ -100,3 +100,9 @@ pub fn warn(message: impl Display) {
 pub fn say(line: &str) {
     let _ = writeln!(io::stderr(), "{line}");
 }
+
+/// Ends the command when memory runs out in code that cannot report it. This must not allocate.
+pub extern "C" fn out_of_memory() -> ! {
+    say("error: out of memory: the system has no more to give");
+    std::process::exit(Status::Run as i32)
+}

@@ -17,6 +17,9 @@ use clap::{CommandFactory, Parser};
 use commands::Command;
 use failure::Status;
 
+#[global_allocator]
+static ALLOCATOR: jsonglot_value::Allocator = jsonglot_value::Allocator(failure::out_of_memory);
+
 fn main() -> ExitCode {
     let outcome = match Command::parse() {
         Command::Run(args) => commands::run::main(args),

@@ -20,10 +20,29 @@ pub struct Source {
     variables: Vec<(String, Document)>,
 }
 
-/// Whether the program is probably a file's name, given without `-f`. Such a name often compiles as a path, and would
-/// silently give nothing.
-fn names_a_file(program: &str) -> bool {
-    Path::new(program).extension().is_some() && Path::new(program).is_file()
+/// What the program is probably the name of, given without `-f`. Such a name often compiles as a path, and would silently
+/// give nothing.
+enum Misnamed {
+    File,
+    Folder,
+    /// It ends as a program's file does, but there is no such file.
+    Missing,
+}
+
+impl Misnamed {
+    fn of(program: &str) -> Option<Self> {
+        let path = Path::new(program);
+        let is_like_a_file = || {
+            let has_extension =
+                path.extension().is_some_and(|it| it == "json") || Dialect::from_path(path).is_some();
+            has_extension && program.chars().all(|c| c.is_alphanumeric() || "./\\-_".contains(c))
+        };
+        match path.metadata() {
+            Ok(found) if found.is_dir() => Some(Self::Folder),
+            Ok(_) => Some(Self::File),
+            Err(_) => is_like_a_file().then_some(Self::Missing),
+        }
+    }
 }
 
 impl Named {
@@ -35,10 +54,13 @@ impl Named {
                 .as_ref()
                 .and_then(|text| text.to_str())
                 .ok_or_else(|| Failure::usage("the program is not UTF-8"))?;
-            if names_a_file(text) {
-                warn(format_args!(
-                    "`{text}` is taken as the program itself; to read that file, put -f before it"
-                ));
+            if let Some(named) = Misnamed::of(text) {
+                let advice = match named {
+                    Misnamed::File => "; to read that file, put -f before it",
+                    Misnamed::Folder => ", not as the folder of that name",
+                    Misnamed::Missing => "; there is no such file, and a program's file goes after -f",
+                };
+                warn(format_args!("`{text}` is taken as the program itself{advice}"));
             }
             return Ok((Source::new(text.into(), "program", &self.settings)?, more.to_vec()));
         };
@@ -49,14 +71,15 @@ impl Named {
 
     /// The program, for a command that takes nothing else.
     pub fn alone(&self) -> Outcome<Source> {
-        if let Some(text) = self
-            .first
-            .as_ref()
-            .and_then(|text| text.to_str())
-            .filter(|text| self.file.is_none() && names_a_file(text))
-        {
+        let text = self.first.as_ref().and_then(|text| text.to_str()).filter(|_| self.file.is_none());
+        let advice = match text.and_then(Misnamed::of) {
+            Some(Misnamed::File) => Some("is a file, so put -f before it"),
+            Some(Misnamed::Folder) => Some("is a folder, so name one file in it after -f"),
+            Some(Misnamed::Missing) | None => None,
+        };
+        if let Some((text, advice)) = text.zip(advice) {
             return Err(Failure::usage(format_args!(
-                "`{text}` is a file, so put -f before it; as a program, write it with a space after it"
+                "`{text}` {advice}; as a program, write it with a space after it"
             )));
         }
         match self.with_inputs(&[])? {

@@ -22,6 +22,7 @@
 //! assert_eq!(heap.json(person, &Style::COMPACT).unwrap(), r#"{"age":36}"#);
 //! ```
 
+mod allocator;
 mod bridge;
 mod code;
 mod constant;
@@ -46,6 +47,7 @@ mod value;
 mod verbatim;
 mod write;
 
+pub use allocator::{Allocator, fallibly};
 pub use constant::Constant;
 pub use demand::{Demand, Extent, Field};
 pub use fault::{Cause, Fault, Outcome, Source, Stop};

@@ -61,6 +61,7 @@ pub fn main(args: &Args) -> Outcome {
                 if !std::mem::take(&mut is_first) && !args.json {
                     output::print(&format!("\n# {}\n", printable(&place().to_string())))?;
                 }
+                input::warn_of_array(text, program.demand(), !program.demand().spreads, place);
                 explain(Input::Text(text), Some(&place()))
             })?;
         }

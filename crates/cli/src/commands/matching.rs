@@ -12,7 +12,7 @@ use jsonglot_value::quote;
 use super::stream::{self, Pace};
 use crate::args::{Inputs, LimitArgs};
 use crate::failure::{self, Failure, Outcome, Status};
-use crate::input::{Chunks, Records};
+use crate::input::{Chunks, Records, warn_of_array};
 use crate::rules::Rules;
 use crate::{output, program};
 
@@ -123,8 +123,11 @@ impl stream::Job for Job {
 
     fn record(&self, records: &mut Records<'_>, worker: &mut Worker, out: &mut String) -> Outcome<()> {
         let (set, query) = (&self.rules.set, &mut self.query());
-        let matches =
-            worker.matcher.run_loaded(set, |heap, demand| records.read(heap, demand, self.threads), query)?;
+        let load = |heap, demand: &Arc<_>| {
+            let read = records.read(heap, demand, self.threads);
+            read.inspect(|_| warn_of_array(records.text(), demand, true, || records.place()))
+        };
+        let matches = worker.matcher.run_loaded(set, load, query)?;
         self.note(&matches, || Some(records.place().to_string()), worker, out);
         Ok(())
     }

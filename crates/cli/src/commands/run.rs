@@ -9,7 +9,7 @@ use jsonglot_value::Demand;
 use super::stream::{self, Pace};
 use crate::args::{Inputs, Named};
 use crate::failure::{self, Failure, Outcome, Status};
-use crate::input::{Chunks, Records};
+use crate::input::{Chunks, Records, warn_of_array};
 use crate::output::{self, Format, FormatArgs};
 
 /// How many of a program's warnings a run shows.
@@ -90,6 +90,8 @@ impl stream::Job for Job {
         let Worker { session, verdict } = worker;
         let result = session
             .run_loaded(&self.program, |heap| records.read(heap, self.program.demand(), self.threads))?;
+        let is_verdict = self.select || result.as_ref().map_or(true, |result| result.as_bool().is_some());
+        warn_of_array(records.text(), self.program.demand(), is_verdict, || records.place());
         let written = result.and_then(|result| self.write(&result, records.text(), out));
         *verdict =
             written.map_err(|error| Failure::run(&error, &self.origin, Some(&records.place())))?.or(*verdict);

@@ -1,10 +1,10 @@
 //! Opening a file as UTF-8, whatever its compression and Unicode encoding, and naming what it is if it is not text.
 
 use std::fs::File;
-use std::io::{self, BufReader, Cursor, Read};
+use std::io::{self, BufRead, BufReader, Cursor, Read};
 use std::path::Path;
 
-use flate2::bufread::MultiGzDecoder;
+use flate2::bufread::GzDecoder;
 use indicatif::ProgressBar;
 
 use super::source::READ;
@@ -48,7 +48,7 @@ fn decompress(mut reader: Reader) -> io::Result<Reader> {
     let whole = Cursor::new(start.clone()).chain(reader);
     Ok(match start[..] {
         [0x1f, 0x8b] => {
-            Box::new(Compressed("gzip", MultiGzDecoder::new(BufReader::with_capacity(READ, whole))))
+            Box::new(Compressed("gzip", Gzip(Some(GzDecoder::new(BufReader::with_capacity(READ, whole))))))
         }
         // The second pattern is zstd's skippable frame, which parallel compressors put first.
         [0x28, 0xb5, 0x2f, 0xfd] | [0x50..=0x5f, 0x2a, 0x4d, 0x18] => {
@@ -56,6 +56,26 @@ fn decompress(mut reader: Reader) -> io::Result<Reader> {
         }
         _ => Box::new(whole),
     })
+}
+
+/// The members of a gzip file, one after another. Zeros may follow one, as tapes and block devices pad files with them.
+struct Gzip<R>(Option<GzDecoder<R>>);
+
+impl<R: BufRead> Read for Gzip<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while let Some(member) = self.0.as_mut().filter(|_| !buffer.is_empty()) {
+            if let len @ 1.. = member.read(buffer)? {
+                return Ok(len);
+            }
+            let rest = member.get_mut();
+            while let zeros @ 1.. = rest.fill_buf()?.iter().take_while(|&&byte| byte == 0).count() {
+                rest.consume(zeros);
+            }
+            let has_more = !rest.fill_buf()?.is_empty();
+            self.0 = self.0.take().filter(|_| has_more).map(|member| GzDecoder::new(member.into_inner()));
+        }
+        Ok(0)
+    }
 }
 
 /// A decompressor whose errors name its format.

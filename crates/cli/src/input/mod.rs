@@ -1,9 +1,12 @@
 //! Reading files as people save them.
 
+mod array;
 mod chunks;
 mod cut;
 mod decode;
+mod long;
 mod outline;
+
 mod progress;
 mod records;
 mod source;
@@ -15,8 +18,9 @@ use std::sync::Arc;
 
 use jsonglot::internal::*;
 use jsonglot::{Document, Limits, Position};
-use jsonglot_value::{Demand, Heap};
+use jsonglot_value::{Demand, Heap, fallibly};
 
+pub use array::warn_of_array;
 pub use chunks::{Chunk, Chunks};
 pub use records::Records;
 
@@ -70,9 +74,16 @@ pub fn document(path: &Path, limits: &Limits) -> Outcome<(String, Document)> {
 /// line break.
 pub fn read_text(path: &Path) -> Result<String, String> {
     let (start, mut bytes) = (Place::new(&name(path), Position::START), Vec::new());
-    let mut reader = decode::open(path, &indicatif::ProgressBar::hidden())
+    let reader = decode::open(path, &indicatif::ProgressBar::hidden())
         .map_err(|error| format!("{}: {error}", start.name))?;
-    reader.read_to_end(&mut bytes).map_err(|error| format!("{}: {error}", start.after(&bytes)))?;
+    let limit = Items::default().max_record() as u64;
+    let len = fallibly(|| reader.take(limit).read_to_end(&mut bytes));
+    if len.map_err(|error| format!("{}: {error}", start.after(&bytes)))? as u64 == limit {
+        return Err(format!(
+            "{}: the file has {limit} bytes or more, which is too long to read whole",
+            start.name
+        ));
+    }
     String::from_utf8(bytes).map(|text| text.replace("\r\n", "\n").replace('\r', "\n")).map_err(|error| {
         let (valid, rest) = error.as_bytes().split_at(error.utf8_error().valid_up_to());
         format!("{}: {}", start.after(valid), decode::not_utf8(rest))
@@ -103,24 +114,23 @@ impl Inputs {
     /// The input texts, if a flag asks for a single run over all of them. `None` means that each value gets its own
     /// run.
     pub fn gathered(&self, paths: &[PathBuf], limits: &Limits) -> Outcome<Option<Vec<String>>> {
-        let mut texts = Vec::new();
         if self.no_input && !paths.is_empty() {
             return Err(Failure::usage("-n runs without input, so it takes no input files"));
-        } else if self.slurp {
-            let mut array = String::from("[");
-            for_each(paths.to_vec(), &self.items, limits, |text, _| {
-                array.extend([if array.len() > 1 { "," } else { "" }, text]);
-                Ok(())
-            })?;
-            texts.push(array + "]");
-        } else if self.inputs {
-            for_each(paths.to_vec(), &self.items, limits, |text, _| {
-                texts.push(text.into());
-                Ok(())
-            })?;
-        } else if !self.no_input {
-            return Ok(None);
+        } else if !self.slurp && !self.inputs {
+            return Ok(self.no_input.then(Vec::new));
         }
-        Ok(Some(texts))
+        let (mut texts, mut array, mut len) = (Vec::new(), String::from("["), 0);
+        for_each(paths.to_vec(), &self.items, limits, |text, place| {
+            len += text.len();
+            if len > self.items.max_record() {
+                return Err(long::too_long(&place(), "input up to here", self.items.max_record()));
+            } else if self.slurp {
+                array.extend([if array.len() > 1 { "," } else { "" }, text]);
+            } else {
+                texts.push(text.into());
+            }
+            Ok(())
+        })?;
+        Ok(Some(if self.slurp { vec![array + "]"] } else { texts }))
     }
 }

@@ -7,12 +7,10 @@ use jsonglot_value::{Demand, Heap};
 
 use super::cut::RECORD_SEPARATOR;
 use super::decode;
+use super::long::{LOOKAHEAD, too_long};
 use super::source::{READ, Source};
 use crate::failure::{Failure, Outcome};
 use crate::pointer::Pointer;
-
-/// How many bytes must follow an apparent error before it is certain, and before its message can quote the text.
-const LOOKAHEAD: usize = 80;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Next {
@@ -35,6 +33,7 @@ struct Container {
 pub struct Outline {
     pointer: Pointer,
     heap: Heap,
+    max_token: usize,
     next: Next,
     open: Vec<Container>,
     /// How many of the pointer's steps lead to the current place, and the most that have matched anywhere in the
@@ -48,11 +47,12 @@ pub struct Outline {
 }
 
 impl Outline {
-    pub fn new(pointer: Pointer, heap: Heap) -> Self {
+    pub fn new(pointer: Pointer, heap: Heap, max_token: usize) -> Self {
         let (next, open) = (Next::Document, Vec::new());
         Self {
             pointer,
             heap,
+            max_token,
             next,
             open,
             followed: 0,
@@ -246,12 +246,14 @@ impl Outline {
 
     /// Drops what has been passed, and reads more.
     fn read(&mut self, source: &mut Source) -> Outcome<()> {
-        // Keep a final CR, so that it counts as one line break together with an LF that may follow.
-        let kept = usize::from(source.pending()[..self.at].ends_with(b"\r"));
-        source.discard(std::mem::replace(&mut self.at, kept) - kept);
+        self.at -= source.discard(self.at);
+        if source.pending().len() > self.max_token.max(READ) {
+            return Err(too_long(&source.place, "value", self.max_token));
+        }
         // A long token is rescanned from its start after each read, so the reads must grow with it to avoid quadratic
         // time.
         let goal = if source.pending().len() > READ { 2 * source.pending().len() } else { 0 };
+        let goal = goal.min(self.max_token.saturating_add(1));
         loop {
             self.has_ended = !source.read()?;
             if self.has_ended || source.pending().len() >= goal {

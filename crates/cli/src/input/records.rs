@@ -7,7 +7,7 @@ use jsonglot_value::{Cause, Demand, Fault, Heap, Value};
 
 use super::chunks::Framing;
 use super::cut::{RECORD_SEPARATOR, starts_record};
-use super::{Chunk, Place, decode};
+use super::{Chunk, Place, decode, long};
 use crate::failure::{Failure, Outcome};
 
 pub struct Records<'c> {
@@ -39,7 +39,7 @@ impl<'c> Records<'c> {
             base: 0,
             start: 0,
             end: 0,
-            after_item: false,
+            after_item: chunk.follows_item,
             is_unfinished: chunk.framing == Framing::UnfinishedItems,
             known: RefCell::new((0, chunk.start.clone())),
         }
@@ -99,6 +99,9 @@ impl<'c> Records<'c> {
         match heap.read_first_on(threads, text, demand) {
             Ok((value, len)) if is_delimited(bytes, len, are_items) => {
                 (self.end, self.after_item) = (self.start + len, are_items);
+                if len > self.chunk.max_record {
+                    return Err(long::too_long(&self.place(), "record", self.chunk.max_record));
+                }
                 Ok((value, len))
             }
             Ok((_, len)) if are_items => {
@@ -157,13 +160,10 @@ impl<'c> Records<'c> {
     }
 }
 
-/// Where to go on after a value that is not JSON: at the next unindented line, or a record separator before that.
+/// Where to go on after a value that is not JSON.
 fn after_line(bytes: &[u8]) -> usize {
-    let mut lines = memchr::memchr2_iter(b'\n', b'\r', bytes).map(|at| at + 1);
-    let next = lines
-        .find(|&at| !matches!(bytes.get(at), Some(b' ' | b'\t' | b'\n' | b'\r' | b',' | b':' | b']' | b'}')));
-    let line = next.unwrap_or(bytes.len());
-    memchr::memchr(RECORD_SEPARATOR, &bytes[..line]).unwrap_or(line)
+    let mut starts = memchr::memchr3_iter(b'\n', b'\r', RECORD_SEPARATOR, bytes).map(|at| at + 1);
+    starts.find(|&at| long::resumes(bytes[at - 1], token::byte(bytes, at))).unwrap_or(bytes.len())
 }
 
 /// Where to go on after an item that is not JSON: past the next comma outside its brackets and strings.

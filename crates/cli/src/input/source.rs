@@ -2,8 +2,11 @@
 
 use std::io::{self, Read};
 
+use jsonglot_value::fallibly;
+use jsonglot_value::read::token;
+
 use super::{Place, decode};
-use crate::failure::{Failure, Outcome};
+use crate::failure::{Failure, Outcome, Status};
 
 /// How much is read at a time.
 pub const READ: usize = 128 << 10;
@@ -29,6 +32,14 @@ impl Source {
 
     /// Reads whatever is available in one call. Returns false at the end of the file.
     pub fn read(&mut self) -> Outcome<bool> {
+        let more = (self.len + READ).saturating_sub(self.buffer.len());
+        if fallibly(|| self.buffer.try_reserve(more)).is_err() {
+            let len = std::mem::take(&mut self.len);
+            self.buffer = Vec::new();
+            let message =
+                format!("{}: out of memory after {len} bytes of the record that starts here", self.place);
+            return Err(Failure::plain(Status::Run, message));
+        }
         self.buffer.resize(self.len + READ, 0);
         loop {
             match self.reader.read(&mut self.buffer[self.len..]) {
@@ -47,11 +58,22 @@ impl Source {
         Failure::usage(format_args!("{}: {message}", self.place.after(&self.buffer[..at])))
     }
 
-    /// Drops the first bytes.
-    pub fn discard(&mut self, len: usize) {
+    /// Drops the white space that the pending bytes start with, and returns how many bytes were dropped.
+    pub fn discard_space(&mut self) -> usize {
+        self.discard(token::space(self.pending(), 0).0)
+    }
+
+    /// Drops the first bytes, and returns how many. A CR that is the last byte read stays, so that it counts as one line
+    /// break together with an LF that may follow.
+    pub fn discard(&mut self, len: usize) -> usize {
+        let len = len - usize::from(len == self.len && self.pending().ends_with(b"\r"));
+        if len == 0 {
+            return 0;
+        }
         self.place = self.place.after(&self.buffer[..len]);
         self.buffer.copy_within(len..self.len, 0);
         self.len -= len;
+        len
     }
 
     /// Moves the first `len` bytes into `bytes` by swapping buffers, and returns where in the file they start.

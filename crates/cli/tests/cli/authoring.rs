@@ -143,3 +143,18 @@ fn completions_know_the_flags() {
         assert!(ran.status == 0 && ran.stdout.contains("keep-going"), "{shell}");
     }
 }
+
+#[test]
+fn a_path_is_not_silently_taken_as_the_program() {
+    let folder = Folder::new().with("rules/a.jsonata", "a +").with("bare", "a +");
+    let script = "
+        check rules
+        check rules/
+        check .
+        fmt -d jsonata rules
+        translate -d jsonata --to jsonquery bare
+        check -d jsonata 'rules '
+        check -d jsonata rules/b.jsonata
+        run -n -d jsonata rules";
+    assert_transcript("paths-as-programs", &folder, script);
+}

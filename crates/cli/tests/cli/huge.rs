@@ -124,6 +124,44 @@ fn compressed_files_are_read_up_to_any_damage() {
 }
 
 #[test]
+fn zeros_may_follow_a_member_of_a_gzip_file_but_nothing_else() {
+    let padded = [gzip(b"1\n"), vec![0; 200_000], gzip(b"2\n"), vec![0; 3]].concat();
+    let folder =
+        Folder::new().with("padded", &padded).with("junk", [&padded[..], b"more than a header"].concat());
+    assert_eq!(folder.run("run -d jsonata $ padded"), Ran::printing("1\n2\n"));
+    let ran = folder.run("run -d jsonata $ junk");
+    assert!(ran.status == 2 && ran.stdout == "1\n2\n" && ran.stderr.contains("is corrupt"), "{ran:?}");
+}
+
+#[test]
+fn an_array_of_records_without_the_flag_gets_a_warning() {
+    let folder = Folder::new()
+        .with("in.json", "\n[\n {\"age\": 30}, {\"age\": 9}]")
+        .with("rules.jsonl", r#"{"name": "nine", "dialect": "jsonata", "text": "age = 9"}"#);
+    for (arguments, warns) in [
+        (r#"run '{">": [{"var": "age"}, 18]}'"#, true),
+        (r#"run '{"var": "age"}'"#, true),
+        (r#"run -d jsonexpr '{"$matches": {"age": 9}}'"#, true),
+        ("run -d jsonquery --select '.age > 18'", true),
+        ("run -d computo '$input/age'", true),
+        ("run -d jsonata 'age = 9'", true),
+        ("run -d jsonata 'age > 18'", true),
+        ("explain -d jsonquery .age", true),
+        ("match rules.jsonl", true),
+        ("run -d jsonata --items 'age > 18'", false),
+        ("run -d jsonata '$sum(age)'", false),
+        ("run -d jsonata '$[0].age = 30'", false),
+        ("run -d jsonquery 'map(.age)'", false),
+        (r#"run '{">": [{"var": "0.age"}, 18]}'"#, false),
+        (r#"run '{"some": [{"var": ""}, {"var": "age"}]}'"#, false),
+    ] {
+        let warning = "in.json:2:1: this array of objects is taken as one record; to take each item as a record, add --items";
+        let stderr = folder.run(&format!("{arguments} in.json in.json")).stderr;
+        assert_eq!(stderr.matches(warning).count(), usize::from(warns), "{arguments}: {stderr}");
+    }
+}
+
+#[test]
 fn what_items_takes_and_refuses() {
     let folder = Folder::new()
         .with("pages.json", "{\"rows\": [1, 2]}\n{\"rows\": []}\n{\"rows\": [3], \"next\": null}\n")

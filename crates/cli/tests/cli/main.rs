@@ -2,6 +2,7 @@
 #![cfg(test)]
 
 mod authoring;
+mod endless;
 mod files;
 mod folder;
 mod huge;

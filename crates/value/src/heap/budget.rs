@@ -50,6 +50,12 @@ impl Heap {
         self.stop(Fault::new(Cause::Limit(limit), self.limits.message(limit, self.input.get())))
     }
 
+    /// Records that the system refused an allocation.
+    #[cold]
+    pub(crate) fn out_of_memory(&self) -> Stop {
+        self.stop(Fault::new(Cause::Limit(Limit::Memory), "out of memory: the system has no more to give"))
+    }
+
     /// Takes the fault that a [`Stop`] stands for.
     #[cold]
     pub fn fault(&self, _: Stop) -> Fault {

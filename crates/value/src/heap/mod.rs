@@ -18,7 +18,7 @@ use crate::grow::Buffers;
 use crate::key::Hints;
 use crate::read::Stacks;
 use crate::throughout::Passed;
-use crate::{Closure, Code, Fault, Limit, Limits, Outcome, Stop, Value};
+use crate::{Closure, Code, Fault, Limit, Limits, Outcome, Stop, Value, fallibly};
 pub use stack::with_stack;
 
 /// The clock and the step limit are looked at once in this many steps.
@@ -127,7 +127,10 @@ impl Heap {
             input: self.input.clone(),
             verbatim: self.verbatim.clone(),
             parent: Some(self.into()),
-            ..Self::with_arena(Bump::try_with_capacity(capacity).unwrap_or_default(), &self.limits)
+            ..Self::with_arena(
+                fallibly(|| Bump::try_with_capacity(capacity)).unwrap_or_default(),
+                &self.limits,
+            )
         }
     }
 
@@ -254,10 +257,13 @@ impl Heap {
     fn allocate_anew(&self, layout: Layout) -> Result<NonNull<u8>, Stop> {
         let elsewhere = self.used() - self.size() + self.outside.get();
         self.allow(self.limits.memory_for(self.input.get()).saturating_sub(elsewhere));
-        let allocated = self.bump.try_alloc_layout(layout);
+        let allocated = fallibly(|| self.bump.try_alloc_layout(layout));
         self.allow(0);
         self.measure();
-        allocated.map_err(|_| self.exceed(Limit::Memory))
+        // With this much room left under the limit, it was the system that refused.
+        let is_within_limit = || self.room() / 2 > layout.size().saturating_add(RETAINED);
+        allocated
+            .map_err(|_| if is_within_limit() { self.out_of_memory() } else { self.exceed(Limit::Memory) })
     }
 
     /// Moves something into the arena. It is never dropped.

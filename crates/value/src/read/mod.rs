@@ -143,19 +143,19 @@ impl Heap {
     #[inline(always)]
     pub(crate) fn stack<T>(&self, stack: &mut Vec<T>, entry: T) -> Result<(), Stop> {
         if stack.len() == stack.capacity() {
-            self.check_stack(size_of_val(&stack[..]))?;
+            self.grow_stack(stack)?;
         }
         stack.push(entry);
         Ok(())
     }
 
     #[cold]
-    fn check_stack(&self, bytes: usize) -> Result<(), Stop> {
-        if self.limits().memory.is_some_and(|limit| bytes > limit) {
-            Err(self.exceed(Limit::Memory))
-        } else {
-            Ok(())
+    #[inline(never)]
+    fn grow_stack<T>(&self, stack: &mut Vec<T>) -> Result<(), Stop> {
+        if self.limits().memory.is_some_and(|limit| size_of_val(&stack[..]) > limit) {
+            return Err(self.exceed(Limit::Memory));
         }
+        crate::fallibly(|| stack.try_reserve(1)).map_err(|_| self.out_of_memory())
     }
 
     /// The whole of an object that was read in part and kept.

@@ -51,6 +51,7 @@ impl<'a> Rest<'a, '_> {
             pieces.extend(its_pieces);
         }
         pieces.sort_by_key(|&(start, _)| start);
+        crate::fallibly(|| items.try_reserve(pieces.iter().map(|(_, piece)| piece.len()).sum())).ok()?;
         items.extend(pieces.into_iter().flat_map(|(_, piece)| piece));
         Some(closer)
     }
