@@ -18,17 +18,15 @@ const MOST_MEMO: usize = 64 << 20;
 pub struct Backtracker {
     instructions: Instructions,
     groups: usize,
-    ignores_case: bool,
     splits_pairs: bool,
 }
 
 impl Backtracker {
-    pub fn new(tree: &Tree, ignores_case: bool, unrolls: bool) -> Self {
+    pub fn new(tree: &Tree, unrolls: bool) -> Self {
         let Tree { splits_pairs, .. } = *tree;
         Self {
             instructions: Instructions::of(tree, unrolls),
             groups: tree.names.len(),
-            ignores_case,
             splits_pairs,
         }
     }
@@ -131,8 +129,8 @@ impl Search<'_> {
                     .filter(|&(c, _)| set.has(c))
                     .map(|(_, after)| at = after)
                     .is_some(),
-                Instruction::Reference(group, direction) => {
-                    self.again(group, at, direction)?.map(|after| at = after).is_some()
+                Instruction::Reference { group, ignores_case, direction } => {
+                    self.again(group, ignores_case, at, direction)?.map(|after| at = after).is_some()
                 }
                 Instruction::Assert(assertion) => self.holds(assertion, at),
                 Instruction::Fork(fork) => {
@@ -288,7 +286,7 @@ impl Search<'_> {
     }
 
     /// Matches a back-reference, and returns the position after it. A group that has not matched counts as empty.
-    fn again(&self, number: usize, mut at: usize, direction: Direction) -> Result<Option<usize>, Stop> {
+    fn again(&self, number: usize, ignores_case: bool, mut at: usize, direction: Direction) -> Result<Option<usize>, Stop> {
         let (start, end) = self.group(number).unwrap_or_default();
         let (mut from, to) = if direction == Direction::Forward { (start, end) } else { (end, start) };
         while from != to {
@@ -303,7 +301,7 @@ impl Search<'_> {
                     || wanted.to_uppercase().eq(found.to_uppercase())
             };
             if wanted != found
-                && !(self.pattern.ignores_case && self.heap.charge(8).map(|()| is_other_case())?)
+                && !(ignores_case && self.heap.charge(8).map(|()| is_other_case())?)
             {
                 return Ok(None);
             }

@@ -15,7 +15,7 @@ pub enum Instruction {
     /// Takes a character of a set.
     Take(Set, Direction),
     /// Takes what a group matched.
-    Reference(usize, Direction),
+    Reference { group: usize, ignores_case: bool, direction: Direction },
     Assert(Assertion),
     /// Goes one way, and the other if that fails.
     Fork(Fork),
@@ -124,7 +124,7 @@ impl Instructions {
         match node {
             Node::Class(class) => self.all.push(Instruction::Take(Set::of(class), direction)),
             Node::Assert(assertion) => self.all.push(Instruction::Assert(*assertion)),
-            Node::Reference(group) => self.all.push(Instruction::Reference(*group, direction)),
+            &Node::Reference { group, ignores_case } => self.all.push(Instruction::Reference { group, ignores_case, direction }),
             Node::Sequence(nodes) if direction == Direction::Backward => {
                 nodes.iter().rev().for_each(|node| self.node(node, direction, has_memo));
             }
@@ -220,6 +220,6 @@ fn starts(node: &Node) -> u128 {
         Node::Group(_, body) => starts(body),
         Node::Repeat(repeat) => starts(&repeat.body),
         Node::Assert(_) | Node::Look { .. } => 0,
-        Node::Reference(_) => u128::MAX,
+        Node::Reference { .. } => u128::MAX,
     }
 }

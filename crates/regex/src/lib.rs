@@ -75,7 +75,7 @@ pub fn compile<'a>(source: &str, flags: &str, heap: &'a Heap) -> Outcome<'a> {
             }
             let linear = if is_small && HAS_AUTOMATA { Linear::new(&tree, heap)? } else { None };
             let backtracker = (linear.is_none() || tree.root.has_subtle_rounds())
-                .then(|| Backtracker::new(&tree, flags.contains('i'), is_small));
+                .then(|| Backtracker::new(&tree, is_small));
             let linear = linear.map(Box::new);
             Ok(Pattern { source: source.into(), flags: flags.into(), linear, backtracker, names: tree.names })
         })?;
@@ -89,7 +89,7 @@ fn invalid(why: impl fmt::Display, heap: &Heap) -> Stop {
 }
 
 impl Pattern {
-    /// The name of each group, from the first.
+    /// The name of each group, from the first. Of groups with one name, at most one takes part in a match.
     pub fn names(&self) -> &[Option<String>] {
         &self.names
     }
@@ -134,6 +134,7 @@ impl Pattern {
         })
     }
 
+    /// Testing `HAS_AUTOMATA` again here lets the linker drop the automata.
     fn linear(&self) -> Option<&Linear> {
         self.linear.as_deref().filter(|_| HAS_AUTOMATA)
     }

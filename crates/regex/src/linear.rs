@@ -164,6 +164,6 @@ fn lower(node: &Node) -> Option<Hir> {
             sub: Box::new(lower(&repeat.body)?),
         }),
         // `regex-automata` has other line terminators than ECMAScript, and its `\B` can match inside a character.
-        Node::Assert(_) | Node::Look { .. } | Node::Reference(_) => return None,
+        Node::Assert(_) | Node::Look { .. } | Node::Reference { .. } => return None,
     })
 }

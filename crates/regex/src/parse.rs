@@ -30,7 +30,7 @@ pub fn parse(source: &str, flags: &str, heap: &Heap) -> Result<Tree, Stop> {
         splits_pairs: false,
     };
     let pass = |known: Tree| {
-        let mut parser = Parser { rest: source, flags, known, out: empty(), heap };
+        let mut parser = Parser { rest: source, flags: flags.into(), known, out: empty(), visible: Vec::new(), heap };
         (parser.out.root, parser.out.size) = parser.alternatives(0)?;
         if parser.rest.is_empty() { Ok(parser.out) } else { Err(invalid("a `)` closes no group", heap)) }
     };
@@ -40,10 +40,13 @@ pub fn parse(source: &str, flags: &str, heap: &Heap) -> Result<Tree, Stop> {
 
 struct Parser<'p> {
     rest: &'p str,
-    flags: &'p str,
+    /// Those of the pattern, as the enclosing groups have changed them.
+    flags: String,
     /// What the pass before found.
     known: Tree,
     out: Tree,
+    /// The names of the groups so far that can take part in a match together with the next one.
+    visible: Vec<String>,
     heap: &'p Heap,
 }
 
@@ -88,10 +91,13 @@ impl<'p> Parser<'p> {
     /// Parses up to a `)` or the end.
     fn alternatives(&mut self, depth: usize) -> Sized {
         let (mut alternatives, mut terms, mut size) = (Vec::new(), Vec::new(), 0usize);
+        // Groups in different alternatives may have the same name.
+        let (outer, mut in_earlier) = (self.visible.len(), Vec::new());
         while !self.rest.is_empty() && !self.rest.starts_with(')') {
             if self.quantifier()?.is_some() {
                 return Err(self.error("a quantifier has nothing to repeat"));
             } else if self.eat("|") {
+                in_earlier.extend(self.visible.drain(outer..));
                 alternatives.push(Node::Sequence(std::mem::take(&mut terms)));
                 size = size.saturating_add(1);
             } else if let Some(assertion) = self.assertion() {
@@ -103,6 +109,7 @@ impl<'p> Parser<'p> {
                 size = size.saturating_add(atoms);
             }
         }
+        self.visible.append(&mut in_earlier);
         if alternatives.is_empty() {
             return Ok((Node::Sequence(terms), size));
         }
@@ -125,8 +132,14 @@ impl<'p> Parser<'p> {
     /// An atom or a group, with any quantifier.
     fn term(&mut self, depth: usize) -> Sized {
         let first_group = self.out.names.len() + 1;
+        // Only for old web pages' sake may a lookahead be repeated, and not under `u`.
+        let looks = &["(?<=", "(?<!", "(?=", "(?!"][..if self.flags.contains('u') { 4 } else { 2 }];
+        let is_assertion = looks.iter().any(|look| self.rest.starts_with(look));
         let (body, size) = if self.eat("(") { self.group(depth)? } else { (self.atom()?, 1) };
         let Some((least, most)) = self.quantifier()? else { return Ok((body, size)) };
+        if is_assertion {
+            return Err(self.error("a lookaround cannot be repeated"));
+        }
         let (is_greedy, groups) = (!self.eat("?"), first_group..self.out.names.len() + 1);
         let size = size.saturating_mul(most.unwrap_or(least).max(1) as usize);
         Ok((Node::Repeat(Box::new(Repeat { body, least, most, is_greedy, groups })), size))
@@ -158,15 +171,23 @@ impl<'p> Parser<'p> {
         if depth >= DEEPEST {
             return Err(self.error(&format!("groups nest more than {DEEPEST} deep")));
         }
-        let kind = ["?:", "?=", "?!", "?<=", "?<!"].into_iter().find(|kind| self.eat(kind));
-        if kind.is_none() {
-            let name = if self.eat("?<") { Some(self.name()?) } else { None };
-            if self.rest.starts_with('?') || (name.is_some() && self.out.names.contains(&name)) {
-                return Err(self.error("a group is of an unknown kind, or repeats a name"));
+        let (looks, outer_flags) = (["?=", "?!", "?<=", "?<!"], self.flags.clone());
+        let mut kind = looks.into_iter().find(|kind| self.eat(kind));
+        if kind.is_none() && self.eat("?<") {
+            let name = self.name()?;
+            if self.visible.contains(&name) {
+                return Err(self.error(&format!("two groups that can match together are named `{name}`")));
             }
-            self.out.names.push(name);
+            self.visible.push(name.clone());
+            self.out.names.push(Some(name));
+        } else if kind.is_none() && self.eat("?") {
+            self.modifiers()?;
+            kind = Some("?:");
+        } else if kind.is_none() {
+            self.out.names.push(None);
         }
         let (number, (body, size)) = (self.out.names.len(), self.alternatives(depth + 1)?);
+        self.flags = outer_flags;
         let node = match kind {
             _ if !self.eat(")") => return Err(self.error("a group is never closed")),
             None => Node::Group(number, Box::new(body)),
@@ -181,6 +202,17 @@ impl<'p> Parser<'p> {
             }
         };
         Ok((node, size.saturating_add(1)))
+    }
+
+    /// Takes the flags that a group such as `(?i-s:…)` turns on and off, and its colon.
+    fn modifiers(&mut self) -> Result<(), Stop> {
+        let is_valid = |all: &&str| {
+            *all != "-" && all.chars().all(|flag| "ims-".contains(flag) && all.matches(flag).count() == 1)
+        };
+        let all = self.until(':').filter(is_valid).ok_or_else(|| self.error("a group is of an unknown kind"))?;
+        let on = all.split_once('-').map_or(all, |(on, _)| on);
+        self.flags = self.flags.chars().filter(|&flag| !all.contains(flag)).chain(on.chars()).collect();
+        Ok(())
     }
 
     fn name(&mut self) -> Result<String, Stop> {
@@ -199,9 +231,11 @@ impl<'p> Parser<'p> {
             ))
         } else if self.eat("[") {
             Node::class(self.class()?)
-        } else if let Some(group) = self.reference()? {
+        } else if let groups @ [_, ..] = &self.reference()?[..] {
             self.out.is_regular = false;
-            Node::Reference(group)
+            // Of several groups with one name, all but one are empty.
+            let ignores_case = self.flags.contains('i');
+            Node::Sequence(groups.iter().map(|&group| Node::Reference { group, ignores_case }).collect())
         } else {
             match self.character()? {
                 Atom::Unit(unit) => match char::from_u32(unit).and_then(class::halves) {
@@ -237,22 +271,23 @@ impl<'p> Parser<'p> {
         Ok(class)
     }
 
-    /// Takes a back-reference, and gives its group's number.
-    fn reference(&mut self) -> Result<Option<usize>, Stop> {
+    /// Takes a back-reference, if there is one, and gives the numbers of the groups that it names.
+    fn reference(&mut self) -> Result<Vec<usize>, Stop> {
         let before = self.rest;
         if self.rest.starts_with(r"\k<") && self.known.names.iter().any(Option::is_some) && self.eat(r"\k<") {
             let name = Some(self.name()?);
-            let position = self.known.names.iter().position(|known| *known == name);
-            return position
-                .map(|position| Some(position + 1))
-                .ok_or_else(|| self.error("a reference names no group"));
+            self.heap.charge(self.known.names.len())?;
+            let named = (1..).zip(&self.known.names).filter(|(_, known)| **known == name);
+            let groups: Vec<_> = named.map(|(number, _)| number).collect();
+            self.heap.hold(256 * groups.len())?;
+            return if groups.is_empty() { Err(self.error("a reference names no group")) } else { Ok(groups) };
         }
         let number = (self.eat(r"\") && !self.rest.starts_with('0')).then(|| self.number(10, 1, 9)).flatten();
         let group = number.map(|number| number as usize).filter(|&number| number <= self.known.names.len());
         if group.is_none() {
             self.rest = before;
         }
-        Ok(group)
+        Ok(Vec::from_iter(group))
     }
 
     fn class(&mut self) -> Result<ClassUnicode, Stop> {
@@ -300,7 +335,9 @@ impl<'p> Parser<'p> {
             's' | 'S' => return set(self, class::of(class::SPACES)),
             'p' | 'P' if unicode => {
                 let class = self.eat("{").then(|| self.until('}')).flatten().and_then(class::property);
-                return set(self, class.ok_or_else(|| self.error("a property has an invalid name"))?);
+                let class = class.ok_or_else(|| self.error("a property has an invalid name"))?;
+                // Unlike `\W`, it is negated before the other cases are added: `/\P{Lu}/iu` matches "A" through "a".
+                return self.folded(negated_if(escape == 'P', class)).map(Atom::Class);
             }
             'b' => 8,
             't' => 9,

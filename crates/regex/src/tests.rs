@@ -73,6 +73,38 @@ fn rounds_are_those_of_ecmascript() -> Result<(), Cause> {
     Ok(())
 }
 
+/// The answers are those of Node 26.
+#[test]
+fn modifiers_repeated_names_and_negated_properties_are_those_of_ecmascript() {
+    for (source, flags, text, first) in [
+        ("(?i:a)b", "", "AB Ab", Some(3..5)),
+        ("a(?-i:b)c", "i", "ABC AbC", Some(4..7)),
+        ("(?i:(?-i:a)b)c", "", "ABc aBC aBc", Some(8..11)),
+        ("(?m:^b$)|^c", "", "a\nc\nb\n", Some(4..5)),
+        ("(?s-i:a.).", "i", "A\nb a\n\n a\nb", Some(8..11)),
+        (r"(a)(?i:\1)\1", "", "aAA aAa", Some(4..7)),
+        (r"(a)(?-i:\1)", "i", "aA AA", Some(3..5)),
+        ("(?i-:a)", "", "A", Some(0..1)),
+        (r"(?:(?<x>a)|(?<x>b))\k<x>", "", "ab bb", Some(3..5)),
+        (r"^(?:(?:(?<x>a)|(?<x>b))\k<x>)+$", "", "aabb", Some(0..4)),
+        (r"\P{Lu}", "iu", "A", Some(0..1)),
+        (r"[\P{Ll}]", "iu", "a", Some(0..1)),
+        (r"[^\P{Lu}]", "iu", "aA", None),
+        (r"\P{Lu}", "u", "Aa", Some(1..2)),
+        (r"\W", "iu", "sſk", None),
+        ("(?=a)*b", "", "b", Some(0..1)),
+    ] {
+        let found = search(source, flags, text, 1 << 30).map(|(found, _)| found.first().map(|it| it.0.clone()));
+        assert_eq!(found, Ok(first), "/{source}/{flags}");
+    }
+    let groups = ["(?i)a", "(?ii:a)", "(?i-i:a)", "(?-:a)", "(?u:a)", "(?i--s:a)"];
+    let names = ["(?<x>a)(?<x>b)", "(?<x>(?<x>a))", "(?:(?<x>a)|b)(?<x>c)", "(?<x>a)(?:b|(?<x>c))"];
+    for source in groups.into_iter().chain(names).chain(["(?<=a)*", "(?<!a){1}", "(?<=a)?b"]) {
+        assert_eq!(search(source, "", "", 1 << 30), Err(Cause::Run), "{source}");
+    }
+    assert_eq!(search("(?=a)*", "u", "", 1 << 30), Err(Cause::Run));
+}
+
 #[test]
 fn a_harmless_search_costs_a_few_steps_a_byte() -> Result<(), Cause> {
     let text = "one line of a log\r\n".repeat(2000);

@@ -32,7 +32,10 @@ pub enum Node {
         body: Box<Node>,
     },
     /// What the group with this number matched.
-    Reference(usize),
+    Reference {
+        group: usize,
+        ignores_case: bool,
+    },
 }
 
 pub struct Repeat {
@@ -73,7 +76,7 @@ impl Node {
                     || (*most != Some(1) && has_inner_groups)
                     || body.has_subtle_rounds()
             }
-            Node::Class(_) | Node::Assert(_) | Node::Reference(_) => false,
+            Node::Class(_) | Node::Assert(_) | Node::Reference { .. } => false,
         }
     }
 
@@ -85,7 +88,7 @@ impl Node {
             Node::Either(nodes) => nodes.iter().any(Node::may_be_empty),
             Node::Group(_, body) => body.may_be_empty(),
             Node::Repeat(repeat) => repeat.least == 0 || repeat.body.may_be_empty(),
-            Node::Assert(_) | Node::Look { .. } | Node::Reference(_) => true,
+            Node::Assert(_) | Node::Look { .. } | Node::Reference { .. } => true,
         }
     }
 }
