@@ -1,4 +1,4 @@
-//! Programs for jsonata, from a grammar in which a capital in angle brackets stands for one of its rules.
+//! Programs for jsonata, from a grammar in which a letter in angle brackets stands for one of its rules.
 
 use fastrand::Rng;
 use jsonglot::Dialect;
@@ -37,7 +37,7 @@ const GRAMMAR: &[Rule] = &[
          ¦($v := <X>; <X>)¦($w := <X>; $v := <X>; <X>)¦($f := <F>; $v := <X>; $f(<X>))¦(<F>)(<X>, <X>)\
          ¦(<B> ? $v := <X>; <X>)¦(<X> ~> <F>)¦(<F> ~> <F>)(<X>)¦$lookup(<X>, <K>)¦$reduce(<L>, <G>)\
          ¦$reduce(<L>, <G>, <X>)¦$single(<L>, <F>)¦$eval('<P>')¦$eval('[$v, $]', <X>)¦$append(<X>, <X>)\
-         ¦(<G>)(?, <X>)(<X>)¦($g := <G>; $map(<L>, $g))¦$clone(<X>)¦$assert(<B>, <S>)¦(<X>)<Q>¦(<X>).<E>",
+         ¦(<G>)(?, <X>)(<X>)¦($g := <G>; $map(<L>, $g))¦$clone(<X>)¦$assert(<B>, <S>)¦(<X>)<Q>¦(<X>).<E>¦<u>¦<u>¦<u>",
     ),
     (
         'N',
@@ -86,6 +86,23 @@ const GRAMMAR: &[Rule] = &[
         "<A>¦<A>.<A>¦<A>.<A>.<A>",
         "<A><Q>¦<P>.<E>¦<P>.<E>¦<P>.<E><Q>¦<A><Q><Q>¦<E>.<E>¦<P>^(<Z>)<W>¦(<A>^(<Z>)[])¦$v<Q>.<E>",
     ),
+    // Rows: arrays that a constructor step makes, which do not flatten into a sequence.
+    (
+        'r',
+        "os.[n, s]¦os.[n, s]¦o.[n, a]¦ns.[$, $ + 1]¦os.[a]¦os.[[n], ns]¦os[0].[n, s]¦ss.[$split($, ',')]¦os.[o, $]",
+        "<P>.[<X>, <X>]¦<r><W>¦<r>^($[0])¦(<r>)¦[<r>]¦$reverse(<r>)¦$append(<r>, <r>)¦$map(<r>, <F>)¦$filter(<r>, <F>)\
+         ¦$sort(<r>, function($v, $w) {$string($v[0]) < $string($w[0])})¦{\"a\": <r>}.a¦(<r>)<q>¦$distinct(<r>)",
+    ),
+    (
+        'u',
+        "(<r>)<q><q>",
+        "(<r>)<q><q>¦(<r>)<q><q><q>¦<r><q><q>¦(<r>)<q>.<E>¦<r><q>.<E>¦($v := <r>; $v<q><q>)¦($v := <r>; $v<q><q>.<E>)\
+         ¦($v := <r>; $v<q>.<E>)¦(<r>{<k>: <X>})¦(<r><q>{<k>: $})¦((<r>)<q>{<k>: $})¦($v := <r>; $v<q>{<k>: $})\
+         ¦(<r>).$<q>¦(<r>).($<q><q>)¦{\"a\": <r>}.a<q><q>¦{\"a\": <r>}.a<q>.<E>¦(<r>)#$w<W>.[$w, $]¦(<r>)<q>^(<Z>)\
+         ¦(<r>).<E>¦(<r>)<q>[]¦<r>^($[0])<W>.<E>¦($v := (<r>)<q>; $v<q>)¦($v := (<r>)<q>; $v.<E>)",
+    ),
+    ('q', "[0]¦[0]¦[1]¦[1]¦[-1]¦[$ = 1]¦[$[0]]¦[ [0..1] ]¦[ 1 - 1 ]¦[ true ]", ""),
+    ('k', "\"k\"¦$type($)¦$string($)", ""),
     ('A', "a¦a¦a¦b¦b¦c¦os¦os¦o¦ns¦n¦s", ""),
     ('E', "<A>¦<A>¦<A>¦*¦**¦$¦$$¦$string()¦$keys()¦[a]¦[$]", "<A>¦(<X>)¦(<P>)¦[<X>]¦{\"a\": <X>}¦{<K>: <X>}"),
     (
@@ -166,7 +183,7 @@ fn expand(rng: &mut Rng, added: &[Rule], letter: char, depth: usize, text: &mut 
     let choices = if depth == 0 || deeper.is_empty() || rng.u8(..4) == 0 { ends } else { deeper };
     let mut rest = pick(rng, &choices.split('¦').collect::<Vec<_>>());
     while let Some(next) = rest.chars().next() {
-        if let [b'<', inner @ b'A'..=b'Z', b'>', ..] = rest.as_bytes() {
+        if let [b'<', inner @ (b'A'..=b'Z' | b'k' | b'q' | b'r' | b'u'), b'>', ..] = rest.as_bytes() {
             expand(rng, added, char::from(*inner), depth.saturating_sub(usize::from(rest.len() > 3)), text)?;
             rest = &rest[3..];
         } else {

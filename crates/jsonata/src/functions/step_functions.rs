@@ -1,14 +1,14 @@
 //! The functions that AWS Step Functions adds. Where one takes an integer, any other number is rounded down.
 
 use jsonglot_ir::Host;
-use jsonglot_value::{Cause, Demand, Outcome, Stop, Value};
+use jsonglot_value::{Cause, Demand, Marks, Outcome, Stop, Value};
 
 use super::{Arguments, Definition, hosted, pure};
 use crate::leaves::sequence::LONGEST_RANGE;
 
 pub(super) const FUNCTIONS: &[Definition] = &[
     pure("$partition", "<an:a>", 2, partition).copying(),
-    pure("$range", "<nnn:a>", 3, range),
+    pure("$range", "<nnn:a>", 3, range).giving_sequence(),
     pure("$hash", "<ss:s>", 2, |it| it.text(1).map_or(Ok(Value::ABSENT), |algorithm| hash(it, algorithm))),
     pure("$parse", "<s>", 1, parse),
     hosted("$uuid", "<:s>", 0, |_, host| uuid(host)).taking_absent(),
@@ -52,7 +52,7 @@ fn range<'a>(arguments: Arguments<'_, 'a>) -> Outcome<'a> {
     }
     let numbers = heap.charge(len as usize).and_then(|()| heap.filled(len as usize, Value::ABSENT))?;
     numbers.iter_mut().enumerate().for_each(|(at, number)| *number = Value::float(first + at as f64 * step));
-    Ok(Value::array(numbers))
+    Ok(Value::marked(numbers, Marks::Sequence))
 }
 
 #[cfg(feature = "hashes")]

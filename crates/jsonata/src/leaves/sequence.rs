@@ -45,6 +45,12 @@ pub static HAND_ON: Leaf = arranging("hand-on", |operands, heap| match first(ope
 })
 .declaring(Meaning::Same(Classes::ANY.without(Classes::ARRAY)));
 
+/// `items`: the sealed array that is a sequence's only item, or else the items as they are.
+pub static ONLY_ROW: Leaf = arranging("only-row", |operands, _| match first(operands) {
+    [value] if let (Marks::Sequence, &[row]) = (value.marks(), items(&value)) && row.marks() == Marks::Sealed => Ok(row),
+    [value] => Ok(value),
+});
+
 /// `value`: an array with it as the only item, even if it is no value.
 pub static ALONE: Leaf = arranging("alone", |operands, heap| heap.array(&first::<1>(operands)))
     .declaring(Meaning::Alone)

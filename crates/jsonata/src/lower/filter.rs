@@ -85,11 +85,24 @@ impl<'t> Lowerer<'t> {
         })
     }
 
+    /// Like `filtered`, where the result is itself taken as the items: by a grouping, say. A row that the last filter
+    /// picks by position is then opened.
+    pub(super) fn filtered_items(&self, items: Expr, mut filters: Vec<Filter>, gather: Gather) -> Expr {
+        match filters.pop_if(|last| gather == Gather::Open && last.position().is_some()) {
+            Some(last) => {
+                filters.into_iter().chain([last]).fold(items, |items, it| self.choose_for_next(items, it))
+            }
+            None => self.filtered(items, filters, gather),
+        }
+    }
+
     /// The items that a filter passes to the next filter. From 2.3, when a computed position selects an array, its
     /// items are passed on, as they are for a literal position.
     fn choose_for_next(&self, items: Expr, filter: Filter) -> Expr {
         let b = self.b;
         match filter {
+            // A path would keep a sealed array as one item.
+            Filter::Position(position) if self.survey.seals => b.leaf(&INDEX, [items, b.constant(position as f64)]),
             _ if self.settings.edition < Edition::V2_3 => self.choose(items, filter, Gather::Open),
             Filter::Fixed(verdict) => b.bind(items, |items| {
                 let count = b.prim(Op::Count, &OPERATOR, [b.get(items)]);

@@ -8,7 +8,7 @@ use super::filter::Filter;
 use super::order::is_order_free;
 use super::tuples::Shape;
 use super::{Context, Lowerer, Want};
-use crate::leaves::sequence::{HAND_ON, KEEP, KEEP_ITEMS, SEAL};
+use crate::leaves::sequence::{HAND_ON, KEEP, KEEP_ITEMS, ONLY_ROW, SEAL};
 use crate::parse::tree::{Form, Node, Pair, Path, Step};
 use crate::policy::{CONTEXT, OPERATOR, ORDER, TRUTH};
 
@@ -50,7 +50,14 @@ impl<'t> Lowerer<'t> {
         let gather = if path.keeps || path.group.is_some() { Gather::Open } else { Gather::Closed };
         let (items, shape) = self.steps(&path.steps, cx, gather);
         if let Some(pairs) = &path.group {
-            return self.group(items, &shape, pairs);
+            // Where the last step gives just one array, the grouping goes through that array's items.
+            let gives_arrays = |last: &Step<'_>| match last.filters().last() {
+                Some(filter) => matches!(filter.form, Form::Number(_)),
+                None => true,
+            } && !matches!(last.node.form, Form::Sort(_));
+            let opens = self.survey.seals && shape.is_plain() && !path.keeps;
+            let opens = opens && path.steps.last().is_some_and(gives_arrays);
+            return self.group(if opens { b.leaf(&ONLY_ROW, [items]) } else { items }, &shape, pairs);
         }
         let items = self.focused(items, &shape, gather);
         if path.keeps { b.leaf(&KEEP_ITEMS, [items]) } else { items }
@@ -146,7 +153,7 @@ impl<'t> Lowerer<'t> {
             Form::Sort(keys) => {
                 let sorted = if filters.is_empty() { gather } else { Gather::Open };
                 let sorted = self.sort(self.finish(flow, Gather::Open), &Shape::default(), keys, sorted);
-                self.filtered(sorted, filters, gather)
+                self.filtered_items(sorted, filters, gather)
             }
             _ if is_first => {
                 let value = self.value(&step.node, Context::of(cx.local));
@@ -225,7 +232,7 @@ impl<'t> Lowerer<'t> {
         let (items, shape) = if step.ancestors.borrow().is_empty() {
             let value = self.wanted(&step.node, cx, Want::Open);
             let filters = self.filters(step, &Shape::default());
-            (self.filtered(value, filters, gather), Shape::default())
+            (self.filtered_items(value, filters, gather), Shape::default())
         } else {
             self.tuples(None, std::slice::from_ref(step), cx)
         };
