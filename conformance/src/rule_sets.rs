@@ -99,6 +99,8 @@ const SCALARS: &[&str] = &[
     r#""A""#,
     r#""ab""#,
     r#""b""#,
+    r#""bcdefgh""#,
+    r#""a\u0000""#,
     r#""abcdef""#,
     r#""abcdefg""#,
     r#""abcdefgh""#,
@@ -113,7 +115,7 @@ const SCALARS: &[&str] = &[
 const ODD: &[&str] =
     &["-0.0", "1e999", r#""\ud800""#, r#""Infinity""#, "[]", "{}", "[1]", r#"["a"]"#, "[[2]]"];
 const PATHS: &[&str] = &["a", "a", "b", "b", "c", "o.a", "o.b", "l", "l.a"];
-const PATTERNS: &[&str] = &["^a", "^ab?", "^abcdefg", "^1", "^nul", "b", "^a|b"];
+const PATTERNS: &[&str] = &["^a", "^ab?", "^abcdefg", "^1", "^nul", "b", "^a|b", "bc", "ab?c", "fg$", "1"];
 
 /// The JSON text of an event whose fields come in any order, may be missing, and may be of any kind.
 pub fn event(rng: &mut Rng) -> String {
@@ -166,6 +168,8 @@ const GRAMMARS: [Grammar; 5] = [
             r#"{"in":[‹f›,‹k›]}"#,
             "‹f›",
             r#"{"starts_with":[‹f›,‹k›]}"#,
+            r#"{"ends_with":[‹f›,‹k›]}"#,
+            r#"{"some":[‹f›,{"in":[‹k›,{"var":""}]}]}"#,
             r#"{"missing":["‹p›","‹p›"]}"#,
             r#"{"‹o›":[{"var":["‹p›",‹k›]},‹k›]}"#,
             r#"{"‹o›":[‹f›,‹f›]}"#,
@@ -270,6 +274,7 @@ const GRAMMARS: [Grammar; 5] = [
             "‹f›",
             "$exists(‹f›)",
             "$contains(‹f›, /‹r›/)",
+            "$contains(‹f›, ‹k›)",
             "($lowercase(‹f›) ‹o› ‹k›)",
             "($count(‹f›) ‹o› ‹k›)",
             "l[‹t›]",

@@ -8,7 +8,7 @@ export default [
     ],
   },
   {
-    words: "an empty array or object is not even equal to itself",
+    words: "an empty result of an operator such as `filter` is not even equal to itself",
     edits: [
       [
         "return operations[op].apply(data, values);",

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use jsonglot::internal::*;
-use jsonglot::{Builder, Dialect, Error, Limits};
+use jsonglot::{Builder, Dialect, Error, Input, Limits, Program};
 
 const JSONATA_JOINS: &[&str] = &[
     r#"orders.($c := cid; {"id": id, "name": $$.customers[id = $c].name})"#,
@@ -49,6 +49,15 @@ const JSONATA_JOINS: &[&str] = &[
     "$reduce(orders, function($sum, $o) { $sum + $count(customers[id = $o.cid]) }, 0)",
     "($ ~> |orders|($c := cid; {'name': $$.customers[id = $c].name})|).orders.name",
     "orders ~> $map(function($o) { $single(customers, function($c) { $c.id = $o.cid }).name })",
+    // Folds that search what they have gathered so far.
+    "$reduce(orders, function($s, $o) { $o.sku in $s ? $s : $append($s, $o.sku) }, [])",
+    "$reduce(orders, function($s, $o) { $o.sku in $s ? $s : $append($o.sku, $s) }, [])",
+    "$reduce(orders, function($s, $o) { $o.sku in $s ? $s : [$o.id, $s, $o.sku] }, [])",
+    "$reduce(orders, function($s, $o) { $exists($s[sku = $o.sku]) ? $s : $append($s, $o) }, []).id",
+    "$reduce(orders, function($s, $o) { $append({'k': $o.sku, 'after': $s[k = $o.sku][0].n, 'n': $o.id}, $s) }, [])",
+    "$reduce(orders, function($a, $o) { $o.sku in $a.seen ? $a : {'seen': $append($a.seen, $o.sku)} }, {'seen': []})",
+    "($f := function($s, $i) { $i < 0 ? $s : $f(orders[$i].sku in $s ? $s : [$s, orders[$i].sku], $i - 1) };
+        $f([], $count(orders) - 1))",
 ];
 
 const OTHER_JOINS: &[(Dialect, &str)] = &[
@@ -85,6 +94,15 @@ const OTHER_JOINS: &[(Dialect, &str)] = &[
         Dialect::Computo,
         "let named = (o) => filter($input/customers, (c) => c/id == o/cid) in map($input/orders, named)",
     ),
+    (
+        Dialect::JsonLogic,
+        r#"{"reduce":[{"var":"orders"},{"if":[{"in":[{"var":"current.sku"},{"var":"accumulator"}]},{"var":"accumulator"},
+            {"merge":[{"var":"accumulator"},[{"var":"current.sku"}]]}]},[]]}"#,
+    ),
+    (
+        Dialect::Computo,
+        "reduce($input/orders, (s, o) => if some(s, (k) => k == o/sku) then s else cons(o/sku, s), [])",
+    ),
     (Dialect::JsonQuery, r#".orders | filter(.cid in var("ids")) | map(.id)"#),
     (Dialect::JsonQuery, r#".orders | filter(.cid not in (var("ids") | map(get() + 1))) | map(.id)"#),
     (Dialect::JsonExpr, r#"{"$pipe":[{"$get":"orders"},{"$filterBy":{"cid":{"$in":{"$var":"ids"}}}}]}"#),
@@ -92,6 +110,11 @@ const OTHER_JOINS: &[(Dialect, &str)] = &[
 
 /// The result on so many orders and customers. One customer in nine has a null `code`, and one order in seven has none.
 fn join(builder: Builder, source: &str, rows: usize) -> Result<String, Error> {
+    let (program, input) = with_rows(builder, source, rows)?;
+    program.eval_str(&input)
+}
+
+fn with_rows(builder: Builder, source: &str, rows: usize) -> Result<(Program, String), Error> {
     let list =
         |row: &dyn Fn(usize) -> String| format!("[{}]", (0..rows).map(row).collect::<Vec<_>>().join(","));
     let orders = list(&|n| {
@@ -110,7 +133,7 @@ fn join(builder: Builder, source: &str, rows: usize) -> Result<String, Error> {
     });
     let ids = list(&|n| (2 * n).to_string());
     let program = builder.variable("ids", &(0..rows).map(|n| 2 * n).collect()).compile(source)?;
-    program.eval_str(&format!(r#"{{"orders":{orders},"customers":{customers},"ids":{ids}}}"#))
+    Ok((program, format!(r#"{{"orders":{orders},"customers":{customers},"ids":{ids}}}"#)))
 }
 
 #[test]
@@ -130,6 +153,30 @@ fn joins_take_steps_in_proportion_to_their_rows() {
         })
         .collect();
     assert!(faults.is_empty(), "{}", faults.join("\n"));
+}
+
+#[test]
+fn explaining_a_join_takes_no_more_than_running_it_and_a_budget() -> Result<(), Error> {
+    let limits = Limits::default().steps(4_000_000);
+    for (dialect, source) in
+        JSONATA_JOINS.iter().map(|&it| (Dialect::Jsonata, it)).chain(OTHER_JOINS.iter().copied())
+    {
+        let (program, input) = with_rows(dialect.builder().limits(limits), source, 2000)?;
+        let explanation = program.explain(Input::Text(&input))?;
+        assert!(explanation.error().is_none(), "{source}: {:?}", explanation.error());
+        let shown = explanation.to_string();
+        assert!(
+            shown.lines().count() > 3 && shown.lines().next().is_some_and(|line| line.contains("=>")),
+            "{shown}"
+        );
+    }
+    // A loop that went on without being traced is not said to have been skipped, nor is a count given for it.
+    let source = "[orders.($o := $; $count($$.customers[id = $o.cid])) ~> $sum, $count(ids[$ < 10])]";
+    let (program, input) = with_rows(Dialect::Jsonata.builder().limits(limits), source, 2000)?;
+    let shown = program.explain(Input::Text(&input))?.to_string();
+    assert!(shown.contains("=> [2000,5]") && !shown.contains("skipped"), "{shown}");
+    assert!(shown.contains("#2 ") && shown.contains("too long to trace"), "{shown}");
+    Ok(())
 }
 
 #[test]
@@ -209,5 +256,9 @@ fn memory_follows_what_is_live() -> Result<(), Error> {
 fn a_long_loop_does_not_move_its_results_again_and_again() -> Result<(), Error> {
     let builder = Dialect::Jsonata.builder().limits(Limits::default().steps(20_000_000));
     assert_eq!(builder.compile("$count([1..300000][$string($) != ''])")?.eval_str("null")?, "300000");
+    let fold =
+        "$count($reduce([1..200000], function($s, $n) { $append($s, $length($pad('', 99 + $n % 2))) }, []))";
+    let builder = Dialect::Jsonata.builder().limits(Limits::default().steps(60_000_000));
+    assert_eq!(builder.compile(fold)?.eval_str("null")?, "200000");
     Ok(())
 }

@@ -24,11 +24,7 @@ pub struct Backtracker {
 impl Backtracker {
     pub fn new(tree: &Tree, unrolls: bool) -> Self {
         let Tree { splits_pairs, .. } = *tree;
-        Self {
-            instructions: Instructions::of(tree, unrolls),
-            groups: tree.names.len(),
-            splits_pairs,
-        }
+        Self { instructions: Instructions::of(tree, unrolls), groups: tree.names.len(), splits_pairs }
     }
 
     pub fn find(
@@ -286,7 +282,13 @@ impl Search<'_> {
     }
 
     /// Matches a back-reference, and returns the position after it. A group that has not matched counts as empty.
-    fn again(&self, number: usize, ignores_case: bool, mut at: usize, direction: Direction) -> Result<Option<usize>, Stop> {
+    fn again(
+        &self,
+        number: usize,
+        ignores_case: bool,
+        mut at: usize,
+        direction: Direction,
+    ) -> Result<Option<usize>, Stop> {
         let (start, end) = self.group(number).unwrap_or_default();
         let (mut from, to) = if direction == Direction::Forward { (start, end) } else { (end, start) };
         while from != to {
@@ -300,9 +302,7 @@ impl Search<'_> {
                 wanted.to_lowercase().eq(found.to_lowercase())
                     || wanted.to_uppercase().eq(found.to_uppercase())
             };
-            if wanted != found
-                && !(ignores_case && self.heap.charge(8).map(|()| is_other_case())?)
-            {
+            if wanted != found && !(ignores_case && self.heap.charge(8).map(|()| is_other_case())?) {
                 return Ok(None);
             }
             (from, at) = (next, after);

@@ -15,7 +15,11 @@ pub enum Instruction {
     /// Takes a character of a set.
     Take(Set, Direction),
     /// Takes what a group matched.
-    Reference { group: usize, ignores_case: bool, direction: Direction },
+    Reference {
+        group: usize,
+        ignores_case: bool,
+        direction: Direction,
+    },
     Assert(Assertion),
     /// Goes one way, and the other if that fails.
     Fork(Fork),
@@ -124,7 +128,9 @@ impl Instructions {
         match node {
             Node::Class(class) => self.all.push(Instruction::Take(Set::of(class), direction)),
             Node::Assert(assertion) => self.all.push(Instruction::Assert(*assertion)),
-            &Node::Reference { group, ignores_case } => self.all.push(Instruction::Reference { group, ignores_case, direction }),
+            &Node::Reference { group, ignores_case } => {
+                self.all.push(Instruction::Reference { group, ignores_case, direction })
+            }
             Node::Sequence(nodes) if direction == Direction::Backward => {
                 nodes.iter().rev().for_each(|node| self.node(node, direction, has_memo));
             }

@@ -30,7 +30,8 @@ pub fn parse(source: &str, flags: &str, heap: &Heap) -> Result<Tree, Stop> {
         splits_pairs: false,
     };
     let pass = |known: Tree| {
-        let mut parser = Parser { rest: source, flags: flags.into(), known, out: empty(), visible: Vec::new(), heap };
+        let mut parser =
+            Parser { rest: source, flags: flags.into(), known, out: empty(), visible: Vec::new(), heap };
         (parser.out.root, parser.out.size) = parser.alternatives(0)?;
         if parser.rest.is_empty() { Ok(parser.out) } else { Err(invalid("a `)` closes no group", heap)) }
     };
@@ -209,7 +210,8 @@ impl<'p> Parser<'p> {
         let is_valid = |all: &&str| {
             *all != "-" && all.chars().all(|flag| "ims-".contains(flag) && all.matches(flag).count() == 1)
         };
-        let all = self.until(':').filter(is_valid).ok_or_else(|| self.error("a group is of an unknown kind"))?;
+        let all =
+            self.until(':').filter(is_valid).ok_or_else(|| self.error("a group is of an unknown kind"))?;
         let on = all.split_once('-').map_or(all, |(on, _)| on);
         self.flags = self.flags.chars().filter(|&flag| !all.contains(flag)).chain(on.chars()).collect();
         Ok(())
@@ -280,7 +282,11 @@ impl<'p> Parser<'p> {
             let named = (1..).zip(&self.known.names).filter(|(_, known)| **known == name);
             let groups: Vec<_> = named.map(|(number, _)| number).collect();
             self.heap.hold(256 * groups.len())?;
-            return if groups.is_empty() { Err(self.error("a reference names no group")) } else { Ok(groups) };
+            return if groups.is_empty() {
+                Err(self.error("a reference names no group"))
+            } else {
+                Ok(groups)
+            };
         }
         let number = (self.eat(r"\") && !self.rest.starts_with('0')).then(|| self.number(10, 1, 9)).flatten();
         let group = number.map(|number| number as usize).filter(|&number| number <= self.known.names.len());

@@ -94,7 +94,8 @@ fn modifiers_repeated_names_and_negated_properties_are_those_of_ecmascript() {
         (r"\W", "iu", "sſk", None),
         ("(?=a)*b", "", "b", Some(0..1)),
     ] {
-        let found = search(source, flags, text, 1 << 30).map(|(found, _)| found.first().map(|it| it.0.clone()));
+        let found =
+            search(source, flags, text, 1 << 30).map(|(found, _)| found.first().map(|it| it.0.clone()));
         assert_eq!(found, Ok(first), "/{source}/{flags}");
     }
     let groups = ["(?i)a", "(?ii:a)", "(?i-i:a)", "(?-:a)", "(?u:a)", "(?i--s:a)"];

@@ -16,6 +16,9 @@ pub struct Atom {
     pub subject: u32,
     pub verdicts: Verdicts,
     pub role: Role,
+    /// Whether the subject has any number of points, of which one must pass: the items of an array, or the needles in a
+    /// string.
+    pub is_many: bool,
 }
 
 /// What an atom's subject is.
@@ -23,8 +26,6 @@ pub struct Atom {
 pub enum Role {
     /// A field of the event, or something as simple as its lower case.
     Field,
-    /// The items of an array, of which one must pass.
-    Items,
     /// Any other expression. Few rules are likely to share it.
     Computed,
 }
@@ -65,12 +66,25 @@ impl Atom {
         })
     }
 
-    /// Whether it tells fields apart by more than a guess at their kind.
+    /// Whether it spares an ordinary event from running the rule: it is about a field, and does not leave all numbers or
+    /// all strings undecided, unless it tells the values of the other kind apart.
     fn is_selective(&self) -> bool {
-        let is_whole = |region: &Range<Point<'_>>| region.start <= Point::NUMBERS || region.end == Point::END;
-        self.role != Role::Computed
+        let (after_zero, first_text) = (Point::number(0.0).next(), Point::TEXTS.next());
+        let kinds = [Point::NUMBERS..Point::TEXTS, first_text.point()..Point::END];
+        let is_undecided = |kind: &Range<Point<'_>>| {
+            let mut regions = self.verdicts.regions().filter(|(_, verdict)| *verdict == Verdict::Maybe);
+            regions.any(|(region, _)| {
+                region.start <= kind.start.max(after_zero.point()) && region.end >= kind.end
+            })
+        };
+        let is_told_apart = |kind: &Range<Point<'_>>| {
+            let is_inside = |point: Point<'_>| kind.start < point && point < kind.end;
+            self.verdicts.regions().any(|(region, _)| is_inside(region.start) || is_inside(region.end))
+        };
+        self.role == Role::Field
             && self.verdicts.excludes_any()
-            && self.verdicts.regions().any(|(region, verdict)| verdict == Verdict::Yes || !is_whole(&region))
+            && (!kinds.iter().any(is_undecided)
+                || kinds.iter().any(|it| is_told_apart(it) && !is_undecided(it)))
     }
 }
 
@@ -87,7 +101,7 @@ impl Term {
         self.is_exact &= other.is_exact;
         for atom in &other.atoms {
             // Two tests of an array's items may be passed by different items.
-            let merges = |known: &Atom| known.subject == atom.subject && atom.role != Role::Items;
+            let merges = |known: &Atom| known.subject == atom.subject && !atom.is_many;
             if let Some(known) = self.atoms.iter_mut().find(|known| merges(known)) {
                 known.verdicts = known.verdicts.zip(&atom.verdicts, Verdict::min);
             } else if self.atoms.len() < MOST_ATOMS {

@@ -21,6 +21,7 @@ mod condition;
 mod index;
 mod matcher;
 mod matches;
+mod needles;
 mod point;
 mod rule;
 mod set;

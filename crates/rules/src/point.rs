@@ -71,6 +71,13 @@ impl<'a> Point<'a> {
         Self { rank: Self::TEXTS.rank | padded << 3 | bytes.len().min(HEAD + 1) as u64, tail }
     }
 
+    /// The bytes of its string, if it is one's.
+    pub fn bytes(self) -> Option<Vec<u8>> {
+        let packed = self.rank.checked_sub(Self::TEXTS.rank).filter(|_| self < Self::END)?;
+        let head = &(packed >> 3).to_be_bytes()[8 - HEAD..][..(packed as usize & 7).min(HEAD)];
+        Some([head, self.tail].concat())
+    }
+
     /// The same point, with its bytes in the place that `copy` gives them.
     pub fn moved<'b>(self, copy: impl FnOnce(&[u8]) -> Option<&'b [u8]>) -> Option<Point<'b>> {
         Some(Point { rank: self.rank, tail: if self.tail.is_empty() { &[] } else { copy(self.tail)? } })
@@ -153,6 +160,9 @@ mod tests {
             let next = pair[0].next();
             assert!(next.is_after(pair[0]) && !next.is_after(pair[1]), "{pair:?}");
         }
+        texts
+            .iter()
+            .for_each(|it| assert_eq!(Point::text(it.as_bytes()).bytes().as_deref(), Some(it.as_bytes())));
         assert_eq!(Point::number(-0.0), Point::number(0.0));
     }
 }

@@ -1,6 +1,7 @@
 //! What the tests of rules are about: a value that is taken from an event once, for all the rules that test it.
 
 use std::hash::Hash;
+use std::mem::discriminant;
 use std::ptr;
 use std::sync::Arc;
 
@@ -12,7 +13,9 @@ use jsonglot_value::{Heap, Limits, List, Outcome, Stop, Value};
 use slab::Slab;
 
 use crate::analyse::Fingerprint;
+use crate::needles::Needles;
 use crate::point::Point;
+use crate::verdicts::Verdicts;
 
 /// The budget for one computed subject. Beyond it, the rules that have it run by themselves.
 const STEPS: u64 = 100_000;
@@ -33,17 +36,51 @@ pub struct Source {
 pub struct Projection {
     /// If set, the value is an array, and this part of each item is taken. Null and no value have no items.
     pub items: Option<Path>,
-    /// What turns a string that is not empty into a number first, as a loose comparison does.
-    pub conversion: Option<&'static Conversion>,
+    pub text: Text,
+}
+
+/// What becomes of a string that is not empty.
+#[derive(Clone, Copy, Default)]
+pub enum Text {
+    #[default]
+    AsItIs,
+    /// It is turned into a number, as a loose comparison does.
+    Converted(&'static Conversion),
+    /// Its bytes are reversed, so that a suffix is a prefix.
+    Reversed,
+    /// It stands for each of the subject's needles that is in it.
+    Searched,
+    /// As `Searched`, if the string is there in the place of the array. An item stays as it is.
+    SearchedInstead,
 }
 
 impl Projection {
     /// What identifies the subject that it makes of a source.
     pub fn key(&self, source: &Source) -> Vec<u8> {
         let mut key = Fingerprint::default();
-        (&source.key, self.conversion.map(ptr::from_ref), self.items.is_some()).hash(&mut key);
+        let conversion = if let Text::Converted(it) = self.text { Some(ptr::from_ref(it)) } else { None };
+        (&source.key, discriminant(&self.text), conversion, self.items.is_some()).hash(&mut key);
         self.items.iter().for_each(|Path(steps, lookup)| key.path(steps, lookup));
         key.bytes
+    }
+
+    /// Whether it gives any number of points, of which one must pass a test.
+    pub fn is_many(&self) -> bool {
+        self.items.is_some() || self.has_needles()
+    }
+
+    fn has_needles(&self) -> bool {
+        matches!(self.text, Text::Searched | Text::SearchedInstead)
+    }
+
+    /// The strings that a test looks for within the subject.
+    fn needles(&self, test: &Verdicts) -> impl Iterator<Item = Vec<u8>> {
+        let regions = self.has_needles().then(|| test.regions()).into_iter().flatten();
+        regions.filter_map(|(region, _)| match region {
+            // The empty string is no needle, and the region that has it may start before the strings.
+            _ if region.start <= Point::TEXTS => None,
+            _ => region.start.bytes(),
+        })
     }
 }
 
@@ -55,6 +92,7 @@ enum Reader {
 pub struct Subject {
     reader: Reader,
     projection: Projection,
+    needles: Needles,
     key: Arc<[u8]>,
     /// How many atoms test it.
     users: usize,
@@ -69,7 +107,7 @@ pub struct Subjects {
 
 impl Subjects {
     /// The number of a subject, for one more atom.
-    pub fn acquire(&mut self, source: &Source, projection: &Projection) -> u32 {
+    pub fn acquire(&mut self, source: &Source, projection: &Projection, test: &Verdicts) -> u32 {
         let key: Arc<[u8]> = projection.key(source).into();
         let number = *self.by_key.entry(key.clone()).or_insert_with(|| {
             let reader = match &source.expr.node {
@@ -78,9 +116,12 @@ impl Subjects {
                 }
                 _ => Reader::Code(compile(&source.expr, [Local::INPUT], false)),
             };
-            self.all.insert(Subject { reader, projection: projection.clone(), key, users: 0 }) as u32
+            let needles = Needles::default();
+            self.all.insert(Subject { reader, projection: projection.clone(), needles, key, users: 0 }) as u32
         });
-        self.all[number as usize].users += 1;
+        let subject = &mut self.all[number as usize];
+        subject.users += 1;
+        projection.needles(test).for_each(|needle| subject.needles.add(&needle));
         number
     }
 
@@ -89,9 +130,11 @@ impl Subjects {
         self.all.is_empty() && self.by_key.is_empty()
     }
 
-    pub fn release(&mut self, number: u32) {
-        self.all[number as usize].users -= 1;
-        if self.all[number as usize].users == 0 {
+    pub fn release(&mut self, number: u32, test: &Verdicts) {
+        let Subject { users, projection, needles, .. } = &mut self.all[number as usize];
+        projection.needles(test).for_each(|needle| needles.remove(&needle));
+        *users -= 1;
+        if *users == 0 {
             self.by_key.remove(&self.all.remove(number as usize).key);
         }
     }
@@ -145,10 +188,10 @@ impl<'a> Observations<'a> {
 
     #[inline(never)]
     fn observe(&mut self, number: u32) -> Seen<'a> {
-        let (Subject { reader, projection, .. }, event) = (&self.subjects.all[number as usize], self.event);
+        let (subject, event) = (&self.subjects.all[number as usize], self.event);
         let Scratch { places, heap: spare, services } = &mut *self.scratch;
-        let seen = match reader {
-            Reader::Path(path) => projection.apply(path.follow(event, self.heap), self.heap),
+        let seen = match &subject.reader {
+            Reader::Path(path) => subject.project(path.follow(event, self.heap), self.heap),
             Reader::Code(root) => {
                 spare.start(&Limits::default().steps(STEPS).memory(BYTES));
                 if self.heap.has_verbatim() {
@@ -158,7 +201,7 @@ impl<'a> Observations<'a> {
                     run.set(0, event);
                     root.code.eval(&mut run)
                 });
-                projection.apply(value, spare).and_then(|seen| seen.moved(self.heap))
+                subject.project(value, spare).and_then(|seen| seen.moved(self.heap))
             }
         };
         let seen = seen.unwrap_or(Seen::Unknown);
@@ -179,32 +222,51 @@ impl Path {
     }
 }
 
-impl Projection {
+impl Subject {
     #[inline]
-    fn apply<'a>(&self, value: Outcome<'a>, heap: &'a Heap) -> Option<Seen<'a>> {
-        match (&self.items, value) {
-            (Some(path), Ok(value)) => {
-                let items = value.as_array().or(value.is_nullish().then_some(&[]))?;
-                let mut points = heap.list(items.len()).ok()?;
-                for &item in items {
-                    points.push(self.point(path.follow(item, heap), heap)?).ok()?;
+    fn project<'a>(&self, value: Outcome<'a>, heap: &'a Heap) -> Option<Seen<'a>> {
+        let Projection { items, text } = &self.projection;
+        let value = match value {
+            Ok(value) if self.projection.is_many() => value,
+            value => return self.point(value, heap).map(Seen::One),
+        };
+        let mut points = heap.list(value.as_array().map_or(0, <[_]>::len)).ok()?;
+        let mut add =
+            |value: Outcome<'a>, is_searched: bool| match value.as_ref().ok().and_then(|it| it.as_str()) {
+                Some(text) if is_searched && !text.is_empty() => {
+                    self.needles.find(text.as_bytes(), |needle| points.push(Point::text(needle)).ok())
                 }
-                let points = points.finish();
-                points.sort_unstable();
-                Some(Seen::Many(points))
+                _ => points.push(self.point(value, heap)?).ok(),
+            };
+        match (items, text) {
+            (None, _) => add(Ok(value), true)?,
+            (_, Text::SearchedInstead) if value.as_str().is_some() => add(Ok(value), true)?,
+            (Some(path), _) => {
+                for &item in value.as_array().or(value.is_nullish().then_some(&[]))? {
+                    add(path.follow(item, heap), matches!(text, Text::Searched))?;
+                }
             }
-            (_, value) => self.point(value, heap).map(Seen::One),
         }
+        let points = points.finish();
+        points.sort_unstable();
+        Some(Seen::Many(points))
     }
 
     #[inline]
     fn point<'a>(&self, value: Outcome<'a>, heap: &'a Heap) -> Option<Point<'a>> {
-        let converted = value.and_then(|value| match self.conversion {
-            Some(conversion) if value.as_str().is_some() && Class::of(value) == Class::Text => {
+        let converted = match (self.projection.text, value) {
+            (Text::Converted(conversion), Ok(value))
+                if value.as_str().is_some() && Class::of(value) == Class::Text =>
+            {
                 (conversion.apply)(value, heap)
             }
-            _ => Ok(value),
-        });
+            (Text::Reversed, Ok(value)) if let Some(text) = value.as_str() => {
+                let bytes = heap.copy(text.as_bytes()).ok()?;
+                bytes.reverse();
+                return Some(Point::text(bytes));
+            }
+            (_, value) => value,
+        };
         converted.map_or_else(|stop| heap.catch(stop).ok().map(|_| Point::FAILED), Point::of)
     }
 }

@@ -27,6 +27,7 @@ mod bridge;
 mod code;
 mod constant;
 mod demand;
+mod empty;
 mod equal;
 mod fault;
 mod grow;

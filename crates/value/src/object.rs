@@ -292,7 +292,7 @@ impl Heap {
             let mut copy = self.list(members.len())?;
             members.iter().try_for_each(|&member| copy.push(member))?;
             return Ok(Value::object(Object {
-                members: copy.finish(),
+                members: if members.is_empty() { crate::empty::unique() } else { copy.finish() },
                 flags: if partial { PARTIAL } else { 0 },
             }));
         }
@@ -313,7 +313,7 @@ impl Heap {
     /// An object of members in the heap whose keys the caller knows to be distinct.
     #[inline]
     pub fn distinct_object<'a>(&'a self, members: &'a [Member<'a>]) -> Outcome<'a> {
-        if members.len() > WIDE {
+        if members.len() > WIDE || members.is_empty() {
             self.object(members)
         } else {
             Ok(Value::object(Object { members, flags: 0 }))

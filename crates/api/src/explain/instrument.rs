@@ -1,14 +1,33 @@
 //! Rewriting a program so that it reports to a recorder.
+//!
+//! Reporting is an effect, which keeps the optimiser from making a join linear. So the body of a loop or a function is
+//! there twice, with reports and without, and a run that has spent its budget for tracing takes the second.
 
+use jsonglot_eval::policy::RARELY;
 use jsonglot_ir::{Each, Expr, Junction, Leaf, Lookup, Node, Span, Step, Truth, Unit};
 use jsonglot_value::{Heap, Outcome, Value};
 
 use super::abridge::abridge;
 use super::record::{Ending, Recorder, Shared, Site};
 
+/// The steps that a run may spend while it traces loops and calls, unless that is more than half of its limit.
+const BUDGET: u64 = 10_000_000;
+/// A body that lies in more bodies than this has no second copy, so that the program grows by a bounded factor.
+const MOST_COPIES: usize = 6;
+
+/// Whether the run still traces bodies. Once it is false it stays so, and only then may it be remembered.
+static IS_TRACING: Leaf = Leaf::hosted("is-tracing", |_, host| match is_tracing(host.heap()) {
+    true => host.begin_effect().map(|()| true.into()),
+    false => Ok(false.into()),
+});
+
+fn is_tracing(heap: &Heap) -> bool {
+    heap.steps_spent() < BUDGET.min(heap.steps_left())
+}
+
 pub fn apply(unit: &mut Unit) -> Shared {
     let mut body = unit.body.take();
-    let mut rewriter = Rewriter { unit, recorder: Shared::default() };
+    let mut rewriter = Rewriter { unit, recorder: Shared::default(), bodies: 0 };
     // An operator that lowers to no node of its own is still shown, if it is the outermost.
     let mut whole = body.span;
     body.for_each(&mut |expr| whole = if encloses(expr.span, whole) { expr.span } else { whole });
@@ -69,17 +88,20 @@ impl Role {
     }
 }
 
-/// The site that an expression lies in, its span, and whether evaluating that site leads here.
+/// The site that an expression lies in, its span, whether evaluating that site leads here, and how many bodies it lies in.
 #[derive(Clone, Copy)]
 struct Within {
     site: usize,
     span: Span,
     directly: bool,
+    bodies: usize,
 }
 
 struct Rewriter<'u> {
     unit: &'u mut Unit,
     recorder: Shared,
+    /// How many bodies the expression that is being visited lies in.
+    bodies: usize,
 }
 
 impl Rewriter<'_> {
@@ -95,6 +117,7 @@ impl Rewriter<'_> {
                 span,
                 inner: Vec::new(),
                 repeats: role.repeats,
+                in_body: within.is_some_and(|within| within.bodies < self.bodies),
                 decides: role.decides.is_some(),
             });
             within
@@ -103,7 +126,7 @@ impl Rewriter<'_> {
                 .for_each(|within| sites[within.site].inner.push(site));
             site
         });
-        let within = site.map(|site| Within { site, span, directly: true }).or(within);
+        let within = site.map(|site| Within { site, span, directly: true, bodies: self.bodies }).or(within);
         let within = within.map(|within| Within {
             directly: within.directly && !matches!(expr.node, Node::Lambda(_)),
             ..within
@@ -111,10 +134,25 @@ impl Rewriter<'_> {
         let roles: Vec<_> =
             (0..expr.children().len()).map(|position| role.of_child(&expr.node, position)).collect();
         let mut roles = roles.into_iter();
-        expr.for_each_child_mut(|child| self.visit(child, roles.next().unwrap_or_default(), within));
+        let is_function = matches!(expr.node, Node::Lambda(_));
+        expr.for_each_child_mut(|child| match roles.next().unwrap_or_default() {
+            role if role.repeats || is_function => self.visit_body(child, role, within),
+            role => self.visit(child, role, within),
+        });
         self.watch(expr);
         if let Some(site) = site {
             *expr = self.recorded(expr.take(), site, role);
+        }
+    }
+
+    fn visit_body(&mut self, body: &mut Expr, role: Role, within: Option<Within>) {
+        let (plain, span) = ((self.bodies < MOST_COPIES).then(|| body.clone()), body.span);
+        self.bodies += 1;
+        self.visit(body, role, within);
+        self.bodies -= 1;
+        if let Some(plain) = plain {
+            let test = Expr { node: Node::Leaf(Box::new(IS_TRACING.clone()), Vec::new()), span };
+            body.node = Node::If(&RARELY, vec![[test, body.take()]], Box::new(plain));
         }
     }
 
@@ -147,6 +185,7 @@ impl Rewriter<'_> {
         self.report(span, vec![enter, expr], move |recorder, operands, heap| {
             let value = operands.last().copied().unwrap_or(Value::ABSENT);
             let (mut ending, mut decided) = (Ending::Absent, false);
+            recorder.is_cut = !is_tracing(heap);
             if recorder.is_recording() {
                 heap.charge(16 + recorder.sites[site].inner.len())?;
                 let (json, abridged) = abridge(value);

@@ -1,7 +1,7 @@
 //! Showing why a program gave what it did.
 //!
-//! The unoptimised IR is rewritten to call a recorder around each expression of the source, and then runs like any
-//! other program. The evaluator knows nothing of it, so an ordinary run pays nothing.
+//! The IR as lowered is rewritten to call a recorder around each expression of the source, and is then optimised and run
+//! like any other program. The evaluator knows nothing of it, so an ordinary run pays nothing.
 
 mod abridge;
 mod instrument;
@@ -47,7 +47,7 @@ impl Session {
         program: &Program,
         input: impl Into<Input<'a>>,
     ) -> Result<Explanation, Error> {
-        let builder = program.0.builder.clone().unoptimised();
+        let builder = program.0.builder.clone();
         let mut lowered = builder.lower(program.source())?;
         let recorder = instrument::apply(&mut lowered.unit);
         let traced = Program::new(builder, lowered.source.clone(), lowered.unit, Vec::new());
@@ -95,6 +95,7 @@ impl Explanation {
     ///
     /// A step has `source`, `start`, `end` and an `outcome`: `value` (with the `value`), `absent`, `failed` or
     /// `skipped`. Where they apply it has `abridged`, `decided`, `item`, `missing`, `omitted` and its own `steps`.
+    /// It has `cut` if the run was so long that a loop in it went on without being traced or counted.
     ///
     /// ```
     /// # use jsonglot::{Dialect, serde_json::json};
@@ -141,6 +142,7 @@ impl Explanation {
                 step.missing.as_deref().map(|path| format!(",\"missing\":{}", serde_json::Value::from(path))),
             );
             out.extend((step.omitted > 0).then(|| format!(",\"omitted\":{}", step.omitted)));
+            out.extend(step.is_cut.then_some(",\"cut\":true"));
             if !step.steps.is_empty() {
                 out.push_str(",\"steps\":");
                 self.steps_json(&step.steps, out);
@@ -178,7 +180,14 @@ impl Explanation {
         );
         writeln!(f, "{:1$}{2}", "", 2 * depth, printable(&line))?;
         step.steps.iter().try_for_each(|inner| self.show(inner, depth + 1, f))?;
-        if step.omitted > 0 {
+        if step.is_cut {
+            writeln!(
+                f,
+                "{:1$}… any more items are not shown, as the run is too long to trace",
+                "",
+                2 * depth + 2
+            )
+        } else if step.omitted > 0 {
             writeln!(f, "{:1$}… {2} more not shown", "", 2 * depth + 2, step.omitted)
         } else {
             Ok(())

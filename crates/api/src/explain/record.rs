@@ -20,6 +20,8 @@ pub struct Site {
     pub inner: Vec<usize>,
     /// Whether it is evaluated for each item of a loop.
     pub repeats: bool,
+    /// Whether it is in the body of a loop that the site around it has.
+    pub in_body: bool,
     /// Whether one of its values can end the evaluation of its parent.
     pub decides: bool,
 }
@@ -36,6 +38,8 @@ pub struct Step {
     pub steps: Vec<Step>,
     /// How many further steps within it are not recorded.
     pub omitted: usize,
+    /// Whether a loop in it may have gone on without being traced.
+    pub is_cut: bool,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -64,6 +68,8 @@ struct Open {
 #[derive(Default)]
 pub struct Recorder {
     pub sites: Vec<Site>,
+    /// Whether the run has stopped tracing the bodies of loops and functions.
+    pub is_cut: bool,
     root: Open,
     open: Vec<Open>,
     /// How many steps are in progress within the innermost open one without being recorded.
@@ -129,8 +135,10 @@ impl Recorder {
             self.recorded = recorded;
             return self.innermost().step.omitted += 1;
         }
-        let unvisited =
-            site.iter().flat_map(|&site| &self.sites[site].inner).filter(|site| !visits.contains_key(site));
+        let inner = site.iter().flat_map(|&site| &self.sites[site].inner);
+        let is_untraced = |&site: &usize| self.is_cut && self.sites[site].in_body;
+        step.is_cut = inner.clone().any(is_untraced);
+        let unvisited = inner.filter(|site| !visits.contains_key(site) && !is_untraced(site));
         // One part of the source may lower to several sites, and is skipped only if they all are.
         let mut shown: HashSet<_> = visits.keys().map(|&site| self.sites[site].span).collect();
         for (count, span) in

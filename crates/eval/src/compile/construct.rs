@@ -16,7 +16,7 @@ impl Compiler {
                     values.push(value)?;
                 }
             }
-            Ok(Value::array(values.finish()))
+            if values.is_empty() { run.heap.array(&[]) } else { Ok(Value::array(values.finish())) }
         })
     }
 

@@ -250,10 +250,7 @@ pub fn compare<'a>(a: Value<'a>, b: Value<'a>, heap: &'a Heap) -> Result<Option<
 /// `a === b`. An array or an object equals only the very same one.
 pub fn strictly_equal(a: Value<'_>, b: Value<'_>, heap: &Heap) -> Result<bool, Stop> {
     match a.view() {
-        // Empty containers have no address to tell them apart by.
-        View::Array([]) => Ok(false),
-        View::Object(object) if object.is_empty() => Ok(false),
-        View::Array(_) | View::Object(_) => Ok(a.is(b)),
+        View::Array(_) | View::Object(_) => Ok(a.is(b) && !a.lacks_identity()),
         _ => heap.equal(a, b),
     }
 }

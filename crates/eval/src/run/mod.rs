@@ -3,6 +3,7 @@
 pub mod index;
 pub mod notes;
 mod reclaim;
+pub mod table;
 
 use std::any::Any;
 use std::sync::Arc;

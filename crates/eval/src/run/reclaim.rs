@@ -11,6 +11,10 @@ use crate::ops::first;
 /// really survives.
 const MIN_ITERATIONS: usize = 8;
 
+/// After a move, a list that grows in place is copied twice to get room again, which alone can use up a round's allowance.
+/// So once a round has been too short, the later ones are allowed this many times as much.
+const AFTER_SHORT_ROUND: usize = 3;
+
 /// Lets a closure that works for any `'r` use what lasts for `'a`.
 pub type Within<'r, 'a> = PhantomData<&'r &'a ()>;
 
@@ -26,6 +30,7 @@ impl<'a> Run<'a> {
     ) -> Result<(&'a [Value<'a>], Gauge), Stop> {
         let (heap, older_cells, mut fault) = (self.heap, self.cells.len(), None);
         let roots = self.roots(heap.copy(results)?, older_cells)?;
+        let mut factor = 1;
         let (roots, gauge) = heap.in_regions(roots, |Round { heap, roots, allowance, .. }| {
             let mut run = Run::new(heap, 0, self.services)?;
             run.context = self.context;
@@ -34,16 +39,16 @@ impl<'a> Run<'a> {
             let turns = run.resume(roots).and_then(|so_far| {
                 results = heap.list(so_far.len() + so_far.len() / 2 + 1)?;
                 results.extend(so_far)?;
-                let mut gauge = Gauge::allowing(allowance, heap);
+                let mut gauge = Gauge::allowing(factor * allowance, heap);
                 for count in 1.. {
                     if turn(&mut run, &mut results, PhantomData)? {
                         break;
                     } else if gauge.is_due(heap) {
-                        return Ok(if count < MIN_ITERATIONS {
-                            Then::Again
-                        } else {
-                            Then::AgainIfWorthwhile
-                        });
+                        if count >= MIN_ITERATIONS {
+                            return Ok(Then::AgainIfWorthwhile);
+                        }
+                        factor = AFTER_SHORT_ROUND;
+                        return Ok(Then::Again);
                     }
                 }
                 Ok(Then::Leave)

@@ -47,7 +47,12 @@ pub static HAND_ON: Leaf = arranging("hand-on", |operands, heap| match first(ope
 
 /// `items`: the sealed array that is a sequence's only item, or else the items as they are.
 pub static ONLY_ROW: Leaf = arranging("only-row", |operands, _| match first(operands) {
-    [value] if let (Marks::Sequence, &[row]) = (value.marks(), items(&value)) && row.marks() == Marks::Sealed => Ok(row),
+    [value]
+        if let (Marks::Sequence, &[row]) = (value.marks(), items(&value))
+            && row.marks() == Marks::Sealed =>
+    {
+        Ok(row)
+    }
     [value] => Ok(value),
 });
 

@@ -102,7 +102,9 @@ impl<'t> Lowerer<'t> {
         let b = self.b;
         match filter {
             // A path would keep a sealed array as one item.
-            Filter::Position(position) if self.survey.seals => b.leaf(&INDEX, [items, b.constant(position as f64)]),
+            Filter::Position(position) if self.survey.seals => {
+                b.leaf(&INDEX, [items, b.constant(position as f64)])
+            }
             _ if self.settings.edition < Edition::V2_3 => self.choose(items, filter, Gather::Open),
             Filter::Fixed(verdict) => b.bind(items, |items| {
                 let count = b.prim(Op::Count, &OPERATOR, [b.get(items)]);

@@ -127,6 +127,9 @@ impl<'t> Lowerer<'t> {
         let b = self.b;
         let mut filters = self.filters(step, &Shape::default());
         let is_first = flow.steps.is_empty() && flow.source == Source::One;
+        // The filters of a block that starts a path are its own, so their sequence is finished before the next step.
+        let closes =
+            step.is_first && !step.keeps && !filters.is_empty() && matches!(step.node.form, Form::Block(_));
         let items = match &step.node.form {
             Form::Name(name) => {
                 let positions = filters.iter().take_while(|it| matches!(it, Filter::Position(_))).count();
@@ -157,10 +160,12 @@ impl<'t> Lowerer<'t> {
             }
             _ if is_first => {
                 let value = self.value(&step.node, Context::of(cx.local));
-                let seals = self.survey.seals && filters.is_empty();
-                self.filtered(if seals { b.leaf(&HAND_ON, [value]) } else { value }, filters, gather)
+                let seals = self.survey.seals && (closes || filters.is_empty());
+                let items = self.filtered(value, filters, if closes { Gather::Closed } else { gather });
+                if seals { b.leaf(&HAND_ON, [items]) } else { items }
             }
             _ if !self.survey.seals
+                && !closes
                 && !filters.is_empty()
                 && filters.iter().all(|filter| matches!(filter, Filter::Test(..)))
                 && is_order_free(step, step.filters()) =>
@@ -170,7 +175,7 @@ impl<'t> Lowerer<'t> {
             }
             _ => self.for_each(flow, gather, |this, cx| {
                 let value = this.step_value(step, cx);
-                this.filtered(value, filters, Gather::Open)
+                this.filtered(value, filters, if closes { Gather::Closed } else { Gather::Open })
             }),
         };
         Flow::of(items, Source::Items)

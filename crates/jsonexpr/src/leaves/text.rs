@@ -101,7 +101,8 @@ fn reference<'t>(after: &str, text: &'t str, found: &Match, pattern: &Pattern) -
             .find_map(|len| Some((group(after.get(..len)?.parse::<usize>().ok()?.checked_sub(1)?)?, len))),
         b'<' if pattern.names().iter().any(Option::is_some) => {
             let (name, _) = after.get(1..)?.split_once('>')?;
-            let named = pattern.names().iter().enumerate().filter(|(_, known)| known.as_deref() == Some(name));
+            let named =
+                pattern.names().iter().enumerate().filter(|(_, known)| known.as_deref() == Some(name));
             let text = named.filter_map(|(position, _)| group(position)).find(|text| !text.is_empty());
             Some((text.unwrap_or(""), name.len() + 2))
         }

@@ -3,14 +3,14 @@
 use std::rc::Rc;
 
 use jsonglot_eval::policy::{OR_ABSENT, STRUCTURAL};
-use jsonglot_ir::facts::{Class, Classes, Conversion, Operand};
+use jsonglot_ir::facts::{Class, Classes, Operand};
 use jsonglot_ir::{Expr, Local, Node, Op, Policy};
 
 use super::compare::Comparison;
 use super::wanted::Wanted;
 use super::{Analysis, Fingerprint};
 use crate::condition::{Atom, Condition, Role};
-use crate::subject::{Path, Projection, Source};
+use crate::subject::{Path, Projection, Source, Text};
 use crate::verdicts::{Verdict, Verdicts};
 
 /// An expression of more nodes than this, with what it reads, is no subject.
@@ -30,56 +30,57 @@ impl<'e> Analysis<'e> {
             (Node::Const(constant), _) => (true, constant, b),
             _ => return None,
         };
-        let is_test = op.is_comparison() || matches!(op, Op::In | Op::StartsWith);
+        let is_test =
+            op.is_comparison() || matches!(op, Op::In | Op::StartsWith | Op::EndsWith | Op::Contains);
         let constant = Some(constant).filter(|it| is_test && !it.has_verbatim())?.get();
         let operand = Operand::of(constant);
         let comparison = Comparison { op, policy, constant, operand, is_swapped, wanted, heap: self.heap };
         match op {
-            Op::In if is_swapped => self.has_item(unknown, comparison),
-            Op::StartsWith if is_swapped => None,
+            Op::In if is_swapped && self.walk.is_none() => self.has_item(unknown, comparison),
+            Op::StartsWith | Op::EndsWith | Op::Contains if is_swapped => None,
             _ => {
-                let (verdicts, conversion) = comparison.verdicts();
-                self.atom(unknown, conversion, |_| verdicts)
+                let (verdicts, text) = match op {
+                    Op::In | Op::Contains if (op == Op::In) == is_swapped => comparison.searching()?,
+                    _ => comparison.verdicts(),
+                };
+                self.atom(unknown, text, |_| verdicts)
             }
         }
     }
 
-    /// Whether a constant is in an unknown list.
+    /// Whether a constant is in an unknown list, or in a string that is there instead.
     fn has_item(&mut self, list: &'e Expr, test: Comparison<'_>) -> Option<Condition> {
         let is_scalar = Class::of(test.constant).is(Classes::SCALAR);
         let is_never_in = |class| test.evaluate(class) < Verdict::Maybe;
-        if self.walk.is_some()
-            || !is_scalar
-            || test.wanted.has_false()
-            || !Classes::NULLISH.iter().all(is_never_in)
-        {
+        if !is_scalar || test.wanted.has_false() || !Classes::NULLISH.iter().all(is_never_in) {
             return None;
         }
         let (verdicts, _) = Comparison { op: Op::Equal, policy: &STRUCTURAL, ..test }.verdicts();
-        let projection = Projection { items: Some(Path([].into(), &OR_ABSENT)), conversion: None };
-        let subject = self.subject(self.source(list)?, projection);
-        Some(Condition::of(Atom { subject, verdicts, role: Role::Items }).inexact())
+        let is_searched = test.needle().is_some() && test.evaluate(Class::EmptyText) < Verdict::Maybe;
+        let text = if is_searched { Text::SearchedInstead } else { Text::AsItIs };
+        let subject =
+            self.subject(self.source(list)?, Projection { items: Some(Path([].into(), &OR_ABSENT)), text });
+        Some(Condition::of(Atom { subject, verdicts, role: self.role(list), is_many: true }).inexact())
     }
 
     /// The condition that is one atom about an expression, if that can be a subject.
     pub(super) fn atom(
         &mut self,
         expr: &'e Expr,
-        conversion: Option<&'static Conversion>,
+        text: Text,
         verdicts: impl FnOnce(Role) -> Verdicts,
     ) -> Option<Condition> {
         let (source, items, role) = match (&self.walk, &expr.node) {
-            (None, _) => {
-                (self.source(expr)?, None, if self.is_field(expr) { Role::Field } else { Role::Computed })
-            }
-            (Some((item, source)), node) => {
+            (None, _) => (self.source(expr)?, None, self.role(expr)),
+            (Some((item, source, role)), node) => {
                 let lookup = if let Node::Path(.., lookup) = node { lookup } else { &OR_ABSENT };
                 let (_, steps) = expr.as_path().filter(|(local, _)| local == item)?;
-                (source.clone(), Some(Path(steps.into(), lookup)), Role::Items)
+                (source.clone(), Some(Path(steps.into(), lookup)), *role)
             }
         };
-        let subject = self.subject(source, Projection { items, conversion });
-        Some(Condition::of(Atom { subject, verdicts: verdicts(role), role }))
+        let projection = Projection { items, text };
+        let (is_many, subject) = (projection.is_many(), self.subject(source, projection));
+        Some(Condition::of(Atom { subject, verdicts: verdicts(role), role, is_many }))
     }
 
     fn subject(&mut self, source: Rc<Source>, projection: Projection) -> u32 {
@@ -89,12 +90,12 @@ impl<'e> Analysis<'e> {
         })
     }
 
-    /// Whether it is a path, or one of the few functions of one that many rules are likely to have in common.
-    fn is_field(&self, mut expr: &'e Expr) -> bool {
+    /// A field is a path, or one of the few functions of one that many rules are likely to have in common.
+    pub(super) fn role(&self, mut expr: &'e Expr) -> Role {
         use Op::*;
         loop {
             expr = match &self.resolved(expr).node {
-                Node::Local(_) => return true,
+                Node::Local(_) => return Role::Field,
                 Node::Path(base, ..) => base,
                 Node::Coalesce(_, operands)
                 | Node::Prim(
@@ -106,7 +107,7 @@ impl<'e> Analysis<'e> {
                 {
                     first
                 }
-                _ => return false,
+                _ => return Role::Computed,
             }
         }
     }

@@ -9,6 +9,7 @@ use jsonglot_value::{Heap, Value};
 
 use super::wanted::{Wanted, start};
 use crate::point::{Bound, Point};
+use crate::subject::Text;
 use crate::verdicts::{Verdict, Verdicts};
 
 /// A primitive with two operands, of which one is a constant.
@@ -35,8 +36,33 @@ enum Relation<'a> {
 }
 
 impl<'a> Comparison<'a> {
-    /// The verdicts, and the conversion that a string is to go through before it is looked up in them.
-    pub fn verdicts(self) -> (Verdicts, Option<&'static Conversion>) {
+    /// The verdicts, and what is to become of a string before it is looked up in them.
+    pub fn verdicts(self) -> (Verdicts, Text) {
+        let (mut verdicts, conversion) = (self.up_to_texts(), self.conversion_to_number());
+        // Converted strings are all elsewhere on the line.
+        let texts =
+            if conversion.is_some() { Relation::Fixed(Verdict::No) } else { self.relation(Class::Text) };
+        self.push(&mut verdicts, Point::TEXTS.next(), Classes::TEXT, Some(texts));
+        let text = if self.op == Op::EndsWith { Text::Reversed } else { Text::AsItIs };
+        (verdicts, conversion.map_or(text, Text::Converted))
+    }
+
+    /// Like `verdicts`, for a test that looks for the constant within a string, where it is wanted to find it.
+    pub fn searching(self) -> Option<(Verdicts, Text)> {
+        let (needle, mut verdicts) =
+            (self.needle().filter(|_| !self.wanted.has_false())?, self.up_to_texts());
+        push_needle(&mut verdicts, needle, self.wanted.of(Class::True));
+        Some((verdicts, Text::Searched))
+    }
+
+    /// The constant, if the test looks for it within an unknown string and it can be a needle.
+    pub fn needle(self) -> Option<&'a str> {
+        let searches = if self.is_swapped { Rule::Swapped(Op::Contains) } else { Rule::Core };
+        self.constant.as_str().filter(|text| can_be_needle(text) && self.rule(Class::Text) == searches)
+    }
+
+    /// The verdicts on all that comes before the strings, and on the empty one.
+    fn up_to_texts(self) -> Verdicts {
         let mut verdicts = start(Verdict::Fails, |class| match self.relation(class) {
             Relation::Fixed(verdict) if verdict != Verdict::Maybe => verdict,
             _ if class.is(Classes::CONTAINER) => Verdict::Maybe,
@@ -50,12 +76,7 @@ impl<'a> Comparison<'a> {
         });
         self.push(&mut verdicts, Point::NUMBERS.into(), Classes::NUMBER, numbers);
         verdicts.push(Point::TEXTS, self.evaluate(Class::EmptyText));
-        let conversion = self.conversion_to_number();
-        // Converted strings are all elsewhere on the line.
-        let texts =
-            if conversion.is_some() { Relation::Fixed(Verdict::No) } else { self.relation(Class::Text) };
-        self.push(&mut verdicts, Point::TEXTS.next(), Classes::TEXT, Some(texts));
-        (verdicts, conversion)
+        verdicts
     }
 
     fn ordered<T>(self, unknown: T, constant: T) -> [T; 2] {
@@ -144,7 +165,10 @@ impl<'a> Comparison<'a> {
                 }
             }
             (Op::StartsWith, false) if let Some(prefix) = constant.as_str() => {
-                push_prefix(verdicts, prefix, [of(false), of(true)]);
+                push_prefix(verdicts, prefix.as_bytes(), [of(false), of(true)]);
+            }
+            (Op::EndsWith, false) if let Some(suffix) = constant.as_str() => {
+                push_prefix(verdicts, &suffix.bytes().rev().collect::<Vec<_>>(), [of(false), of(true)]);
             }
             _ => push(first.clone(), Verdict::Maybe),
         }
@@ -152,17 +176,36 @@ impl<'a> Comparison<'a> {
 }
 
 /// Adds the verdicts on the strings that are not empty: one for those without the prefix, and one for those with it.
-fn push_prefix(verdicts: &mut Verdicts, prefix: &str, [without, with]: [Verdict; 2]) {
+fn push_prefix(verdicts: &mut Verdicts, prefix: &[u8], [without, with]: [Verdict; 2]) {
     verdicts.push(Point::TEXTS.next(), without);
-    verdicts.push(Bound::from(Point::text(prefix.as_bytes())).max(Point::TEXTS.next()), with);
+    verdicts.push(Bound::from(Point::text(prefix)).max(Point::TEXTS.next()), with);
     // No string has this byte.
-    verdicts.push(Point::text(&[prefix.as_bytes(), &[0xff]].concat()), without);
+    verdicts.push(Point::text(&[prefix, &[0xff]].concat()), without);
 }
 
-/// Where a leaf that matches a pattern may give a wanted value other than false, if the pattern is anchored at a
-/// literal start.
-pub fn where_it_matches(leaf: &Leaf, pattern: Value<'_>, wanted: Wanted, heap: &Heap) -> Option<Verdicts> {
-    let prefix = literal_start(&Regex::of(pattern)?)?;
+/// With a zero at its end, a needle would be the very next point to another, and the two could become one region.
+fn can_be_needle(text: &str) -> bool {
+    !text.is_empty() && !text.ends_with('\0')
+}
+
+/// Adds the verdicts on the needles that are found in a string that is not empty.
+fn push_needle(verdicts: &mut Verdicts, needle: &str, found: Verdict) {
+    let needle = Point::text(needle.as_bytes());
+    verdicts.push(Point::TEXTS.next(), Verdict::No);
+    verdicts.push(needle, found);
+    verdicts.push(needle.next(), Verdict::No);
+}
+
+/// Where a leaf that matches a pattern may give a wanted value other than false, if the pattern starts with a literal.
+pub fn where_it_matches(
+    leaf: &Leaf,
+    pattern: Value<'_>,
+    wanted: Wanted,
+    heap: &Heap,
+) -> Option<(Verdicts, Text)> {
+    let regex = Regex::of(pattern)?;
+    let (literal, is_anchored) =
+        (literal_start(&regex)?, regex.source.starts_with('^') && !regex.flags.contains('m'));
     let services = Services::default();
     let mut run = Run::new(heap, 0, &services).ok()?;
     let mut evaluate = |class: Class| match class.only().filter(|_| !class.is(Classes::CONTAINER)) {
@@ -172,13 +215,18 @@ pub fn where_it_matches(leaf: &Leaf, pattern: Value<'_>, wanted: Wanted, heap: &
     let mut verdicts = start(Verdict::Fails, &mut evaluate);
     verdicts.push(Point::NUMBERS, Verdict::Maybe);
     verdicts.push(Point::TEXTS, evaluate(Class::EmptyText));
-    push_prefix(&mut verdicts, &prefix, [Verdict::No, Verdict::Maybe]);
-    Some(verdicts)
+    if is_anchored {
+        push_prefix(&mut verdicts, literal.as_bytes(), [Verdict::No, Verdict::Maybe]);
+        return Some((verdicts, Text::AsItIs));
+    }
+    push_needle(&mut verdicts, Some(&literal).filter(|it| can_be_needle(it))?, Verdict::Maybe);
+    Some((verdicts, Text::Searched))
 }
 
-/// The text that every string that the pattern matches starts with, if there is any.
+/// The text that every match of the pattern starts with, if there is any.
 fn literal_start(Regex { source, flags }: &Regex) -> Option<String> {
-    let rest = source.strip_prefix('^').filter(|_| !flags.contains(['i', 'm']) && !source.contains('|'))?;
+    let rest = Some(source.strip_prefix('^').unwrap_or(source))
+        .filter(|_| !flags.contains('i') && !source.contains('|'))?;
     let (mut chars, mut prefix) = (rest.chars(), String::new());
     while let Some(c) = chars.next() {
         match c {
@@ -204,14 +252,17 @@ mod tests {
     fn a_literal_start_ends_before_what_may_be_left_out() {
         let start =
             |source: &str, flags: &str| literal_start(&Regex { source: source.into(), flags: flags.into() });
-        for (source, prefix) in
-            [("^ab", "ab"), ("^abc?", "ab"), ("^ab+", "ab"), (r"^a\.b\d", "a.b"), ("^ab{0}", "a")]
-        {
+        for (source, prefix) in [
+            ("^ab", "ab"),
+            ("^abc?", "ab"),
+            ("^ab+", "ab"),
+            (r"^a\.b\d", "a.b"),
+            ("^ab{0}", "a"),
+            ("ab$", "ab"),
+        ] {
             assert_eq!(start(source, "u").as_deref(), Some(prefix), "{source}");
         }
-        for (source, flags) in
-            [("ab", ""), ("^a|b", ""), ("^ab", "i"), ("^ab", "m"), ("^a*", ""), ("^(a)", "")]
-        {
+        for (source, flags) in [(".ab", ""), ("^a|b", ""), ("^ab", "i"), ("^a*", ""), ("^(a)", "")] {
             assert_eq!(start(source, flags), None, "{source}");
         }
     }

@@ -19,7 +19,7 @@ use jsonglot_ir::{Each, Expr, Junction, Local, Logic, Loop, Node, Op, Reach, Tru
 use jsonglot_value::{Heap, with_stack};
 
 use crate::condition::{Atom, Condition, Role};
-use crate::subject::{Projection, Source};
+use crate::subject::{Projection, Source, Text};
 use crate::verdicts::Verdict;
 pub use fingerprint::Fingerprint;
 use wanted::Wanted;
@@ -57,8 +57,8 @@ pub fn analyse(program: &Program) -> Analysed {
 struct Analysis<'e> {
     /// The values of the host's variables and of the lets passed so far.
     bound: HashMap<Local, &'e Expr>,
-    /// In the body of a loop: its item, and what it goes through.
-    walk: Option<(Local, Rc<Source>)>,
+    /// In the body of a loop: its item, what it goes through, and what that is.
+    walk: Option<(Local, Rc<Source>, Role)>,
     subjects: Vec<(Rc<Source>, Projection)>,
     numbers: HashMap<Vec<u8>, u32>,
     work: usize,
@@ -77,8 +77,13 @@ impl<'e> Analysis<'e> {
         let expr = self.resolved(expr);
         let condition = with_stack(|| self.through(expr, wanted)).or_else(|| {
             // A rule that is not indexed runs where it fails, so that the failure is always reported.
-            self.atom(expr, None, |role| {
-                wanted.verdicts(if role == Role::Computed { Verdict::Maybe } else { Verdict::Fails })
+            let is_item = self.walk.is_some();
+            self.atom(expr, Text::AsItIs, |role| {
+                wanted.verdicts(if role == Role::Computed && !is_item {
+                    Verdict::Maybe
+                } else {
+                    Verdict::Fails
+                })
             })
         });
         self.spend(condition.unwrap_or_else(Condition::unknown))
@@ -133,13 +138,13 @@ impl<'e> Analysis<'e> {
             Node::Leaf(leaf, operands) => match (leaf.meaning(), &operands[..]) {
                 (Meaning::Test(classes), [value]) => Some(self.when(value, wanted.through_test(classes))),
                 (Meaning::Matches, [text, pattern]) if !wanted.has_false() && leaf.is_pure() => {
-                    let verdicts = compare::where_it_matches(
+                    let (verdicts, treated) = compare::where_it_matches(
                         leaf,
                         self.resolved(pattern).constant()?,
                         wanted,
                         self.heap,
                     )?;
-                    self.atom(self.resolved(text), None, |_| verdicts)
+                    self.atom(self.resolved(text), treated, |_| verdicts)
                 }
                 _ => None,
             },
@@ -247,12 +252,12 @@ impl<'e> Analysis<'e> {
         if self.walk.is_some() || wanted.has_false() || !Classes::NULLISH.iter().all(has_no_items) {
             return None;
         }
-        self.walk = Some((node.walk.item, self.source(self.resolved(&node.walk.source))?));
+        let list = self.resolved(&node.walk.source);
+        self.walk = Some((node.walk.item, self.source(list)?, self.role(list)));
         let condition = self.when(&node.body, Wanted::counting_as(truth, true));
         self.walk = None;
         // A source that is no array may decide the loop without the body, so every term must look at the items.
-        let of_items = |atom: &Atom| atom.role == Role::Items;
-        let looks = condition.0.iter().all(|term| !term.atoms.is_empty() && term.atoms.iter().all(of_items));
+        let looks = condition.0.iter().all(|term| !term.atoms.is_empty());
         (looks && !condition.0.is_empty()).then(|| condition.inexact())
     }
 }

@@ -9,7 +9,7 @@ use jsonglot_value::{Heap, Stop, Value};
 use slab::Slab;
 
 use crate::analyse::Analysed;
-use crate::condition::{Atom, Term};
+use crate::condition::{Atom, Term, Tier};
 use crate::rule::Rule;
 use crate::subject::{Observations, Scratch, Seen, Subjects};
 use crate::verdicts::Verdict;
@@ -19,6 +19,8 @@ use tree::Node;
 /// A term, with the rule that it is of.
 struct Stored {
     atoms: Box<[Atom]>,
+    /// Each atom's tier and its number of regions, which take long to work out for a large set of values.
+    measures: Box<[(Option<Tier>, u32)]>,
     rule: Arc<Rule>,
     /// The place of the rule in the set.
     order: u64,
@@ -42,10 +44,13 @@ impl Index {
         let add = |Term { mut atoms, is_exact }| {
             for atom in &mut atoms {
                 let (source, projection) = &subjects[atom.subject as usize];
-                atom.subject = self.subjects.acquire(source, projection);
+                atom.subject = self.subjects.acquire(source, projection, &atom.verdicts);
                 atom.verdicts.shrink_to_fit();
             }
-            let term = self.terms.insert(Stored { atoms: atoms.into(), rule: rule.clone(), order }) as u32;
+            let measures =
+                atoms.iter().map(|atom| (atom.tier(), atom.verdicts.regions().count() as u32)).collect();
+            let term =
+                self.terms.insert(Stored { atoms: atoms.into(), measures, rule: rule.clone(), order }) as u32;
             self.root.insert(Entry { term, pending: self.all_atoms(term), is_sure: is_exact }, &self.terms);
             term
         };
@@ -59,7 +64,7 @@ impl Index {
                 .remove(term as usize)
                 .atoms
                 .iter()
-                .for_each(|atom| self.subjects.release(atom.subject));
+                .for_each(|atom| self.subjects.release(atom.subject, &atom.verdicts));
         }
     }
 
@@ -132,7 +137,7 @@ mod tests {
 
     #[test]
     fn an_event_meets_few_of_many_rules_and_removing_them_leaves_nothing() {
-        let event = r#"{"n": 500, "digits": "500", "s": "k500/x", "tags": ["k500", "b"], "l": [{"k": 500}], "k": "K500"}"#;
+        let event = r#"{"n": 500, "digits": "500", "s": "k500/x", "tags": ["k500", "b"], "l": [{"k": 500}], "k": "K500", "paths": ["/a/500/"]}"#;
         for (dialect, source, runs) in [
             (Dialect::JsonLogic, r#"{"==": [{"var": "n"}, "N"]}"#, 0),
             (Dialect::JsonLogic, r#"{"==": [{"var": "digits"}, N]}"#, 0),
@@ -142,6 +147,11 @@ mod tests {
             (Dialect::JsonLogic, r#"{"if": [{"===": [{"var": "n"}, N]}, "yes", false]}"#, 0),
             (Dialect::JsonLogic, r#"{"in": ["kN", {"var": "tags"}]}"#, 1),
             (Dialect::JsonLogic, r#"{"some": [{"var": "l"}, {"==": [{"var": "k"}, N]}]}"#, 1),
+            (Dialect::JsonLogic, r#"{"in": ["kN/", {"var": "s"}]}"#, 1),
+            (Dialect::JsonLogic, r#"{"ends_with": [{"var": "s"}, "kN/x"]}"#, 0),
+            (Dialect::JsonLogic, r#"{"some": [{"var": "paths"}, {"in": ["/N/", {"var": ""}]}]}"#, 1),
+            (Dialect::JsonQuery, r#"regex(.s, "kN/x$")"#, 1),
+            (Dialect::Jsonata, r#"$contains($uppercase(s), "KN/") and $contains(s, "x")"#, 0),
             (Dialect::JsonQuery, r#"(.x == N) or (.n in [N, "a"])"#, 1),
             (Dialect::JsonQuery, r#"regex(.s, "^kN/")"#, 1),
             (Dialect::JsonExpr, r#"{"$matchesAll": {"n": {"$between": {"min": N, "max": N}}}}"#, 0),

@@ -21,7 +21,7 @@ use crate::verdicts::{Verdict, is_point};
 /// A bucket is first split at this size.
 const BUCKET: usize = 4;
 /// A term is copied to no more nodes than this, unless one of its atoms alone has more regions.
-const MOST_COPIES: usize = 32;
+const MOST_COPIES: u32 = 32;
 
 /// A term at one node.
 #[derive(Clone, Copy)]
@@ -56,17 +56,17 @@ impl Entry {
 
     /// The subjects that the entry can be split on.
     fn choices(self, terms: &Slab<Stored>) -> SmallVec<[(Tier, u32); 4]> {
-        let (atoms, regions) =
-            (&terms[self.term as usize].atoms, |atom: &Atom| atom.verdicts.regions().count());
-        let copies: usize =
-            Self { pending: !self.pending, ..self }.atoms(atoms).map(|(_, it)| regions(it)).product();
+        let Stored { atoms, measures, .. } = &terms[self.term as usize];
+        let measure = |bit: u32| measures[bit.trailing_zeros() as usize];
+        let tested = Self { pending: !self.pending, ..self }.atoms(atoms);
+        let copies = tested.fold(1, |copies: u32, (bit, _)| copies.saturating_mul(measure(bit).1));
         let is_affordable =
-            |atom: &Atom| copies == 1 || regions(atom) == 1 || copies * regions(atom) <= MOST_COPIES;
+            |bit| copies == 1 || measure(bit).1 == 1 || copies.saturating_mul(measure(bit).1) <= MOST_COPIES;
         // Of several atoms about one subject, a split tests the first.
         let is_first =
             |bit, atom: &Atom| self.atom(atom.subject, terms).is_some_and(|(first, _)| first == bit);
-        let usable = self.atoms(atoms).filter(|&(bit, atom)| is_affordable(atom) && is_first(bit, atom));
-        usable.filter_map(|(_, atom)| Some((atom.tier()?, atom.subject))).collect()
+        let usable = self.atoms(atoms).filter(|&(bit, atom)| is_affordable(bit) && is_first(bit, atom));
+        usable.filter_map(|(bit, atom)| Some((measure(bit).0?, atom.subject))).collect()
     }
 
     fn atom(self, subject: u32, terms: &Slab<Stored>) -> Option<(u32, &Atom)> {

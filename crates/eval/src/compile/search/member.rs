@@ -5,7 +5,7 @@ use jsonglot_ir::{Op, Policy};
 use jsonglot_value::{Stop, Value};
 
 use crate::run::Run;
-use crate::run::index::{Index, Table, is_long};
+use crate::run::index::{Subject, is_long};
 
 /// Whether a value is in a list, if an index can say. The slot keeps track of the lists.
 pub fn is_member<'a>(
@@ -21,16 +21,17 @@ pub fn is_member<'a>(
     if heap.has_verbatim() || !(is_scalar || rule() == Rule::Does(Behaviour::Structural)) {
         return Ok(None);
     }
-    let index = run.index(slot, &[list], is_scalar.into(), |_| {
-        let Some(len) = super::indexable(items.len(), heap) else { return Ok(None) };
-        let alike =
-            (0..len).zip(items).filter(|&(_, &item)| Class::of(item).is(Classes::SCALAR) == is_scalar);
-        let entries = alike.map(|(position, &item)| Ok((heap.hash(item)?, position)));
-        Ok(Some(Index { table: Table::new(entries.collect::<Result<_, Stop>>()?), groups: Vec::new() }))
+    let subject = Subject { slot, values: &[list], signature: is_scalar.into(), is_positional: false };
+    let index = run.index(&subject, |_, positions, _| {
+        if !super::is_affordable(items.len(), heap) {
+            return Ok(None);
+        }
+        let alike = positions.filter(|&at| Class::of(items[at]).is(Classes::SCALAR) == is_scalar);
+        alike.map(|at| Ok((heap.hash(items[at])?, at as u32))).collect::<Result<_, _>>().map(Some)
     })?;
-    let Some(index) = index else { return Ok(None) };
-    for &position in index.table.get(heap.hash(needle)?) {
-        if heap.charge(1).and_then(|()| heap.equal(needle, items[position as usize]))? {
+    let Some(table) = index.as_ref().map(|index| &index.table) else { return Ok(None) };
+    for &place in table.get(heap.hash(needle)?).into_iter().flatten() {
+        if heap.charge(1).and_then(|()| heap.equal(needle, items[table.position(place)]))? {
             return Ok(Some(true));
         }
     }

@@ -8,6 +8,7 @@ mod method;
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::ops::Range;
 use std::rc::Rc;
 
 use foldhash::HashMap;
@@ -19,7 +20,8 @@ use super::loops::{Items, Walker};
 use super::{Compiled, Compiler};
 use crate::analyse::search::{Term, plans};
 use crate::run::Run;
-use crate::run::index::{Index, Table};
+use crate::run::index::{Groups, Index, Subject};
+use crate::run::table::{Entries, Table};
 pub(super) use member::is_member;
 pub use method::Method;
 use method::mixed;
@@ -29,9 +31,9 @@ const MOST_GROUPS: usize = 64;
 /// Keys and probes are compiled again for a search, and so are those of searches within them, to this depth.
 const DEEPEST: usize = 2;
 
-/// The count, if a table of so many entries can be afforded.
-fn indexable(count: usize, heap: &Heap) -> Option<u32> {
-    u32::try_from(count).ok().filter(|_| count < heap.room() / 2 / Table::ENTRY_BYTES)
+/// Whether there is room for a table of so many entries.
+fn is_affordable(count: usize, heap: &Heap) -> bool {
+    i32::try_from(count).is_ok() && count < heap.room() / 2 / Table::ENTRY_BYTES
 }
 
 /// A compiled [`Plan`](crate::analyse::search::Plan).
@@ -43,6 +45,8 @@ pub(super) struct Search {
     slot: usize,
     /// The steps that evaluating all the terms takes.
     weight: usize,
+    /// Whether the loop binds the item's position.
+    is_positional: bool,
 }
 
 /// The hashes to look up in one index.
@@ -71,7 +75,13 @@ impl Compiler {
                 terms.collect()
             });
             let reads = plan.reads.iter().filter_map(|&local| self.scopes.slot(local)).collect();
-            Search { terms, reads, slot: self.scopes.add_outermost(), weight }
+            Search {
+                terms,
+                reads,
+                slot: self.scopes.add_outermost(),
+                weight,
+                is_positional: each.walk.index.is_some(),
+            }
         });
         let searches = searches.collect();
         (self.searches, self.repeats) = (self.searches - 1, self.repeats - 1);
@@ -97,27 +107,29 @@ pub(super) fn lookups<'a>(
 
 /// The positions that the lookups find, in order and once each.
 pub(super) fn candidates(lookups: &[Lookups]) -> impl Iterator<Item = usize> {
-    let found =
-        lookups.iter().flat_map(|Lookups(index, hashes)| hashes.iter().map(|&hash| index.table.get(hash)));
-    let mut heads: BinaryHeap<_> = found.filter_map(<[_]>::split_first).map(Head::new).collect();
+    let mut heads = BinaryHeap::new();
+    for Lookups(index, hashes) in lookups {
+        let found = hashes.iter().flat_map(|&hash| index.table.get(hash));
+        heads.extend(found.filter_map(|places| Head::of(places, &index.table)));
+    }
     let mut last = None;
     std::iter::from_fn(move || {
         loop {
-            let Head(Reverse(position), rest) = heads.pop()?;
-            heads.extend(rest.split_first().map(Head::new));
+            let Head(Reverse(position), rest, table) = heads.pop()?;
+            heads.extend(Head::of(rest, table));
             if last.replace(position) != Some(position) {
-                return Some(position as usize);
+                return Some(position);
             }
         }
     })
 }
 
-/// A list of positions in a merge: its first position, which alone decides its order, and the rest.
-struct Head<'i>(Reverse<u32>, &'i [u32]);
+/// A list of a table's places in a merge: the position of the first, which alone decides its order, and the rest.
+struct Head<'i>(Reverse<usize>, &'i [i32], &'i Table);
 
 impl<'i> Head<'i> {
-    fn new((&first, rest): (&u32, &'i [u32])) -> Self {
-        Self(Reverse(first), rest)
+    fn of(places: &'i [i32], table: &'i Table) -> Option<Self> {
+        places.split_first().map(|(&first, rest)| Self(Reverse(table.position(first)), rest, table))
     }
 }
 
@@ -152,9 +164,12 @@ impl Search {
         // Probes of other classes may be compared in other ways, so they have an index of their own.
         let signature = probes.iter().fold(0, |bits, &probe| bits << 5 | Class::of(probe) as u64);
         let reads = self.reads.iter().map(|&slot| run.get(slot));
-        let subject: Vec<_> = std::iter::once(Value::array(items.values)).chain(reads).collect();
-        let index =
-            run.index(self.slot, &subject, signature, |run| self.build(&probes, walker, items, run))?;
+        let values: Vec<_> = std::iter::once(Value::array(items.values)).chain(reads).collect();
+        let subject =
+            Subject { slot: self.slot, values: &values, signature, is_positional: self.is_positional };
+        let index = run.index(&subject, |run, positions, groups| {
+            self.entries(&probes, walker, (items, positions), groups, run)
+        })?;
         let Some(index) = index else { return Ok(None) };
         let hashes = run.speculate(|run| self.hashes(&index, &probes, items.values.len(), run.heap))?;
         Ok(hashes.flatten().map(|hashes| Lookups(index, hashes)))
@@ -181,19 +196,20 @@ impl Search {
         Ok(probes)
     }
 
-    /// Builds the index: each item goes under a hash of its group and its keys. Items are in the same group if their
-    /// comparisons use the same methods.
-    fn build<'a>(
+    /// The entries of the items at some positions: each goes under a hash of its group and its keys. Items are in the
+    /// same group if their comparisons use the same methods.
+    fn entries<'a>(
         &'a self,
         probes: &[Value<'a>],
         walker: &Walker,
-        items: Items<'a>,
+        (items, positions): (Items<'a>, Range<usize>),
+        groups: &mut Groups,
         run: &mut Run<'a>,
-    ) -> Result<Option<Index>, Stop> {
-        let (mut groups, mut entries) = (Vec::<Vec<Method>>::new(), Vec::new());
+    ) -> Result<Option<Entries>, Stop> {
+        let mut entries = Entries::new();
         let mut filing = Filing::default();
-        for (position, &item) in items.values.iter().enumerate() {
-            walker.enter(run, items, position, item)?;
+        for position in positions {
+            walker.enter(run, items, position, items.values[position])?;
             filing.group.clear();
             filing.hashes.splice(.., [0]);
             // An item whose key fails stays a candidate, so that the loop raises the failure if it gets that far.
@@ -206,13 +222,13 @@ impl Search {
                 groups.len() - 1
             });
             let count = position.max(entries.len() + filing.hashes.len());
-            if groups.len() > MOST_GROUPS || indexable(count, run.heap).is_none() {
+            if groups.len() > MOST_GROUPS || !is_affordable(count, run.heap) {
                 return Ok(None);
             }
             entries.extend(filing.hashes.iter().map(|&hash| (mixed(hash, group as u64), position as u32)));
         }
         run.heap.charge(4 * entries.len())?;
-        Ok(Some(Index { table: Table::new(entries), groups }))
+        Ok(Some(entries))
     }
 
     /// Works out the group and the hashes of the item that is bound, and says whether it can be a candidate at all.
