@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::SystemTime;
 
 use jsonglot_ir::facts::Shape;
-use jsonglot_ir::{Error, ErrorKind, IrBuilder, Leaf, Library, Parameters, Unit};
+use jsonglot_ir::{Error, ErrorKind, Expr, IrBuilder, Leaf, Library, Parameters, Unit};
 use jsonglot_value::{Constant, Demand, Heap, Limits, Style};
 use serde_json::Value;
 
@@ -28,6 +28,8 @@ pub struct Builder {
     strict: bool,
     /// What the input can be, if a schema or a sample says.
     shape: Option<Shape>,
+    /// It is set with the shape, so that a binary which takes no samples or schema leaves the analysis out.
+    check_on_shape: Option<ShapeCheck>,
     /// Why a setting was refused, for `compile` to report.
     refusal: Option<Error>,
 }
@@ -84,7 +86,7 @@ impl Builder {
     /// ```
     pub fn sample(mut self, input: &Document) -> Self {
         self.shape.get_or_insert_default().add_sample(input.constant().get());
-        self
+        Self { check_on_shape: Some(warn::warnings), ..self }
     }
 
     /// Says what the input can be with a JSON Schema, to the same ends as a [sample](Self::sample). Only `type`,
@@ -103,7 +105,7 @@ impl Builder {
             Ok(shape) => self.shape = Some(self.shape.unwrap_or_default().or(&shape)),
             Err(why) => self.refusal = Some(Error::new(ErrorKind::Usage, format!("invalid schema: {why}"))),
         }
-        self
+        Self { check_on_shape: Some(warn::warnings), ..self }
     }
 
     /// Declares a variable, with the value that it has unless a [`Session`](super::Session) binds another.
@@ -249,13 +251,12 @@ impl Builder {
     /// ```
     pub fn compile(&self, source: &str) -> Result<Program, Error> {
         let Lowered { unit, mut warnings, source } = self.lower(source)?;
-        if let Some(shape) = &self.shape {
+        if let (Some(shape), Some(check)) = (&self.shape, self.check_on_shape) {
             let is_idiom = |warning: &Error| {
                 let written = warning.span().and_then(|span| source.get(span.start..span.end));
                 written.is_some() && written == self.frontend.field_for_no_value()
             };
-            warnings
-                .extend(warn::warnings(&unit.body, shape, &source).into_iter().filter(|it| !is_idiom(it)));
+            warnings.extend(check(&unit.body, shape, &source).into_iter().filter(|it| !is_idiom(it)));
             warnings.sort_by_key(|warning| warning.span().map(|span| span.start));
         }
         match &warnings[..] {
@@ -299,6 +300,9 @@ impl Builder {
     }
 }
 
+/// The warnings that a program, with this text, earns on input of a shape.
+type ShapeCheck = fn(&Expr, &Shape, &Arc<str>) -> Vec<Error>;
+
 /// A program before it is optimised.
 pub struct Lowered {
     /// Its IR.
@@ -331,6 +335,7 @@ pub impl Builder {
             optimises: true,
             strict: false,
             shape: None,
+            check_on_shape: None,
             refusal: None,
         }
     }

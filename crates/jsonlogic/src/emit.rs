@@ -71,7 +71,8 @@ impl Emitter<'_> {
             (Head::Variable(name), _) => return Ok(Form::map(["$var"], [Form::quoted(name)])),
             (Head::Array, items) => return self.rules(items).map(Form::list),
             (Head::Object(keys), values) => {
-                if matches!(&keys[..], [only] if crate::lower::operators().any(|name| name == only)) {
+                if matches!(&keys[..], [only] if crate::lower::EVERY_OPERATOR.names().any(|name| name == only))
+                {
                     return Err(form);
                 }
                 self.options.set("templating", "true");

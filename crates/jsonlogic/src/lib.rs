@@ -28,12 +28,19 @@ use jsonglot_api::internal::{Frontend, Options, Setting};
 use jsonglot_ir::{Expr, IrBuilder, Truth};
 
 jsonglot_api::dialect_api! {
-    JsonLogic,
+    JSON_LOGIC,
     source: r#"{">": [{"var": "age"}, 18]}"#,
     json: r#"{">": [{"var": "age"}, 18]}"#
 }
 
-struct JsonLogic;
+static JSON_LOGIC: JsonLogic = JsonLogic(&lower::EVERY_OPERATOR);
+
+/// A frontend with only what json-logic-js needs, so that a binary which uses no other has no dates or time zones. It is
+/// not stable.
+#[doc(hidden)]
+pub static CLASSIC_FRONTEND: &dyn Frontend = &JsonLogic(&lower::CLASSIC_OPERATORS);
+
+struct JsonLogic(&'static lower::Vocabulary);
 
 impl Frontend for JsonLogic {
     fn name(&self) -> &'static str {
@@ -46,7 +53,7 @@ impl Frontend for JsonLogic {
     }
 
     fn operators(&self) -> Vec<&'static str> {
-        lower::operators().collect()
+        self.0.names().collect()
     }
 
     fn truth(&self) -> &'static Truth {
@@ -54,6 +61,6 @@ impl Frontend for JsonLogic {
     }
 
     fn lower(&self, b: &IrBuilder<'_>, options: &Options) -> Result<Expr, Error> {
-        lower::program(b, b.parse_json()?, options)
+        lower::program(b, b.parse_json()?, options, self.0)
     }
 }

@@ -10,7 +10,7 @@ mod scope;
 mod sequences;
 
 use std::cell::Cell;
-use std::sync::LazyLock;
+use std::sync::OnceLock;
 
 use foldhash::HashMap;
 use jsonglot_api::internal::*;
@@ -36,20 +36,50 @@ enum Operands {
 
 const ANY: Operands = Operands::Loose(Arity::ANY);
 
-const FAMILIES: [&[Operator]; 6] = [
+/// A set of operators.
+pub struct Vocabulary {
+    families: &'static [&'static [Operator]],
+    by_name: OnceLock<HashMap<&'static str, &'static Operator>>,
+}
+
+pub static EVERY_OPERATOR: Vocabulary = Vocabulary::of(&[
     data::OPERATORS,
     control::OPERATORS,
     arithmetic::OPERATORS,
     sequences::OPERATORS,
     iteration::OPERATORS,
     extensions::OPERATORS,
-];
+]);
 
-pub fn operators() -> impl Iterator<Item = &'static str> {
-    FAMILIES.into_iter().flatten().map(|operator| operator.0)
+/// The operators of json-logic-js, and the others that read data.
+pub static CLASSIC_OPERATORS: Vocabulary =
+    Vocabulary::of(&[data::OPERATORS, classic::OPERATORS, &[sequences::MERGE]]);
+
+impl Vocabulary {
+    const fn of(families: &'static [&'static [Operator]]) -> Self {
+        Self { families, by_name: OnceLock::new() }
+    }
+
+    fn operators(&self) -> impl Iterator<Item = &'static Operator> + use<> {
+        self.families.iter().copied().flatten()
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &'static str> + use<> {
+        self.operators().map(|operator| operator.0)
+    }
+
+    fn get(&self, name: &str) -> Option<&'static Operator> {
+        let index = || self.operators().map(|operator| (operator.0, operator)).collect();
+        self.by_name.get_or_init(index).get(name).copied()
+    }
 }
 
-pub fn program<'s>(b: &IrBuilder<'s>, rule: Syntax<'s>, options: &Options) -> Result<Expr, Error> {
+pub fn program<'s>(
+    b: &IrBuilder<'s>,
+    rule: Syntax<'s>,
+    options: &Options,
+    vocabulary: &Vocabulary,
+) -> Result<Expr, Error> {
     let [templating, classic, vacuous_all] =
         ["templating", "classic", "vacuous-all"].map(|name| options.flag(name));
     let escape = options.get("escape").map(|escape| {
@@ -57,12 +87,14 @@ pub fn program<'s>(b: &IrBuilder<'s>, rule: Syntax<'s>, options: &Options) -> Re
         escape.parse().map_err(|_| Error::new(ErrorKind::Usage, complaint))
     });
     let escape = escape.transpose()?.filter(|_| templating);
-    let lowerer = Lowerer { b, templating, escape, classic, vacuous_all, undefines: Cell::new(false) };
+    let lowerer =
+        Lowerer { b, vocabulary, templating, escape, classic, vacuous_all, undefines: Cell::new(false) };
     Ok(lowerer.rule(rule, &Scope::root()))
 }
 
 struct Lowerer<'l, 's> {
     b: &'l IrBuilder<'s>,
+    vocabulary: &'l Vocabulary,
     templating: bool,
     /// The character that marks a key as a template's.
     escape: Option<char>,
@@ -121,11 +153,9 @@ impl<'s> Lowerer<'_, 's> {
     }
 
     fn find(&self, name: &str) -> Option<&'static Operator> {
-        static BY_NAME: LazyLock<HashMap<&str, &Operator>> =
-            LazyLock::new(|| FAMILIES.into_iter().flatten().map(|operator| (operator.0, operator)).collect());
         let classic =
             self.classic.then(|| classic::OPERATORS.iter().find(|operator| operator.0 == name)).flatten();
-        classic.or_else(|| BY_NAME.get(name).copied()).filter(|_| !self.b.library().excludes(name))
+        classic.or_else(|| self.vocabulary.get(name)).filter(|_| !self.b.library().excludes(name))
     }
 
     fn operation(&self, entry: &'s Entry<'s>, scope: &Scope<'_>) -> Expr {
@@ -155,7 +185,9 @@ impl<'s> Lowerer<'_, 's> {
         self.rules(operands, scope);
         match complaint {
             Some(complaint) => b.fault(Some(INVALID), complaint),
-            None => b.at(entry.key_span, || b.unknown(Some(UNKNOWN), "operator", name, operators())),
+            None => {
+                b.at(entry.key_span, || b.unknown(Some(UNKNOWN), "operator", name, self.vocabulary.names()))
+            }
         }
     }
 }

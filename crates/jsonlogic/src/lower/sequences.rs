@@ -11,6 +11,9 @@ use crate::policy::{MEMBERSHIP, SEQUENTIAL, TEXTUAL};
 const ONE: Operands = Loose(Arity::at_least(1));
 const TWO: Operands = Loose(Arity::at_least(2));
 
+pub(super) const MERGE: Operator =
+    Operator("merge", ANY, |call| call.b.prim(Op::Append, &WRAPPING, call.all()));
+
 pub(super) const OPERATORS: &[Operator] = &[
     Operator("cat", ANY, cat),
     Operator("substr", ANY, |call| {
@@ -24,7 +27,7 @@ pub(super) const OPERATORS: &[Operator] = &[
     Operator("split", TWO, |call| call.prim(Op::Split, &TEXTUAL, 2)),
     Operator("in", ANY, |call| call.prim(Op::In, &MEMBERSHIP, 2)),
     Operator("length", Loose(Arity::exactly(1)), |call| call.prim(Op::Count, &SEQUENTIAL, 1)),
-    Operator("merge", ANY, |call| call.b.prim(Op::Append, &WRAPPING, call.all())),
+    MERGE,
     Operator("slice", ONE, slice),
     Operator("keys", ONE, |call| call.prim(Op::Keys, &SEQUENTIAL, 1)),
     Operator("values", ONE, |call| call.prim(Op::Values, &SEQUENTIAL, 1)),
