@@ -80,7 +80,10 @@ impl<'s> Parser<'_, 's> {
                 Ok(Form::Path(path))
             }
             Token::Symbol("#") => {
-                let (name, mut path) = (self.bound_name(power)?, staged(left));
+                // A grouping of what is no path is finished before its result is numbered.
+                let is_grouped = matches!(left.form, Form::Suffixed(_, Some(_)));
+                let mut path = if is_grouped { started(left) } else { staged(left) };
+                let name = self.bound_name(power)?;
                 match path.steps.last_mut() {
                     Some(step) if step.stages.is_empty() => step.index = Some(name),
                     step => step.into_iter().for_each(|step| step.stages.push(Stage::Index(name))),
