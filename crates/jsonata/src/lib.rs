@@ -17,6 +17,9 @@
 //! | `edition=2.3` | The answers of release 2.3, where they differ from those of 2.2. |
 //! | `step-functions` | The functions that AWS Step Functions adds. `$hash` needs the cargo feature `hashes`. |
 
+#[cfg(feature = "ast")]
+#[doc(hidden)]
+pub mod ast;
 mod emit;
 mod facts;
 mod functions;

@@ -38,11 +38,11 @@ pub enum Ending {
     Template,
 }
 
-fn is_space(c: char) -> bool {
+pub fn is_space(c: char) -> bool {
     matches!(c, ' ' | '\t' | '\n' | '\r' | '\u{b}')
 }
 
-fn ends_name(c: char) -> bool {
+pub fn ends_name(c: char) -> bool {
     is_space(c) || ".[]{}(),@#;:?+-*/%|=<>^&!~".contains(c)
 }
 

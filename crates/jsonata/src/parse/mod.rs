@@ -1,6 +1,6 @@
 //! From tokens to a tree, by operator precedence.
 
-mod lex;
+pub mod lex;
 mod steps;
 mod template;
 pub mod tree;
