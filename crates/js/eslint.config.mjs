@@ -4,9 +4,9 @@ import globals from "globals";
 import ts from "typescript-eslint";
 
 export default defineConfig(
-  globalIgnores(["dist", "playground"]),
+  globalIgnores(["build", "dist", "playground"]),
   js.configs.recommended,
-  { files: ["**/*.mjs"], languageOptions: { globals: globals.node } },
+  { files: ["**/*.{mjs,cjs}"], languageOptions: { globals: globals.node } },
   {
     files: ["lib/**/*.ts"],
     extends: [ts.configs.strictTypeChecked],

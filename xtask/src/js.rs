@@ -1,5 +1,6 @@
 //! `cargo xtask js`.
 
+use std::fs;
 use std::path::{Path, PathBuf, absolute};
 use std::process::Command;
 
@@ -7,51 +8,71 @@ use anyhow::{Context, Result, bail};
 
 use crate::{cargo, root, run};
 
-const PACKAGE: &str = "crates/js";
 const TARGET: &str = "wasm32-unknown-unknown";
 const USAGE: &str = "usage: cargo xtask js [--pack DIR | TASKS RECORDS | --cases PATH...]";
 
+/// The folders of the three packages, once they are built.
+const PACKAGES: [&str; 3] = [".", "./build/jsonglot-jsonata", "./build/jsonglot-json-logic"];
+
 pub fn main(arguments: &[String]) -> Result<()> {
-    let package = root().join(PACKAGE);
     match arguments {
-        [] => {
-            build()?;
-            run(&mut npm(&package, &["run", "--silent", "lint"]))?;
-            run(cargo_for_wasm("build")?.args(["--example", "vectors"]))?;
-            run(&mut npm(&package, &["test", "--silent"]))?;
-            // Some of the project's cases recurse more deeply than Node's usual stack allows.
-            run_installed(&["--large-stack".into(), root().join("conformance/cases")])
-        }
-        [flag, folder] if flag == "--pack" => build().and_then(|()| pack(Path::new(folder))).map(drop),
+        [] => test(),
+        [flag, folder] if flag == "--pack" => build().and_then(|()| pack(&PACKAGES, Path::new(folder))),
         [flag, paths @ ..] if flag == "--cases" && !paths.is_empty() => {
-            build()?;
-            run_installed(&paths.iter().map(absolute).collect::<Result<Vec<_>, _>>()?)
+            build().and_then(|()| run(node("scripts/cases.mjs").args(paths)))
         }
         [tasks, _] if !tasks.starts_with('-') => {
-            build()?;
-            run(Command::new("node").arg(package.join("scripts/bench.mjs")).args(arguments))
+            build().and_then(|()| run(node("scripts/bench.mjs").args(arguments)))
         }
         _ => bail!(USAGE),
     }
 }
 
-/// Builds the package in its own folder.
-pub fn build() -> Result<()> {
-    let package = root().join(PACKAGE);
-    install(&package)?;
-    let (built, mut bundle) = (root().join("target/js").join(TARGET).join("wasm"), Command::new("node"));
-    bundle.arg(package.join("scripts/build.mjs"));
-    for (name, features) in [("core.wasm", "--no-default-features"), ("jsonglot.wasm", "--all-features")] {
-        run(cargo_for_wasm("rustc")?.args([features, "--lib", "--", "-Clink-arg=--compress-relocations"]))?;
-        std::fs::copy(built.join("jsonglot_js.wasm"), built.join(name))?;
-        bundle.arg(built.join(name));
+fn test() -> Result<()> {
+    build()?;
+    for script in ["lint", "test"] {
+        run(&mut npm(&package(), &["run", "--silent", script]))?;
     }
-    run(&mut bundle)
+    // Some of the project's cases recurse more deeply than Node's usual stack allows.
+    run(node("scripts/cases.mjs").arg("--large-stack").arg(root().join("conformance/cases")))?;
+
+    let (project, tests) = (tempfile::tempdir()?, package().join("test/installed"));
+    install(&tests)?;
+    pack(&PACKAGES, project.path())?;
+    run(node("test/installed/install.mjs").arg(project.path()))?;
+    run(npm(&tests, &["test", "--silent"]).env("JSONGLOT_PROJECT", project.path()))
+}
+
+/// Runs the manual's examples of an unpacked release on today's package, and compiles its uses of the types.
+#[expect(dead_code, reason = "no release that is checked has the package")]
+pub fn compatibility(release: &Path) -> Result<()> {
+    build()?;
+    let project = tempfile::tempdir()?;
+    let project = project.path();
+    pack(&PACKAGES[..1], project)?;
+    fs::write(project.join("package.json"), "{}")?;
+    let tarball = concat!("./jsonglot-", env!("CARGO_PKG_VERSION"), ".tgz");
+    run(&mut npm(project, &["install", "--offline", "--no-audit", "--no-fund", "--silent", tarball]))?;
+    run(node("scripts/examples.mjs").arg(release.join("docs/javascript.md")).current_dir(project))?;
+
+    let files = ["use.mts", "use.cts"];
+    for file in files {
+        fs::copy(release.join("crates/js/test/types").join(file), project.join(file))?;
+    }
+    let flags = ["--noEmit", "--strict", "--module", "node16", "--target", "es2022"];
+    run(node("node_modules/typescript/bin/tsc").args(flags).args(files).current_dir(project))
+}
+
+/// Builds the packages in their own folder. Cargo links the modules again only if their sources have changed.
+pub fn build() -> Result<()> {
+    install(&package())?;
+    run(cargo_for_wasm()?.arg("--examples"))?;
+    run(node("scripts/build.mjs").arg(root().join("target/js").join(TARGET).join("wasm/examples")))
 }
 
 /// Installs what a folder's lock file names, unless that has been done.
 pub fn install(folder: &Path) -> Result<()> {
-    let modified = |path| std::fs::metadata(folder.join(path)).and_then(|it| it.modified()).ok();
+    let modified = |path| fs::metadata(folder.join(path)).and_then(|it| it.modified()).ok();
     if modified("node_modules/.package-lock.json") >= modified("package-lock.json") {
         return Ok(());
     }
@@ -65,17 +86,28 @@ pub fn npm(folder: &Path, arguments: &[&str]) -> Command {
     npm
 }
 
-/// A cargo command on the package's crate. If the target is not installed, `.ci/cross` gets it.
-fn cargo_for_wasm(command: &str) -> Result<Command> {
+fn package() -> PathBuf {
+    root().join("crates/js")
+}
+
+/// Node, to run one of the package's files.
+fn node(script: &str) -> Command {
+    let mut node = Command::new("node");
+    node.arg(package().join(script));
+    node
+}
+
+/// `cargo build` of the package's crate. If the target is not installed, `.ci/cross` gets it.
+fn cargo_for_wasm() -> Result<Command> {
     let sysroot =
         Command::new("rustc").args(["--print", "sysroot"]).output().context("cannot start rustc")?;
     let libraries = Path::new(String::from_utf8_lossy(&sysroot.stdout).trim()).join("lib/rustlib");
     let mut cargo = cargo();
     if libraries.join(TARGET).exists() {
-        cargo.args([command, "--target", TARGET]);
+        cargo.args(["build", "--target", TARGET]);
     } else {
         cargo = Command::new("bash");
-        cargo.args([".ci/cross", TARGET, command]);
+        cargo.args([".ci/cross", TARGET, "build"]);
     }
     // These would take the place of the target's flags in `.cargo/config.toml`.
     cargo.env_remove("RUSTFLAGS").env_remove("CARGO_ENCODED_RUSTFLAGS");
@@ -85,20 +117,9 @@ fn cargo_for_wasm(command: &str) -> Result<Command> {
     Ok(cargo)
 }
 
-/// Leaves the tarball in a folder, and gives its path.
-fn pack(folder: &Path) -> Result<PathBuf> {
+/// Leaves the tarballs of packages in a folder.
+fn pack(packages: &[&str], folder: &Path) -> Result<()> {
     let folder = absolute(folder)?;
-    std::fs::create_dir_all(&folder).with_context(|| format!("cannot make {}", folder.display()))?;
-    run(npm(&root().join(PACKAGE), &["pack", "--silent", "--pack-destination"]).arg(&folder))?;
-    Ok(folder.join(concat!("jsonglot-", env!("CARGO_PKG_VERSION"), ".tgz")))
-}
-
-/// Installs the tarball in an empty folder, and runs case files on it there.
-fn run_installed(cases: &[PathBuf]) -> Result<()> {
-    let folder = tempfile::tempdir()?;
-    let (folder, script) = (folder.path(), "cases.mjs");
-    std::fs::write(folder.join("package.json"), "{}")?;
-    run(npm(folder, &["install", "--offline", "--no-audit", "--no-fund", "--silent"]).arg(pack(folder)?))?;
-    std::fs::copy(root().join(PACKAGE).join("scripts").join(script), folder.join(script))?;
-    run(Command::new("node").arg(script).args(cases).current_dir(folder))
+    fs::create_dir_all(&folder).with_context(|| format!("cannot make {}", folder.display()))?;
+    run(npm(&package(), &["pack", "--silent", "--pack-destination"]).arg(&folder).args(packages))
 }

@@ -25,8 +25,8 @@ const USAGE: &str = "usage: cargo xtask COMMAND
   python [TASKS RECORDS]  test the Python module and Spark, or time the module
   sql [PATH] [--count N]  hold SQL filters to the evaluator on PostgreSQL, SQLite and DuckDB
   js [TASKS RECORDS]      build and test the npm package, or time it
-  js --pack DIR           leave its tarball in a folder
-  js --cases PATH...      run case files through that tarball
+  js --pack DIR           leave its tarballs in a folder
+  js --cases PATH...      run case files through the package
   playground              build the playground and serve it; --build only builds it, and --test tests it
   release                 use the last commit as a stranger would: by git URL, packaged, installed
   compatibility [PART]... run the last release's cases and examples on this code

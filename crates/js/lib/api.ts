@@ -1,6 +1,5 @@
-// All that the package exports, but for `init`, which differs between Node and the rest.
+// All that the package exports, but for `init`.
 
-export type { CustomFunction } from "./engine/run";
 export {
   CompileError,
   InputError,
@@ -13,11 +12,11 @@ export {
   type Position,
   type Span,
 } from "./errors";
-export type { ModuleSource } from "./init";
+export type { ModuleSource } from "./loading/init";
 export { JsonText } from "./json-text";
 export { compile, Program, type RunOptions, type TextOptions } from "./program";
 export { RuleSet, type Matches } from "./rule-set";
 export { sql, type SqlFilter, type SqlSettings } from "./sql";
-export type { Dialect, Limits, Settings, Source } from "./settings";
+export type { CustomFunction, Dialect, Limits, Settings, Source } from "./settings";
 export { check, explain, format, operators, translate } from "./tools";
 export type { Explanation, FormatSettings, Step, Translation, TranslationSettings } from "./tools";

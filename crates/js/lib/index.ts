@@ -1,10 +1,14 @@
-// The entry for browsers and bundlers.
+// `jsonglot`.
 
-import { choose, type ModuleSource } from "./init";
+import { loadOnDemand } from "./engine/module";
+import module from "./jsonglot.wasm";
+import { choose, type ModuleSource } from "./loading/init";
 
 export * from "./api";
 
-/** Loads the engine, by default from beside this file. In Node there is no need to call it. */
+loadOnDemand(module);
+
+/** Takes a module in place of the one that the package carries. There is no need to call it. */
 export function init(source?: ModuleSource): Promise<void> {
-  return choose(source ?? new URL("./jsonglot.wasm", import.meta.url));
+  return source === undefined ? Promise.resolve() : choose(source);
 }

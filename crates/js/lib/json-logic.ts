@@ -1,8 +1,11 @@
-// `jsonglot/json-logic` for browsers and bundlers.
+// `jsonglot/json-logic`, and the package `jsonglot-json-logic`.
 
-import { unlessChosen } from "./init";
+import * as functions from "./drop-ins/json-logic";
+import { loadOnDemand } from "./engine/module";
+import module from "./json-logic.wasm";
 
 export * from "./drop-ins/json-logic";
-export * as default from "./drop-ins/json-logic";
+// Unlike a module's namespace, the library is an object that its users can add to.
+export default { ...functions };
 
-await unlessChosen(new URL("./core.wasm", import.meta.url));
+loadOnDemand(module);

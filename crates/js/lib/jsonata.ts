@@ -1,7 +1,8 @@
-// `jsonglot/jsonata` for browsers and bundlers.
+// `jsonglot/jsonata`, and the package `jsonglot-jsonata`.
 
-import { unlessChosen } from "./init";
+import { loadOnDemand } from "./engine/module";
+import module from "./jsonata.wasm";
 
 export { jsonata as default } from "./drop-ins/jsonata";
 
-await unlessChosen(new URL("./core.wasm", import.meta.url));
+loadOnDemand(module);

@@ -1,7 +1,6 @@
 // What a program is compiled with.
 
 import type { Context, Request } from "./engine/subject";
-import type { CustomFunction } from "./engine/run";
 import { STRICT } from "./engine/writer";
 import { toError, usageError } from "./errors";
 import { JsonText } from "./json-text";
@@ -10,6 +9,10 @@ export type Dialect = "jsonlogic" | "jsonquery" | "jsonexpr" | "computo" | "json
 
 /** A program's text, or data that stands for its JSON. */
 export type Source = string | number | boolean | null | object;
+
+/** Any function of the host's. */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- a function may state the operands that it expects
+export type CustomFunction = (...operands: any[]) => unknown;
 
 /** Bounds on compiling and on each run. */
 export interface Limits {

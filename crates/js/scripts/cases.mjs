@@ -1,6 +1,6 @@
-// Runs case files, or the folders that hold them, through the package that is installed beside this script.
+// Runs case files, or the folders that hold them, through the built package.
 // JSONata goes through its drop-in, as does what json-logic-js can run. Everything goes through `compile` too, once
-// from objects and once from text.
+// from objects and once from text. JSONata's syntax trees are compared with the library's.
 
 import { once } from "node:events";
 import { readdirSync, readFileSync, statSync } from "node:fs";
@@ -10,6 +10,7 @@ import { Worker } from "node:worker_threads";
 import { compile, JsonglotError, UsageError } from "jsonglot";
 import jsonLogic from "jsonglot/json-logic";
 import jsonata from "jsonglot/jsonata";
+import { libraryTree } from "./library-tree.mjs";
 
 const filesIn = (path) =>
   statSync(path).isDirectory()
@@ -88,17 +89,30 @@ async function complaint(way, it) {
   return isRight ? undefined : spell(result).slice(0, 200);
 }
 
+function treeComplaint(it, expected) {
+  try {
+    return isDeepStrictEqual(jsonata(it.text ?? it.program).ast(), expected) ? undefined : "another tree";
+  } catch (error) {
+    // Some faults that the library finds in a run are found here in compiling.
+    return it.error === true || (it.error && it.error === error.code) ? undefined : String(error);
+  }
+}
+
 async function runAll(files) {
   const totals = {};
   for (const file of files) {
     for (const line of readFileSync(file, "utf8").split("\n").filter(Boolean)) {
       const it = parseExactly(line);
-      for (const [name, way] of Object.entries(WAYS).filter(([, way]) => way.takes(it))) {
-        const wrong = await complaint(way, it);
+      const count = (name, wrong) => {
         const total = (totals[`${it.dialect}, ${name}`] ??= { passed: 0, failed: 0 });
         total[wrong === undefined ? "passed" : "failed"]++;
         if (wrong !== undefined) console.log(`${basename(file)}: ${it.name} (${name}): ${wrong}`);
+      };
+      for (const [name, way] of Object.entries(WAYS)) {
+        if (way.takes(it)) count(name, await complaint(way, it));
       }
+      const expected = it.dialect === "jsonata" && hasOnly(it.options) && libraryTree(it.text ?? it.program);
+      if (expected) count("tree", treeComplaint(it, expected));
     }
   }
   console.table(totals);

@@ -5,9 +5,9 @@
 use crate::command::Subject;
 use crate::compiled::unbounded_heap;
 use crate::inbox::{self, Message};
+use crate::module::has_tools;
 use crate::outbox::{self, Reply};
 use crate::tape::TEXT;
-use crate::tools::HAS_TOOLS;
 
 /// Calls a function that a program passed to a custom function. It is valid until that returns.
 pub struct Callback<'c>(pub &'c mut dyn FnMut(Message) -> Reply);
@@ -76,7 +76,7 @@ extern "C" fn command(subject: Option<&Subject>, message: Message, other: Option
 extern "C" fn evaluate(subject: &Subject, input: Message, variables: Message, flags: u32) -> Reply {
     let reply = match subject {
         Subject::Program(compiled) => compiled.evaluate(input, variables, flags),
-        Subject::Set(set) if HAS_TOOLS => set.search(input, flags),
+        Subject::Set(set) if has_tools() => set.search(input, flags),
         Subject::Set(_) => Ok(Reply::Absent),
     };
     reply.unwrap_or_else(outbox::failure)

@@ -7,10 +7,11 @@ use serde_json::{Value, json};
 use crate::compiled::{self, Compiled};
 use crate::error::{describe_all, refused};
 use crate::inbox::Message;
+use crate::module::{MODULE, Module, has_tools};
 use crate::outbox::{self, Reply};
 use crate::rule_set::Set;
 use crate::settings::{self, Part};
-use crate::tools::{self, HAS_TOOLS};
+use crate::tools;
 
 /// What JavaScript holds the address of.
 pub enum Subject {
@@ -34,14 +35,14 @@ pub fn obey(subject: Option<&Subject>, message: Message, other: Option<&Subject>
     let request = Part(message.value(&heap).map_err(refused(&heap))?, &heap);
     let answer = match (request.get("command").text(), subject.and_then(Subject::program)) {
         ("compile", _) => compile(request)?,
-        ("operators", _) => request.get("dialect").text().parse::<Dialect>()?.frontend().operators().into(),
+        ("operators", _) => frontend(|| request.get("dialect").text().parse())?.operators().into(),
         ("source", Some(program)) => program.source().into(),
         ("reads", Some(program)) => program.reads().into(),
         ("warnings", Some(program)) => describe_all(program.warnings()),
-        _ if HAS_TOOLS => tools::obey(subject, request, other)?,
+        ("ast", Some(program)) if MODULE == Module::Jsonata => jsonglot_jsonata::ast::of(program)?,
+        _ if has_tools() => tools::obey(subject, request, other)?,
         (command, _) => {
-            let message =
-                format!("`{command}` is not in core.wasm: call `await init()` to load the whole engine");
+            let message = format!("`{command}` is not in core.wasm: give `init` jsonglot.wasm");
             return Err(Error::new(ErrorKind::Usage, message));
         }
     };
@@ -51,7 +52,18 @@ pub fn obey(subject: Option<&Subject>, message: Message, other: Option<&Subject>
 /// The builder that a request's settings ask for, and the text of its program.
 pub fn builder(request: Part<'_>) -> Result<(Builder, String), Error> {
     let (source, configure) = (request.get("program").source()?, settings::configure(request)?);
-    Ok((configure(settings::dialect(request, &source, &configure)?.builder()), source))
+    let frontend = frontend(|| settings::dialect(request, &source, &configure))?;
+    Ok((configure(Builder::new(frontend)), source))
+}
+
+/// The one frontend that the module has, or else that of a dialect.
+#[inline(always)]
+fn frontend(dialect: impl FnOnce() -> Result<Dialect, Error>) -> Result<&'static dyn Frontend, Error> {
+    match MODULE {
+        Module::Jsonata => Ok(jsonglot_jsonata::internal::FRONTEND),
+        Module::JsonLogic => Ok(jsonglot_jsonlogic::CLASSIC_FRONTEND),
+        Module::Whole | Module::Dialects => dialect().map(Dialect::frontend),
+    }
 }
 
 fn compile(request: Part<'_>) -> Result<Value, Error> {

@@ -8,6 +8,7 @@ use jsonglot_value::{Heap, Stop};
 use serde_json::{Value, json};
 
 use crate::function::Thrown;
+use crate::module::{MODULE, Module};
 use crate::outbox::utf16_len;
 
 /// The error for a value that could not be taken from JavaScript.
@@ -31,14 +32,14 @@ pub fn describe(error: &Error) -> Value {
     let position = error.input_position().or(error.position());
     let span = error.span().zip(error.source_text());
     // The advice names the command line's flag and Rust's method, which is named as the setting here is.
-    let (message, report) =
-        match error.message().split_once("--").zip(error.message().rsplit_once("Limits::")) {
-            Some(((complaint, _), (_, setting))) if matches!(error.kind(), ErrorKind::Limit(_)) => {
-                let message = format!("{complaint}limits.{setting}");
-                (message.clone(), error.report().replacen(error.message(), &message, 1))
-            }
-            _ => (error.message().into(), error.report()),
-        };
+    let message = match error.message().split_once("--").zip(error.message().rsplit_once("Limits::")) {
+        Some(((complaint, _), (_, setting))) if matches!(error.kind(), ErrorKind::Limit(_)) => {
+            format!("{complaint}limits.{setting}")
+        }
+        _ => error.message().into(),
+    };
+    // A rule of json-logic-js's is data, and has no text of the user's to underline.
+    let report = (MODULE != Module::JsonLogic).then(|| error.report().replacen(error.message(), &message, 1));
     let mut described = json!({
         "kind": kind,
         "code": error.code(),

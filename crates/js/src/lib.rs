@@ -9,9 +9,12 @@ mod compiled;
 mod error;
 mod function;
 mod inbox;
+mod module;
 mod outbox;
 mod plan;
 mod rule_set;
 mod settings;
 mod tape;
 mod tools;
+
+pub use module::Module;

@@ -8,6 +8,7 @@ use jsonglot_ir::Parameters;
 use jsonglot_value::{Heap, Style, Value};
 
 use crate::error::refused;
+use crate::module::is_drop_in;
 use crate::{abi, function, outbox};
 
 /// A part of a request. What is left out reads as empty.
@@ -78,8 +79,10 @@ pub fn configure(settings: Part<'_>) -> Result<impl Fn(Builder) -> Builder, Erro
             .strict(settings.get("strict").is_true())
             .clock(|| UNIX_EPOCH + Duration::from_millis(abi::now() as u64))
             .random(|| abi::random_number());
-        builder = samples.iter().fold(builder, Builder::sample);
-        builder = schemas.iter().fold(builder, Builder::schema);
+        if !is_drop_in() {
+            builder = samples.iter().fold(builder, Builder::sample);
+            builder = schemas.iter().fold(builder, Builder::schema);
+        }
         for (name, value) in settings.get("options").members() {
             builder = builder.option(name, value.text());
         }

@@ -11,9 +11,6 @@ use crate::compiled;
 use crate::error::{describe, describe_all, refused, units};
 use crate::settings::Part;
 
-/// Where this is false, nothing reaches the tools, and the linker drops them.
-pub const HAS_TOOLS: bool = cfg!(feature = "tools");
-
 pub fn obey(subject: Option<&Subject>, request: Part<'_>, other: Option<&Subject>) -> Result<Value, Error> {
     Ok(match (request.get("command").text(), subject, subject.and_then(Subject::program)) {
         ("format", ..) => {

@@ -179,7 +179,6 @@ test("the host's functions get its own objects and dates", async () => {
 });
 
 test("what cannot be had says so", async () => {
-  assert.throws(() => ours("a").ast(), /does not support `ast\(\)`/);
   assert.throws(() => ours("a", { recover: true }), /does not support the option `recover`/);
   assert.throws(() => ours("a", { sequence: 9 }), /does not support the option `sequence`/);
   const user = { greet: () => "hello" };

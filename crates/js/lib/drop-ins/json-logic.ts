@@ -1,9 +1,9 @@
 // The interface of json-logic-js 2, on JsonLogic's option `classic`.
 
 import { Compiled } from "../engine/compiled";
-import type { CustomFunction } from "../engine/run";
 import { STRICT } from "../engine/writer";
 import { RunError } from "../errors";
+import type { CustomFunction } from "../settings";
 import { operators } from "../tools";
 import { usesThis } from "./host";
 import { RuleCache } from "./rule-cache";

@@ -5,6 +5,7 @@ import { Run, type CustomFunction } from "../engine/run";
 import { usageError } from "../errors";
 import { prepare, sourceOf } from "../settings";
 import { usesThis } from "./host";
+import { astOf, type ExprNode as Node } from "./jsonata-ast";
 import { asJsonataError } from "./jsonata-error";
 import { Replay } from "./replay";
 
@@ -24,7 +25,7 @@ export function jsonata(text: string, options: jsonata.JsonataOptions = {}): jso
     assign: (name, value) => expression.assign(name, value),
     registerFunction: (name, implementation, signature) =>
       expression.register(name, implementation, signature),
-    ast: () => unsupported("`ast()`"),
+    ast: () => astOf(expression.plain),
   };
 }
 
@@ -38,6 +39,8 @@ export declare namespace jsonata {
     /** Not used: regular expressions run on the engine's own, which the limits bound. */
     RegexEngine?: RegExpConstructor;
   }
+
+  type ExprNode = Node;
 
   interface JsonataError extends Error {
     code: string;
@@ -71,8 +74,7 @@ export declare namespace jsonata {
       implementation: (this: Focus, ...operands: any[]) => any,
       signature?: string,
     ): void;
-    /** Throws: there is no such tree here. */
-    ast(): never;
+    ast(): ExprNode;
   }
 }
 
@@ -108,7 +110,7 @@ class Expression {
   private readonly assigned = new Map<string, unknown>();
   /** Which names are bound, and to what kind of thing, is settled when compiling. So each such set has its program. */
   private readonly variants = new Map<string, Compiled>();
-  private readonly plain: Compiled;
+  readonly plain: Compiled;
   private readonly mentioned: string[];
   private readonly limits;
 

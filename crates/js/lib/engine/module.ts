@@ -3,11 +3,7 @@
 import { usageError } from "../errors";
 
 let compiled: WebAssembly.Module | undefined;
-let readModule: (() => BufferSource) | undefined;
-
-export function isLoaded(): boolean {
-  return compiled !== undefined;
-}
+let compile: (() => WebAssembly.Module) | undefined;
 
 /** Takes a module in place of any other. */
 export function load(module: WebAssembly.Module): void {
@@ -15,12 +11,12 @@ export function load(module: WebAssembly.Module): void {
 }
 
 /** Says where the module is to be had if nothing has been loaded when it is first needed. */
-export function loadOnDemand(read: () => BufferSource): void {
-  readModule = read;
+export function loadOnDemand(module: () => WebAssembly.Module): void {
+  compile = module;
 }
 
 export function currentModule(): WebAssembly.Module {
-  compiled ??= readModule && new WebAssembly.Module(readModule());
+  compiled ??= compile?.();
   if (!compiled) throw usageError("the engine is not loaded: call `await init()` first");
   return compiled;
 }

@@ -1,15 +1,14 @@
 // One run's dealings with JavaScript: custom functions, the log, the time and its limit.
 
 import { toError, type Fault, type JsonglotError } from "../errors";
+import type { CustomFunction } from "../settings";
 import type { Engine, Host } from "./engine";
 import { WHOLE } from "./plan";
 import { read } from "./reader";
 import { REPLY_FAILURE, REPLY_VALUE } from "./tape";
 import type { Writer } from "./writer";
 
-/** Any function of the host's. */
-// eslint-disable-next-line @typescript-eslint/no-explicit-any -- a function may state the operands that it expects
-export type CustomFunction = (...operands: any[]) => unknown;
+export type { CustomFunction };
 
 /** The host's side of a program. */
 export interface Services {

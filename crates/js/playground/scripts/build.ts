@@ -31,6 +31,8 @@ async function bundle(entry: string, define: BuildOptions["define"] = {}): Promi
     entryNames: "[name]-[hash]",
     loader: { ".wasm": "file", ".woff2": "file", ".svg": "file" },
     format: "esm",
+    // The worker fetches the module, which is quicker than one that the script carries.
+    conditions: ["jsonglot-fetch", "module"],
     bundle: true,
     minify: true,
     metafile: true,

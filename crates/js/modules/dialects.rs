@@ -1,0 +1,3 @@
+//! `core.wasm`.
+
+jsonglot_js::module!(Dialects);

@@ -1,0 +1,3 @@
+//! `json-logic.wasm`.
+
+jsonglot_js::module!(JsonLogic);

@@ -1,0 +1,3 @@
+//! `jsonata.wasm`.
+
+jsonglot_js::module!(Jsonata);

@@ -1,0 +1,3 @@
+//! `jsonglot.wasm`.
+
+jsonglot_js::module!(Whole);
