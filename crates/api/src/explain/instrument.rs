@@ -4,6 +4,7 @@
 //! there twice, with reports and without, and a run that has spent its budget for tracing takes the second.
 
 use jsonglot_eval::policy::RARELY;
+use jsonglot_ir::facts::{Classes, Meaning};
 use jsonglot_ir::{Each, Expr, Junction, Leaf, Lookup, Node, Span, Step, Truth, Unit};
 use jsonglot_value::{Heap, Outcome, Value};
 
@@ -167,7 +168,9 @@ impl Rewriter<'_> {
         let leaf = Leaf::closure("trace", false, move |operands, host| {
             report(&mut recorder.lock(), operands, host.heap())
         });
-        Expr { node: Node::Leaf(Box::new(leaf.copying_all()), operands), span }
+        // It hands on its last operand and compares nothing, so what lies within it may still be memoised.
+        let leaf = leaf.copying_all().declaring(Meaning::Same(Classes::ANY));
+        Expr { node: Node::Leaf(Box::new(leaf), operands), span }
     }
 
     fn bind(&mut self, value: Expr, body: impl FnOnce(&mut Self, Expr) -> Expr) -> Expr {

@@ -6,7 +6,7 @@
 use std::ops::BitOr;
 
 use foldhash::HashSet;
-use jsonglot_ir::facts::{Class, Classes, Operand, Rule};
+use jsonglot_ir::facts::{Class, Classes, Meaning, Operand, Rule};
 use jsonglot_ir::{Each, Expr, Node, Op, Policy, Unit};
 
 /// If flows have not settled after this many passes, any value may reach anywhere.
@@ -117,6 +117,7 @@ impl Flows {
                     Node::Lambda(_) => self.add_indirect(bound(self)),
                     Node::Try(..) => self.add_indirect(bound(self)) | reach,
                     Node::Call(..) => self.add_indirect(reach),
+                    Node::Leaf(leaf, _) if let Meaning::Same(_) = leaf.meaning() => reach,
                     // It may run code that compares anything.
                     Node::Leaf(leaf, _) if leaf.is_opaque() => Reach(u64::MAX, u64::MAX),
                     Node::Leaf(leaf, _) if !leaf.is_pure() => self.add_indirect(reach),

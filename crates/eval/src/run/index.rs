@@ -182,13 +182,12 @@ fn items<'a>(subject: &[Value<'a>]) -> &'a [Value<'a>] {
     subject.first().and_then(|list| list.as_array()).unwrap_or_default()
 }
 
-/// Where a list has the very items of an earlier one, if it starts with them or, unless `only_first`, ends with them.
-/// Comparing them is no more work than the scan that it saves, and is not needed if the list has grown in place.
+/// Where a list has the very items of an earlier one: at its start or, unless `only_first`, later.
 fn part_of(list: &[Value<'_>], earlier: &[Value<'_>], only_first: bool) -> Option<Range<usize>> {
-    let added = list.len().checked_sub(earlier.len())?;
-    let has_them =
-        |range: &Range<usize>| list[range.clone()].iter().zip(earlier).all(|(item, &it)| item.is(it));
-    let in_place = |range: &Range<usize>| std::ptr::addr_eq(&list[range.clone()], earlier);
-    let ends = &[0..earlier.len(), added..list.len()][..if only_first { 1 } else { 2 }];
-    ends.iter().find(|range| in_place(range)).or_else(|| ends.iter().find(|range| has_them(range))).cloned()
+    let last = list.len().checked_sub(earlier.len()).map(|added| if only_first { 0 } else { added })?;
+    let in_place =
+        earlier.first().and_then(|first| list.element_offset(first)).filter(|&start| start <= last);
+    // Comparing the items of a list that has been copied is no more work than the copying was.
+    let has_them = |&start: &usize| list[start..].iter().zip(earlier).all(|(item, &it)| item.is(it));
+    in_place.or_else(|| [0, last].into_iter().find(has_them)).map(|start| start..start + earlier.len())
 }

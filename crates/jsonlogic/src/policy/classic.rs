@@ -77,7 +77,7 @@ fn facts(op: Op, operands: &[Operand<'_>]) -> Rule {
             Rule::converting(operands, Classes::NUMBER, &PARSE_FLOAT).unwrap_or(Rule::ieee(op, operands))
         }
         (Op::Equal | Op::NotEqual, [a, b]) if a.class != b.class => Rule::equality(op, false),
-        (Op::Equal | Op::NotEqual, [a, _]) if a.class.only().is_some() => {
+        (Op::Equal | Op::NotEqual, [a, _]) if a.class.only().is_some() && !a.is(Classes::CONTAINER) => {
             Rule::equality(op, a.is(Class::Absent))
         }
         (Op::Concat, _) if operands.iter().any(|it| it.is(Classes::NULLISH)) => {

@@ -32,14 +32,16 @@ impl Comparison {
         let gives = self.policy.gives(self.op, &operands);
         let verdicts: Classes = gives.iter().map(|class| self.wanted.truth.rule(class).gives()).collect();
         let may_fail = gives.can_fail() || verdicts.can_fail();
+        // Empty containers are alike, but may be told apart by identity.
+        let is_single = |class: Class| class.only().is_some() && !class.is(Classes::CONTAINER);
         match self.policy.rule(self.op, &operands) {
             _ if !may_fail && !verdicts.meets(Class::from(self.wanted.verdict)) => Method::Never,
             _ if self.goes_by_hash(operands) => Method::Hash([None; 2]),
             Rule::Converts(conversions) if self.goes_by_hash_after(conversions, operands) => {
                 Method::Hash(self.arrange(conversions))
             }
-            _ if classes[0].only().is_some() => Method::ForKey(classes[0]),
-            _ if classes[1].only().is_some() => Method::ForProbe,
+            _ if is_single(classes[0]) => Method::ForKey(classes[0]),
+            _ if is_single(classes[1]) => Method::ForProbe,
             _ if may_fail => Method::Unknown,
             _ => Method::Passes,
         }
