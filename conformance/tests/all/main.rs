@@ -10,6 +10,7 @@ mod passed_on;
 mod properties;
 mod published;
 mod rule_sets;
+mod schemas;
 mod text;
 mod threads;
 mod tidy;

@@ -37,11 +37,13 @@ mod visit;
 pub use build::{IrBuilder, Unit};
 pub use diagnose::Arity;
 pub use expr::{
-    Each, Expr, Fold, Gather, Junction, Keeps, Lambda, Local, Logic, Loop, Memo, Missing, Node, Sort, SortBy,
-    SortKey, Step, Walk,
+    Each, Expr, Fold, Gather, Junction, Keeps, Lambda, Local, Logic, Loop, Memo, Missing, Node, Sort,
+    SortBy, SortKey, Step, Walk,
 };
 pub use form::{Form, Head, Looping, Regex, Spelled};
-pub use jsonglot_syntax::{Entry, Error, ErrorKind, Position, Shape, Span, Syntax, nearest, printable};
+pub use jsonglot_syntax::{
+    Entry, Error, ErrorKind, Position, Shape, Span, Syntax, near_miss, nearest, printable,
+};
 pub use leaf::{Host, Leaf, Library, Parameters, Reads};
 pub use op::{Op, TextUnit, Tie};
 pub use policy::{Lookup, Order, Over, Policy, Reach, Truth};

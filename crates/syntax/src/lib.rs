@@ -26,7 +26,7 @@ mod tree;
 pub use error::{Error, ErrorKind};
 pub use report::printable;
 pub use span::{Position, Span};
-pub use suggest::{meant_operator, nearest};
+pub use suggest::{meant_operator, near_miss, nearest};
 pub use tree::{Entry, Shape, Syntax};
 
 /// The methods of public types that only jsonglot's own crates may use.

@@ -64,6 +64,12 @@ pub fn nearest<'n>(name: &str, names: impl IntoIterator<Item = &'n str>) -> Opti
     near.min_by_key(|&(rank, _)| rank).map(|(_, other)| other)
 }
 
+/// Like [`nearest`], for a name that may well be right as it is. It allows one slip, and one more for eight letters.
+pub fn near_miss<'n>(name: &str, names: impl IntoIterator<Item = &'n str>) -> Option<&'n str> {
+    let is_slip = |near: &&str| strsim::osa_distance(&plain(name), &plain(near)) <= 1 + name.len() / 8;
+    nearest(name, names).filter(is_slip)
+}
+
 /// The operator that was probably meant. A name that other languages have is not a typo, so it gets this language's
 /// name for the same operation, or nothing: `not` may mean `!`, but never `now`.
 pub fn meant_operator<'n>(name: &str, names: &[&'n str]) -> Option<&'n str> {

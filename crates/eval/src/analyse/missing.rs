@@ -1,11 +1,12 @@
-//! Paths that a program reads and that its input never has, which are usually misspelt.
+//! Paths that a program reads and that its input never has, which are usually misspelt. A schema often allows members
+//! that it does not declare, so there a name that is close to a declared one counts too.
 //!
 //! The input's shape is followed forwards through the program for as long as a value is known to be made of its parts.
 
 use foldhash::{HashMap, HashSet};
 use jsonglot_ir::facts::{Class, Classes, Shape};
 use jsonglot_ir::{
-    Each, Error, ErrorKind, Expr, Local, Loop, Node, Op, Reach, Reads, Span, Step, Walk, nearest,
+    Each, Error, ErrorKind, Expr, Local, Loop, Node, Op, Reach, Reads, Span, Step, Walk, near_miss, nearest,
 };
 use jsonglot_syntax::internal::*;
 use jsonglot_value::Kind;
@@ -18,8 +19,12 @@ const MOST: usize = 256;
 pub fn warnings(body: &Expr, shape: &Shape) -> Vec<(Error, Span)> {
     let input = Known { part: shape.clone(), path: String::new(), layers: Vec::new() };
     let locals = [(Local::INPUTS, input.clone().within(Layer::List)), (Local::INPUT, Some(input))];
-    let mut checker =
-        Checker { locals: locals.into_iter().collect(), said: HashSet::default(), warnings: Vec::new() };
+    let mut checker = Checker {
+        has_schema: shape.is_declared(),
+        locals: locals.into_iter().collect(),
+        said: HashSet::default(),
+        warnings: Vec::new(),
+    };
     checker.visit(body);
     checker.warnings
 }
@@ -83,6 +88,7 @@ impl Known {
 }
 
 struct Checker {
+    has_schema: bool,
     locals: HashMap<Local, Option<Known>>,
     said: HashSet<String>,
     warnings: Vec<(Error, Span)>,
@@ -184,18 +190,23 @@ impl Checker {
             return (layer == Layer::Keyed).then_some(known);
         }
         let (name, Known { part, path, layers }) = (name?, known);
+        let rest = || steps[1..].iter().map(Step::to_string).collect::<String>();
+        let whole = |key| format!("{path}{}{}", Step::key(key), rest()).trim_start_matches('.').to_owned();
+        let keys = || part.fields().map(|(key, _)| key);
         let found = part.member(name);
-        if !found.classes.within(Class::Absent) {
-            return Known { part: found, path: format!("{path}{step}"), layers }.checked();
-        }
-        let rest: String = steps[1..].iter().map(Step::to_string).collect();
-        let whole = |key| format!("{path}{}{rest}", Step::key(key)).trim_start_matches('.').to_owned();
+        let complaint = match (found.classes.within(Class::Absent), self.has_schema) {
+            (true, false) => "no sample has",
+            (true, true) => "the schema does not allow",
+            (false, true) if keys().all(|key| key != name) && near_miss(name, keys()).is_some() => {
+                "the schema does not declare"
+            }
+            _ => return Known { part: found, path: format!("{path}{step}"), layers }.checked(),
+        };
         let is_length = name == "length" && part.classes.meets(Classes::TEXT | Classes::ARRAY);
         if !is_length && self.said.len() < MOST && self.said.insert(whole(name)) {
-            let near = nearest(name, part.fields().map(|(key, _)| key));
-            let warning = Error::new(ErrorKind::Program, format!("no sample has `{}`", whole(name)));
-            self.warnings
-                .push((warning.with_help(near.map(|near| format!("did you mean `{}`?", whole(near)))), span));
+            let warning = Error::new(ErrorKind::Program, format!("{complaint} `{}`", whole(name)));
+            let help = nearest(name, keys()).map(|near| format!("did you mean `{}`?", whole(near)));
+            self.warnings.push((warning.with_help(help), span));
         }
         None
     }

@@ -31,6 +31,9 @@ pub enum Class {
 }
 
 impl Class {
+    /// 2^53, the size from which a number is [`Class::Huge`].
+    pub const HUGE: f64 = 9_007_199_254_740_992.0;
+
     const ALL: [Self; 17] = {
         use Class::*;
         [
@@ -63,8 +66,8 @@ impl Class {
             View::Bool(truth) => truth.into(),
             View::Number(number) => match number.to_f64().abs() {
                 0.0 => Self::Zero,
-                size @ ..9_007_199_254_740_992.0 if size as i64 as f64 == size => Self::Integer,
-                ..9_007_199_254_740_992.0 => Self::Fraction,
+                size @ ..Self::HUGE if size as i64 as f64 == size => Self::Integer,
+                ..Self::HUGE => Self::Fraction,
                 ..f64::INFINITY => Self::Huge,
                 f64::INFINITY => Self::Infinite,
                 _ => Self::NaN,
@@ -144,7 +147,7 @@ impl Classes {
     pub const NULLISH: Self = Self::of(&[Class::Absent, Class::Null]);
     pub const BOOL: Self = Self::of_kind(Kind::Bool);
     pub const WHOLE: Self = Self::of(&[Class::Zero, Class::Integer]);
-    /// The numbers on which all languages compute alike. Arithmetic on them is assumed to give one of them.
+    /// The numbers on which all languages compute alike, as long as the result is one of them too.
     pub const ORDINARY: Self = Self::of(&[Class::Zero, Class::Integer, Class::Fraction]);
     pub const NUMBER: Self = Self::of_kind(Kind::Number);
     pub const TEXT: Self = Self::of_kind(Kind::Text);

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use jsonglot_value::{Constant, Value, View};
+use jsonglot_value::{Constant, Value, View, with_stack};
 
 use super::{Class, Classes, Operand};
 
@@ -22,8 +22,14 @@ pub struct Shape {
     pub value: Option<Constant>,
     /// The strings that it can be, if they are known.
     pub texts: Option<Arc<BTreeSet<String>>>,
+    /// The size that constants, samples and a schema's bounds show its numbers below 2^53 to reach, or else 0.
+    pub largest: f64,
     items: Option<Arc<Items>>,
     members: Option<Arc<Members>>,
+    /// The classes that it keeps when it is intersected with a shape that lacks them.
+    exceptions: Classes,
+    /// Whether a schema gave it. The shapes of its parts do not say.
+    is_declared: bool,
     /// Whether the parts that it does not describe may hold values that JSON cannot, such as functions.
     is_computed: bool,
 }
@@ -81,6 +87,14 @@ impl Shape {
         Self { value: Some(value.clone()), ..shape }
     }
 
+    /// Any of these values.
+    pub fn one_of(values: &[Value<'_>]) -> Self {
+        let mut shape = Self::default();
+        values.iter().for_each(|&value| shape.add(value, false, 0));
+        let texts = values.iter().filter_map(|value| value.as_str()).map(Into::into);
+        Self { texts: Some(Arc::new(texts.collect())), ..shape }
+    }
+
     /// An array of at least so many such items.
     pub fn array(each: Self, least: usize) -> Self {
         let each = each.only(Classes::ANY);
@@ -121,6 +135,9 @@ impl Shape {
             kind => Classes::of_kind(kind),
         };
         match value.view() {
+            View::Number(number) if class.is(Classes::ORDINARY) => {
+                self.largest = self.largest.max(number.to_f64().abs());
+            }
             View::Array(_) | View::Object(_) if depth > DEEPEST => *self = self.unknown(self.classes),
             View::Array(values) => {
                 if !before.meets(Classes::ARRAY) {
@@ -179,6 +196,44 @@ impl Shape {
         Self { is_computed: true, ..self }
     }
 
+    /// This shape, marked as the one that a schema gives.
+    #[must_use]
+    pub fn declared(self) -> Self {
+        Self { is_declared: true, ..self }
+    }
+
+    /// Whether it is, or was joined with, the shape that a schema gives.
+    pub fn is_declared(&self) -> bool {
+        self.is_declared
+    }
+
+    /// This shape, without the numbers of more than this size.
+    #[must_use]
+    pub fn bounded(self, largest: f64) -> Self {
+        match largest < Class::HUGE {
+            true => Self { classes: self.classes - Class::Huge, largest, ..self },
+            false => self,
+        }
+    }
+
+    /// This shape, with numbers that reach this size if it has any.
+    #[must_use]
+    pub fn reaching(self, size: f64) -> Self {
+        match self.classes.meets(Classes::NUMBER) {
+            true if size >= Class::HUGE => {
+                Self { classes: self.classes | Class::Huge, value: None, largest: Class::HUGE - 1.0, ..self }
+            }
+            true => Self { largest: size, ..self },
+            false => self,
+        }
+    }
+
+    /// This shape, widened by classes that no [intersection](Self::intersect) takes away again.
+    #[must_use]
+    pub fn excepting(self, classes: Classes) -> Self {
+        Self { exceptions: self.exceptions | classes, ..self.with(classes) }
+    }
+
     /// This shape, narrowed to these classes.
     #[must_use]
     pub fn only(&self, classes: impl Into<Classes>) -> Self {
@@ -197,7 +252,9 @@ impl Shape {
         self.join(other, &mut MOST_JOINED.clone())
     }
 
-    fn join(&self, other: &Self, work: &mut usize) -> Self {
+    /// This or the other. Each part that is joined takes from `work`. Once that is 0, the remaining parts are unknown.
+    #[must_use]
+    pub fn join(&self, other: &Self, work: &mut usize) -> Self {
         /// One part of the join of two shapes. If only one side can be of this class, it is that side's part. Otherwise
         /// it is the two parts joined, or unknown if either is.
         fn part<T>(
@@ -208,23 +265,21 @@ impl Shape {
                 _ if !has_b => a.clone(),
                 _ if !has_a => b.clone(),
                 (Some(a), Some(b)) if Arc::ptr_eq(a, b) => Some(a.clone()),
-                _ => jsonglot_value::with_stack(|| join(a.as_deref()?, b.as_deref()?)).map(Arc::new),
+                _ => with_stack(|| join(a.as_deref()?, b.as_deref()?)).map(Arc::new),
             }
         }
         let has = |classes| [self, other].map(|side| side.classes.meets(classes));
         let ([a, b], [array_a, array_b]) = (has(Classes::TEXT), has(Classes::ARRAY));
-        let texts = part([(&self.texts, a), (&other.texts, b)], |a, b| Some(a | b));
+        let texts = part([(&self.texts, a), (&other.texts, b)], |a, b| {
+            spend(work, a.len() + b.len()).map(|()| a | b)
+        });
         let items = part([(&self.items, array_a), (&other.items, array_b)], |a, b| {
-            *work = work.checked_sub(1)?;
+            spend(work, 1)?;
             Some(Items { each: a.each.join(&b.each, work), least: a.least.min(b.least) })
         });
         let [object_a, object_b] = has(Classes::OBJECT);
         let members = part([(&self.members, object_a), (&other.members, object_b)], |a, b| {
-            *work = work.checked_sub(1 + a.fields.len() + b.fields.len())?;
-            let keys: BTreeSet<_> = a.fields.keys().chain(b.fields.keys()).collect();
-            let fields =
-                keys.into_iter().map(|key| (key.clone(), a.get(key).join(b.get(key), work))).collect();
-            Some(Members { fields, others: a.others.join(&b.others, work) })
+            a.combine(b, work, Self::join)
         });
         let value = match has(Classes::ANY) {
             [_, false] => self.value.clone(),
@@ -238,8 +293,61 @@ impl Shape {
                 || (members.is_none() && side.members.is_some() && side.classes.meets(Class::Object))
         };
         let is_lost = forgets(self) || forgets(other);
-        let is_computed = self.is_computed || other.is_computed || is_lost;
-        Self { classes: self.classes | other.classes, value, texts, items, members, is_computed }
+        Self {
+            classes: self.classes | other.classes,
+            value,
+            texts,
+            largest: self.largest.max(other.largest),
+            items,
+            members,
+            exceptions: self.exceptions | other.exceptions,
+            is_declared: self.is_declared || other.is_declared,
+            is_computed: self.is_computed || other.is_computed || is_lost,
+        }
+    }
+
+    /// The JSON values that both this and the other allow, and the [exceptions](Self::excepting) of each. It takes from
+    /// `work` as [`Shape::join`] does.
+    #[must_use]
+    pub fn intersect(&self, other: &Self, work: &mut usize) -> Self {
+        /// One part of the intersection. If only one side describes it, it is that side's.
+        fn part<T>(
+            a: &Option<Arc<T>>,
+            b: &Option<Arc<T>>,
+            intersect: impl FnOnce(&T, &T) -> Option<T>,
+        ) -> Option<Arc<T>> {
+            match (a, b) {
+                (Some(a), Some(b)) if !Arc::ptr_eq(a, b) => with_stack(|| intersect(a, b)).map(Arc::new),
+                _ => a.clone().or_else(|| b.clone()),
+            }
+        }
+        let texts = part(&self.texts, &other.texts, |a, b| spend(work, a.len() + b.len()).map(|()| a & b));
+        let items = part(&self.items, &other.items, |a, b| {
+            spend(work, 1)?;
+            let each = a.each.intersect(&b.each, work).only(Classes::JSON);
+            Some(Items { each, least: a.least.max(b.least) })
+        });
+        let members = part(&self.members, &other.members, |a, b| {
+            let mut both = a.combine(b, work, Self::intersect)?;
+            // Generators extend a closed object with further members, although a validator would refuse those.
+            for (closed, other) in [(a, b), (b, a)] {
+                let added = other.fields.iter().filter(|(key, _)| !closed.fields.contains_key(*key));
+                let added = added.filter(|_| closed.others.classes.within(Class::Absent));
+                both.fields.extend(added.map(|(key, field)| (key.clone(), field.clone())));
+            }
+            Some(both)
+        });
+        let exceptions = self.exceptions | other.exceptions;
+        let mut classes = (self.classes & other.classes) | exceptions;
+        // An exception may have made the only required member optional.
+        let is_optional = |field: &Self| field.classes.meets(Class::Absent);
+        if [self, other].iter().all(|side| side.classes.meets(Classes::OBJECT))
+            && members.as_ref().is_some_and(|members| members.fields.values().all(is_optional))
+        {
+            classes |= Class::EmptyObject;
+        }
+        let largest = self.largest.max(other.largest);
+        Self { classes, texts, largest, items, members, exceptions, ..Self::default() }
     }
 
     /// What an item can be, if it is an array.
@@ -297,11 +405,37 @@ impl Members {
     fn get(&self, key: &str) -> &Shape {
         self.fields.get(key).unwrap_or(&self.others)
     }
+
+    /// The members of both, combined key by key, unless the work runs out.
+    fn combine(
+        &self,
+        other: &Self,
+        work: &mut usize,
+        combine: fn(&Shape, &Shape, &mut usize) -> Shape,
+    ) -> Option<Self> {
+        spend(work, 1 + self.fields.len() + other.fields.len())?;
+        let keys: BTreeSet<_> = self.fields.keys().chain(other.fields.keys()).collect();
+        let fields = keys.into_iter().map(|key| (key.clone(), combine(self.get(key), other.get(key), work)));
+        Some(Self { fields: fields.collect(), others: combine(&self.others, &other.others, work) })
+    }
+}
+
+/// Takes an amount from the work that is left. It fails if that leaves none.
+fn spend(work: &mut usize, amount: usize) -> Option<()> {
+    *work = work.saturating_sub(amount);
+    (*work > 0).then_some(())
 }
 
 impl FromIterator<Shape> for Shape {
-    /// Any one of them.
+    /// Any one of them. They are joined in pairs, as one by one would go through the first ones' members each time.
     fn from_iter<I: IntoIterator<Item = Self>>(shapes: I) -> Self {
-        shapes.into_iter().fold(Self::default(), |all, shape| all.or(&shape))
+        let mut shapes: Vec<_> = shapes.into_iter().collect();
+        while shapes.len() > 2 {
+            shapes = shapes
+                .chunks(2)
+                .map(|pair| pair.iter().fold(Self::default(), |all, it| all.or(it)))
+                .collect();
+        }
+        shapes.iter().fold(Self::default(), |all, shape| all.or(shape))
     }
 }
