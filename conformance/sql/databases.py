@@ -55,7 +55,21 @@ def cluster() -> Iterator[str]:
             run("pg_ctl", "stop", "--mode=immediate")
 
 
-def cell(record: Any, path: str, column: dict[str, str], escapes: bool) -> Any:
+def respelled(value: Any, line: int) -> str:
+    """JSON as another program might write it: with spaces, and numbers with exponents or needless zeros."""
+    if isinstance(value, list):
+        return f"[ {' , '.join(respelled(item, line) for item in value)} ]"
+    if isinstance(value, dict):
+        members = (f"{json.dumps(key)} :\n{respelled(item, line)}" for key, item in value.items())
+        return f"{{ {' , '.join(members)} }}"
+    if isinstance(value, bool) or not isinstance(value, int | float) or abs(value) >= 2**53:
+        return json.dumps(value)
+    if value == 0:
+        return ["0E-10", "0.0e+5", "1e-999", "0.000"][line % 4]
+    return [f"{value}.0", f"{value}0E-1"][line % 2] if isinstance(value, int) else f"{value:.17E}"
+
+
+def cell(record: Any, path: str, column: dict[str, str], line: int) -> Any:
     """What a column holds for a record."""
     for key in filter(None, path.split(".")):
         record = record.get(key, MISSING)
@@ -63,7 +77,9 @@ def cell(record: Any, path: str, column: dict[str, str], escapes: bool) -> Any:
         return None
     if column["type"] == "number":
         return float(record)
-    return record if column["type"] in SCALARS else json.dumps(record, ensure_ascii=escapes)
+    if column["type"] in SCALARS:
+        return record
+    return respelled(record, line) if line % 3 == 2 else json.dumps(record, ensure_ascii=line % 3 == 0)
 
 
 class Database:
@@ -82,7 +98,7 @@ class Database:
             self.connection = duckdb.connect(config={"threads": 1, "autoinstall_known_extensions": False})
 
     def load(self, columns: dict[str, dict[str, str]] | None, records: list[Any]) -> None:
-        """Fills the table. Every other row writes its JSON with escapes for all that is not ASCII."""
+        """Fills the table. The rows write their JSON in turn with escapes, without them, and respelled."""
         columns = columns or {"": {"column": "doc", "type": "json"}}
         types = dict(zip(SCALARS, TYPES[self.engine], strict=False))
         declared = [
@@ -95,7 +111,7 @@ class Database:
         self.connection.execute(f"CREATE TEMPORARY TABLE records (line INTEGER, {', '.join(declared)})")
         marks = ", ".join("?" if self.engine == "sqlite" else f"${at + 1}" for at in range(len(columns) + 1))
         for line, record in enumerate(records):
-            cells = [cell(record, path, column, line % 2 == 0) for path, column in columns.items()]
+            cells = [cell(record, path, column, line) for path, column in columns.items()]
             self.connection.execute(f"INSERT INTO records VALUES ({marks})", [line, *cells])
 
     def select(self, where: str, params: list[Any]) -> set[int]:

@@ -5,6 +5,7 @@ pub mod corpus;
 pub mod cross;
 pub mod differential;
 pub mod docs;
+pub mod idioms;
 pub mod node;
 pub mod published;
 pub mod rule_sets;

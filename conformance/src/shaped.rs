@@ -12,7 +12,7 @@ use jsonglot_ir::facts::{Class, Classes, Shape};
 use serde_json::{Value, json};
 
 use crate::differential::{self, any_json, pick, record};
-use crate::node;
+use crate::{idioms, node};
 
 /// A case's program, compiled with these inputs as its sample.
 pub fn sampled<'t>(case: &Case, sample: impl IntoIterator<Item = &'t str>) -> Option<Program> {
@@ -39,16 +39,23 @@ impl Generator<'_> {
         let number = word
             .as_ref()
             .and_then(|word| word.parse::<i32>().ok())
+            .filter(|&it| it.unsigned_abs() < 10_000 || shape.largest == 0.0 || f64::from(it) < shape.largest)
             .map(|it| i64::from(it) + self.rng.i64(-1..=1));
         Some(match self.rng.choice(classes.iter().collect::<Vec<_>>())? {
             Class::Absent => return None,
             class @ (Class::False | Class::True) => json!(class == Class::True),
-            Class::Zero => json!(0),
+            Class::Zero => pick(self.rng, &["0", "0", "-0.0"]).parse().ok()?,
+            Class::Integer if shape.largest >= 1.0 && self.rng.u8(..4) == 0 => json!(shape.largest as i64),
             Class::Integer => {
                 json!(number.filter(|it| *it != 0).unwrap_or(pick(self.rng, &[1, 2, 3, -1, -7, 18, 1000])))
             }
             Class::Fraction => json!(pick(self.rng, &[0.5, -2.5, 0.1, 1.0 / 3.0, 17.999, 1e-7])),
-            Class::Huge => pick(self.rng, &["9007199254740993", "-1e300", "1e21"]).parse().ok()?,
+            Class::Huge => pick(
+                self.rng,
+                &["9007199254740993", "9007199254740992", "18446744073709551615", "-1e300", "1e21"],
+            )
+            .parse()
+            .ok()?,
             Class::EmptyText => json!(""),
             Class::Text => json!(word.as_deref().unwrap_or(pick(
                 self.rng,
@@ -78,6 +85,22 @@ impl Generator<'_> {
     }
 }
 
+/// Leaves out some members of a value, at any depth, or else makes them null.
+fn spoil(value: &mut Value, removes: bool, rng: &mut Rng) {
+    match value {
+        Value::Array(items) => items.iter_mut().for_each(|item| spoil(item, removes, rng)),
+        Value::Object(members) => members.retain(|_, member| {
+            spoil(member, removes, rng);
+            let is_spoilt = rng.u8(..3) == 0;
+            if is_spoilt {
+                *member = Value::Null;
+            }
+            !(is_spoilt && removes)
+        }),
+        _ => {}
+    }
+}
+
 /// What holding exact translations to generated inputs found.
 #[derive(Default)]
 pub struct Trials {
@@ -90,22 +113,32 @@ pub struct Trials {
 }
 
 impl Trials {
-    /// Translates a case's program plainly, with guards, and for two samples. Each exact translation runs on so many
-    /// inputs of its shape.
+    /// Translates a case's program plainly, with guards, and for several samples: its input alone, and beside another
+    /// value or a copy with members left out or null. Each exact translation runs on its sample, and on so many inputs
+    /// of its shape.
     pub fn add(&mut self, case: &Case, inputs: usize, rng: &mut Rng) {
         let (own, others) = (
             case.inputs.first().cloned().unwrap_or_else(|| record(rng)),
             [record(rng), any_json(rng, 2), "{}".into()],
         );
-        let samples = [vec![], vec![&*own], vec![&*own, &others[rng.usize(..3)]]];
+        let [lacking, nulled] = [true, false].map(|removes| {
+            let mut value = own.parse().unwrap_or_default();
+            spoil(&mut value, removes, rng);
+            value.to_string()
+        });
+        let beside = [&others[rng.usize(..3)], &lacking, &nulled].map(|other| vec![&*own, other]);
+        let samples = [vec![], vec![&*own], vec![&*lacking]].into_iter().chain(beside);
         let words =
             case.source.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|word| !word.is_empty());
         let mut generator = Generator { words: words.take(200).map(Into::into).collect(), rng };
-        for program in samples.into_iter().filter_map(|sample| sampled(case, sample)) {
+        for sample in samples {
+            let Some(program) = sampled(case, sample.iter().copied()) else { continue };
+            let given = if sample.is_empty() { vec![&*own, &lacking, &nulled] } else { sample };
             let shape = program.builder().shape().cloned();
             let values = (0..inputs)
                 .filter_map(|_| generator.value(shape.as_ref().unwrap_or(&Shape::json(Classes::JSON)), 0));
-            let texts: Vec<_> = values.map(|value| value.to_string()).chain([own.clone()]).collect();
+            let texts: Vec<_> =
+                values.map(|value| value.to_string()).chain(given.into_iter().map(Into::into)).collect();
             for &target in Dialect::ALL.iter().filter(|&&target| target != case.dialect) {
                 let plain = shape.is_none().then(|| target.translate(&program));
                 let translations =
@@ -134,12 +167,13 @@ impl Trials {
         );
     }
 
-    /// Tries so many generated programs for each reference.
+    /// Tries so many generated programs for each reference, and as many [`idioms`].
     pub fn of_generated(seed: u64, programs: usize, inputs: usize) -> Self {
         let (mut trials, rng) = (Self::default(), &mut Rng::with_seed(seed));
         differential::references()
             .flat_map(|it| it.cases(seed, programs))
             .for_each(|case| trials.add(&case, inputs, rng));
+        (0..programs).for_each(|_| trials.add(&idioms::case(rng), inputs, rng));
         trials
     }
 }
@@ -178,10 +212,12 @@ pub fn with_own_inputs<'c>(
     }
     let theirs =
         node::answers(engine, &[], trials.iter().map(|(case, text, _)| (&**text, Some(&*case.inputs[0]))))?;
+    // The references read every number as a double.
+    let agrees_there = |ours: &Answer, there: &Answer| ours.agrees(there) || ours.admits(there, false);
     let misses = trials
         .iter()
         .zip(theirs)
-        .filter(|((.., [ours, here]), there)| !ours.agrees(here) || !ours.agrees(there));
+        .filter(|((.., [ours, here]), there)| !ours.agrees(here) || !agrees_there(ours, there));
     let misses = misses.map(|((case, text, [ours, here]), there)| {
         format!("{}: {text:.300}\n  {ours} but {here} here and {there} on {engine}", case.name)
     });

@@ -71,6 +71,23 @@ fn anything(rng: &mut Rng, depth: usize) -> Value {
         rng,
         &["number", "string", "string", "boolean", "null", "array", "object"][..5 + 2 * depth.min(1)],
     ) {
+        // To some dialects, an array is true only if something in it is.
+        "array" if rng.u8(..3) == 0 => array(rng, |rng| {
+            let items = [
+                "0",
+                "0",
+                "[0, [0]]",
+                "\"\"",
+                "{}",
+                "null",
+                "false",
+                "[]",
+                "1e-300",
+                r#"{"": 0}"#,
+                r#"["0"]"#,
+            ];
+            pick(rng, &items).parse().unwrap_or_default()
+        }),
         "array" => array(rng, |rng| anything(rng, depth - 1)),
         "object" if rng.u8(..4) == 0 => json!({}),
         "object" => json!({pick(rng, &["n", "x", "0"]): anything(rng, depth - 1), "y": 2}),

@@ -109,7 +109,7 @@ const JSONATA: Grammar = Grammar {
         ¦ (‹V› in [‹s›, ‹n›, ‹S›]) ¦ (‹s› in ‹L›) ¦ $contains(‹S›, ‹s›) ¦ $contains(‹S›, /^a/) ¦ items[n ‹c› ‹n›]
         ¦ $exists(items[n ‹c› $$.n]) ¦ (‹n› in items.n) ¦ (‹s› in items.tags) ¦ (s = $user.name) ¦ (t in $user.teams)
         ¦ (items[n > 0].n ‹c› ‹n›) ¦ (id ‹c› owner) ¦ (items[n = ‹n›].(n ‹+› 1) ‹c› ‹N›) ¦ (xs[$ > ‹n›] = ‹N›)
-        ¦ $contains(tags[$ != ‹s›], ‹s›) ¦ (items.tags = ‹s›)"#,
+        ¦ $contains(tags[$ != ‹s›], ‹s›) ¦ (items.tags = ‹s›) ¦ $boolean(any) ¦ $not(‹L›)"#,
     numbers:
         "(‹N› ‹+› ‹N›) ¦ (‹N› ‹+› ‹n›) ¦ $length(‹S›) ¦ $count(‹L›) ¦ $count(items[n ‹c› ‹n›]) ¦ $floor(‹N›)
         ¦ (‹B› ? ‹N› : ‹n›) ¦ (‹N› ?? ‹n›) ¦ xs[-1] ¦ -(‹N›)",

@@ -3,6 +3,7 @@
 
 mod dialects;
 mod differential;
+mod exactness;
 mod facts;
 mod growth;
 mod limits;

@@ -208,8 +208,40 @@ fn translating_stops_at_the_limits() -> Result<(), jsonglot::Error> {
     let hurried = Dialect::JsonQuery.builder().limits(Limits::default().timeout(Duration::ZERO));
     let error = Dialect::Jsonata.translate(&hurried.compile(".a + .b")?).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Limit(Limit::Time));
+    let chain = vec![".a"; 100].join(" + ");
+    let frugal = Dialect::JsonQuery.builder().limits(Limits::default().steps(10_000));
+    assert_eq!(
+        Dialect::Jsonata.translate(&frugal.compile(&chain)?).unwrap_err().kind(),
+        ErrorKind::Limit(Limit::Steps)
+    );
+    assert!(Dialect::Jsonata.translate(&frugal.compile(".a + .b")?).is_ok());
+    let doubling = format!("{}a{}", "$abs(".repeat(40), ")".repeat(40));
+    assert!(
+        Dialect::Computo
+            .translate(&Dialect::Jsonata.compile(&doubling)?)
+            .unwrap_err()
+            .message()
+            .ends_with("too large")
+    );
     let long = Dialect::JsonLogic.compile(&format!(r#"{{"var": "{}a"}}"#, "a.".repeat(100_000)))?;
     assert!(Dialect::Jsonata.translate(&long).unwrap_err().message().ends_with("too large"));
+    Ok(())
+}
+
+#[test]
+fn steps_and_text_grow_in_proportion_to_arms_and_variables() -> Result<(), jsonglot::Error> {
+    const COUNT: usize = 300;
+    let each = |part: &dyn Fn(usize) -> String| (0..COUNT).map(part).collect::<String>();
+    let arms = each(&|n| format!("f{n} = {n} ? 'r{n}' : ")) + "null";
+    let variables =
+        format!("({}[{}0])", each(&|n| format!("$v{n} := f{n} + 1; ")), each(&|n| format!("$v{n}, ")));
+    let builder = Dialect::Jsonata.builder().limits(Limits::default().steps(5_000 * COUNT as u64));
+    for source in [arms, variables] {
+        for target in Dialect::ALL {
+            let bytes = target.translate(&builder.compile(&source)?)?.source().len();
+            assert!(bytes < 150 * COUNT, "{bytes} bytes in {target}");
+        }
+    }
     Ok(())
 }
 

@@ -25,6 +25,8 @@ pub struct Target {
     pub texts: TextUnit,
     /// Whether `and` and `or` give an operand, not a boolean.
     pub gives_operand: bool,
+    /// Set if `and` and `or` evaluate every operand. It says whether the spelling of a form can fail on any input.
+    pub eager: Option<fn(&Form) -> bool>,
     /// Whether it has no value apart from null. If so, `not` and `truthy` give no value for none.
     pub has_no_value: bool,
     /// Whether reading a variable that is not bound is an error.
@@ -45,6 +47,7 @@ impl Target {
         step: |step| step.text().map_or_else(|| step.clone(), |text| Step::segment(&text)),
         texts: TextUnit::Utf16,
         gives_operand: false,
+        eager: None,
         has_no_value: false,
         requires_variables: false,
         doubt: |_, _| None,

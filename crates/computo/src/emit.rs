@@ -1,18 +1,17 @@
 //! From a form to a script, with today's operators.
 
-use jsonglot_ir::{Form, Head, Local, Looping, Op, Spelled, Step};
+use jsonglot_ir::{Form, Head, Local, Looping, Names, Op, Spelled, Step};
 use jsonglot_value::{Value, View, with_stack};
 
 /// How many strings are put in front of an array one by one.
 const MOST_CONSED: usize = 3;
 
 pub fn program(form: &Form) -> Spelled<'_> {
-    Emitter { names: Vec::new(), program: form }.script(form)
+    Emitter { names: Names::new(form) }.script(form)
 }
 
 struct Emitter<'f> {
-    names: Vec<(Local, String)>,
-    program: &'f Form,
+    names: Names<'f>,
 }
 
 fn call(name: &str, operands: impl IntoIterator<Item = String>) -> String {
@@ -54,14 +53,15 @@ impl<'f> Emitter<'f> {
         forms.into_iter().map(|form| self.script(form)).collect()
     }
 
-    fn lambda(&mut self, parameters: &[(Local, &str)], body: &'f Form) -> Spelled<'f> {
-        let outer = self.names.len();
-        for &(local, base) in parameters {
-            let name = self.program.fresh_name(base, self.names.iter().map(|(_, name)| name));
-            self.names.push((local, name));
-        }
+    /// A body with names for some locals, and those names as strings.
+    fn naming(&mut self, locals: &[(Local, &str)], body: &'f Form) -> Spelled<'f, (Vec<String>, String)> {
+        self.names.bind(locals);
         let body = self.script(body)?;
-        Ok(call("lambda", [Form::list(self.names.drain(outer..).map(|(_, name)| Form::quoted(&name))), body]))
+        Ok((self.names.unbind(locals.len()).map(|name| Form::quoted(&name)).collect(), body))
+    }
+
+    fn lambda(&mut self, parameters: &[(Local, &str)], body: &'f Form) -> Spelled<'f> {
+        self.naming(parameters, body).map(|(names, body)| call("lambda", [Form::list(names), body]))
     }
 
     fn script(&mut self, form: &'f Form) -> Spelled<'f> {
@@ -72,8 +72,7 @@ impl<'f> Emitter<'f> {
         let name = match (&form.head, &form.operands[..]) {
             (Head::Literal(value), _) => return Ok(literal(value.get())),
             _ if let Some((local, steps)) = form.as_path() => {
-                let variable =
-                    self.names.iter().find(|(named, _)| *named == local).map(|(_, name)| name.as_str());
+                let variable = self.names.get(local);
                 let pointer = pointer(variable, steps).ok_or(form)?;
                 return match variable {
                     Some(_) => Ok(call("$", [pointer])),
@@ -90,16 +89,21 @@ impl<'f> Emitter<'f> {
                 return Ok(call("car", [self.script(base)?]));
             }
             (Head::Path(steps), [base]) => {
-                let name = self.program.fresh_name("value", self.names.iter().map(|(_, name)| name));
+                let name = self.names.fresh("value");
                 let binding = Form::list([Form::list([Form::quoted(&name), self.script(base)?])]);
                 return Ok(call("let", [binding, call("$", [pointer(Some(&name), steps).ok_or(form)?])]));
             }
+            (&Head::Let(local), [value, body]) => {
+                let (value, (name, body)) = (self.script(value)?, self.naming(&[(local, "value")], body)?);
+                return Ok(call("let", [Form::list([Form::list(name.into_iter().chain([value]))]), body]));
+            }
             (Head::Variable(name), _) => return Ok(call("$", pointer(Some(name), &[]))),
             (Head::If, [arms @ .., otherwise]) => {
-                let mut arms = arms.as_chunks::<2>().0.iter();
-                return arms.try_rfold(self.script(otherwise)?, |rest, arm| {
-                    Ok(call("if", self.scripts(arm)?.into_iter().chain([rest])))
-                });
+                let mut ladder = String::new();
+                for [condition, result] in arms.as_chunks().0 {
+                    ladder += &format!(r#"["if", {}, {}, "#, self.script(condition)?, self.script(result)?);
+                }
+                return Ok(ladder + &self.script(otherwise)? + &"]".repeat(arms.len() / 2));
             }
             (Head::Array, items) => return self.scripts(items).map(array),
             (Head::Object(keys), values) => {

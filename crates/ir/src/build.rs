@@ -25,6 +25,9 @@ pub struct Unit {
     pub locals: usize,
     /// The host's variables that it reads.
     pub variables: Vec<(String, Local)>,
+    /// Its unknown operators and other mistakes, each with a message. Most are also a [`Node::Fail`], but a language may
+    /// ignore one or take it for data.
+    pub mistakes: Vec<(Span, String)>,
 }
 
 impl Unit {
@@ -51,6 +54,7 @@ pub struct IrBuilder<'s> {
     is_full: Cell<bool>,
     variables: RefCell<HashMap<String, Local>>,
     pub(crate) warnings: RefCell<Vec<Error>>,
+    pub(crate) mistakes: RefCell<Vec<(Span, String)>>,
     pub(crate) rejection: RefCell<Option<Error>>,
 }
 
@@ -68,6 +72,7 @@ impl<'s> IrBuilder<'s> {
             is_full: Cell::new(false),
             variables: RefCell::default(),
             warnings: RefCell::default(),
+            mistakes: RefCell::default(),
             rejection: RefCell::default(),
         }
     }
@@ -81,7 +86,10 @@ impl<'s> IrBuilder<'s> {
         warnings.dedup_by(|a, b| a.span() == b.span() && a.message() == b.message());
         match self.rejection.into_inner() {
             Some(error) => Err(error.with_others(warnings)),
-            None => Ok((Unit { body, locals: self.locals.get() as usize, variables }, warnings)),
+            None => {
+                let (locals, mistakes) = (self.locals.get() as usize, self.mistakes.into_inner());
+                Ok((Unit { body, locals, variables, mistakes }, warnings))
+            }
         }
     }
 

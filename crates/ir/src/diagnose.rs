@@ -6,7 +6,7 @@ use jsonglot_syntax::internal::*;
 use jsonglot_syntax::{meant_operator, nearest};
 use jsonglot_value::{Cause, Stop};
 
-use crate::{Error, ErrorKind, Expr, IrBuilder, Node, Span, Syntax};
+use crate::{Blame, Error, ErrorKind, Expr, IrBuilder, Node, Span, Syntax};
 
 /// A program with more warnings than this gets no further ones, as each may cost a search for a name.
 const MOST_WARNINGS: usize = 1000;
@@ -100,7 +100,15 @@ impl<'s> IrBuilder<'s> {
     pub fn fault(&self, code: Option<&'static str>, message: impl Into<String>) -> Expr {
         let message = message.into();
         self.warn(|| self.error(ErrorKind::Program, code, &message));
-        self.node(Node::Fail(code, message))
+        self.mistake(code, message)
+    }
+
+    /// The node of a [fault](IrBuilder::fault), for a caller that gives a warning of its own.
+    pub fn mistake(&self, code: Option<&'static str>, message: String) -> Expr {
+        if self.mistakes.borrow().len() < MOST_WARNINGS {
+            self.mistakes.borrow_mut().push((self.span(), message.clone()));
+        }
+        self.node(Node::Fail(code, message, Blame::Program))
     }
 
     /// The fault for an unknown name. `what` is "operator" or "function". It suggests the nearest of the language's
@@ -138,7 +146,7 @@ impl<'s> IrBuilder<'s> {
             message.extend(warning.help().map(|help| format!("; {help}")));
             warning
         });
-        self.node(Node::Fail(code, message))
+        self.mistake(code, message)
     }
 
     /// The host's variable of this name, with a warning if the host has not declared it.

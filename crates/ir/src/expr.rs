@@ -37,8 +37,8 @@ pub enum Node {
     /// `[body, fallback]`: the body or, if that fails other than by a limit, the fallback. The local is bound to the
     /// value that was thrown, or else to the fault's code, or else to its message.
     Try(Local, Box<[Expr; 2]>),
-    /// A failure, with the language's code for it and a message.
-    Fail(Option<&'static str>, String),
+    /// A failure, with the language's code for it, a message, and what is to blame.
+    Fail(Option<&'static str>, String, Blame),
     /// An array of those operands that have a value.
     Array(Vec<Expr>),
     /// An object built from `[key, value]` pairs. Keys must give strings. A member without a value is left out.
@@ -75,6 +75,15 @@ impl Local {
     pub fn index(self) -> usize {
         self.0 as usize
     }
+}
+
+/// What a [`Node::Fail`] is due to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Blame {
+    /// A mistake in the program, such as an unknown operator.
+    Program,
+    /// A value that a sound program meets in a run.
+    Data,
 }
 
 /// See [`Node::Once`].

@@ -1,8 +1,9 @@
 //! A program read back from the IR as what it says, without the policies: the input of every emitter.
 
+use std::collections::HashSet;
 use std::rc::Rc;
 
-use jsonglot_value::{Constant, Heap, Kind, Style, Value, quote, with_stack};
+use jsonglot_value::{Constant, Heap, Kind, Style, Value, View, quote, with_stack};
 
 use crate::facts::{Class, Classes};
 use crate::{Local, Op, Span, Step};
@@ -20,7 +21,7 @@ pub struct Form {
     pub items: Classes,
     /// The part of the source that it says.
     pub span: Span,
-    /// How many forms it is made of, itself included.
+    /// How many forms it is made of, itself included. A long literal or key counts as several.
     pub size: usize,
     /// How deeply they nest.
     pub height: usize,
@@ -35,6 +36,8 @@ pub enum Head {
     Local(Local),
     /// A variable of the host's.
     Variable(String),
+    /// `value, body`: the body, with this local standing for the value.
+    Let(Local),
     /// `operand...`: a function of the host's.
     Call(String),
     /// `base`.
@@ -77,7 +80,34 @@ pub enum Head {
     Sort(Local, Vec<bool>),
 }
 
+/// How many bytes of a literal or a key count as one form.
+const BYTES_PER_FORM: usize = 16;
+
+/// About how many bytes a value has as JSON.
+fn length(value: Value<'_>) -> usize {
+    2 + match value.view() {
+        View::Text(text) => text.len(),
+        View::Array(items) => with_stack(|| items.iter().copied().map(length).sum()),
+        View::Object(object) => with_stack(|| object.iter().map(|(key, it)| key.len() + length(it)).sum()),
+        _ => 2,
+    }
+}
+
 impl Head {
+    /// About how many bytes its own literal, keys or name take to write.
+    fn length(&self) -> usize {
+        match self {
+            Self::Literal(value) => length(value.get()),
+            Self::Path(steps) | Self::Exists(steps) => {
+                steps.iter().map(|step| 1 + step.name.as_ref().map_or(0, |name| name.as_str().len())).sum()
+            }
+            Self::Object(keys) => keys.iter().map(String::len).sum(),
+            Self::Variable(text) | Self::Call(text) => text.len(),
+            Self::Matches(regex) | Self::Replace(regex) => regex.source.len(),
+            _ => 0,
+        }
+    }
+
     /// The item that it binds, if it is a loop, a fold or a sort.
     pub fn item(&self) -> Option<Local> {
         match *self {
@@ -131,10 +161,21 @@ pub enum Looping {
 pub type Spelled<'f, T = String> = Result<T, &'f Form>;
 
 impl Form {
+    /// How a literal is written in a program. Unlike a result, -0 keeps its sign, which a division by it shows.
+    pub const STYLE: Style = Style {
+        spelling: Some(|value, out, heap| {
+            let is_negative_zero = value.as_f64().is_some_and(|it| it == 0.0 && it.is_sign_negative());
+            out.extend(is_negative_zero.then_some('-'));
+            heap.write(value, &Style::COMPACT, out)
+        }),
+        ..Style::COMPACT
+    };
+
     /// A form that may give anything.
     pub fn new(head: Head, operands: impl IntoIterator<Item = Form>, span: Span) -> Self {
         let operands: Rc<[Form]> = operands.into_iter().collect();
-        let size = operands.iter().fold(1, |size: usize, operand| size.saturating_add(operand.size));
+        let own = 1 + head.length() / BYTES_PER_FORM;
+        let size = operands.iter().fold(own, |size, operand| size.saturating_add(operand.size));
         let height = 1 + operands.iter().map(|operand| operand.height).max().unwrap_or(0);
         Self { head, operands, classes: Classes::ANY, items: Classes::ANY, span, size, height }
     }
@@ -178,6 +219,12 @@ impl Form {
         test(self) || with_stack(|| self.operands.iter().any(|operand| operand.any(test)))
     }
 
+    /// Visits it and every form in it.
+    pub fn for_each<'f>(&'f self, visit: &mut impl FnMut(&'f Form)) {
+        visit(self);
+        with_stack(|| self.operands.iter().for_each(|operand| operand.for_each(visit)));
+    }
+
     /// The local that it reads and the steps from there, if it is a local or a path from one.
     pub fn as_path(&self) -> Option<(Local, &[Step])> {
         match (&self.head, &self.operands[..]) {
@@ -189,7 +236,7 @@ impl Form {
 
     /// A literal as JSON. No value is null.
     pub fn json(value: Value<'_>) -> String {
-        Heap::default().json(value, &Style::COMPACT).unwrap_or_default()
+        Heap::default().json(value, &Self::STYLE).unwrap_or_default()
     }
 
     /// A text as a JSON string.
@@ -215,17 +262,48 @@ impl Form {
             .map(|(key, value)| format!("{}: {value}", Self::quoted(key.as_ref())));
         format!("{{{}}}", members.collect::<Vec<_>>().join(", "))
     }
+}
 
-    /// A name like `base` for a local, that is neither taken nor one of the host's in this form.
-    pub fn fresh_name<'n>(&self, base: &str, taken: impl Iterator<Item = &'n String>) -> String {
-        let taken: Vec<_> = taken.collect();
-        let is_hosts = |name: &String| {
-            self.any(&|form| matches!(&form.head, Head::Variable(used) | Head::Call(used) if used == name))
-        };
-        let mut names = [base.to_owned()]
-            .into_iter()
-            .chain((taken.len().max(2)..).map(|number| format!("{base}{number}")));
-        names.find(|name| !taken.contains(&name) && !is_hosts(name)).unwrap_or_default()
+/// The names that an emitter has given to the locals in scope.
+pub struct Names<'f> {
+    /// The host's variables and functions that the program uses, which no local may hide.
+    hosts: HashSet<&'f str>,
+    bound: Vec<(Local, String)>,
+}
+
+impl<'f> Names<'f> {
+    /// No names yet, for writing this program.
+    pub fn new(program: &'f Form) -> Self {
+        let mut hosts = HashSet::new();
+        program.for_each(&mut |form| {
+            if let Head::Variable(name) | Head::Call(name) = &form.head {
+                hosts.insert(name.as_str());
+            }
+        });
+        Self { hosts, bound: Vec::new() }
+    }
+
+    /// A name like `base` that hides nothing.
+    pub fn fresh(&self, base: &str) -> String {
+        let numbered = (self.bound.len().max(2)..).map(|number| format!("{base}{number}"));
+        let is_free =
+            |name: &String| !self.hosts.contains(&**name) && self.bound.iter().all(|it| it.1 != *name);
+        [base.to_owned()].into_iter().chain(numbered).find(is_free).unwrap_or_default()
+    }
+
+    /// Gives each local a name like the one beside it.
+    pub fn bind(&mut self, locals: &[(Local, &str)]) {
+        locals.iter().for_each(|&(local, base)| self.bound.push((local, self.fresh(base))));
+    }
+
+    /// Ends the scope of the last so many locals, and gives their names.
+    pub fn unbind(&mut self, count: usize) -> impl Iterator<Item = String> {
+        self.bound.drain(self.bound.len().saturating_sub(count)..).map(|(_, name)| name)
+    }
+
+    /// The name of a local that is in scope.
+    pub fn get(&self, local: Local) -> Option<&str> {
+        self.bound.iter().find(|(bound, _)| *bound == local).map(|(_, name)| name.as_str())
     }
 }
 

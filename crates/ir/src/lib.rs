@@ -37,10 +37,10 @@ mod visit;
 pub use build::{IrBuilder, Unit};
 pub use diagnose::Arity;
 pub use expr::{
-    Each, Expr, Fold, Gather, Junction, Keeps, Lambda, Local, Logic, Loop, Memo, Missing, Node, Sort,
+    Blame, Each, Expr, Fold, Gather, Junction, Keeps, Lambda, Local, Logic, Loop, Memo, Missing, Node, Sort,
     SortBy, SortKey, Step, Walk,
 };
-pub use form::{Form, Head, Looping, Regex, Spelled};
+pub use form::{Form, Head, Looping, Names, Regex, Spelled};
 pub use jsonglot_syntax::{
     Entry, Error, ErrorKind, Position, Shape, Span, Syntax, near_miss, nearest, printable,
 };

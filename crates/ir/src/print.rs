@@ -55,7 +55,7 @@ impl Display for Node {
             Node::Coalesce(Missing::Absent, _) => f.write_str("coalesce <absent>"),
             Node::Coalesce(Missing::Nullish, _) => f.write_str("coalesce <nullish>"),
             Node::Try(..) => write!(f, "try{bound}"),
-            Node::Fail(code, message) => write!(f, "fail {} {message:?}", code.unwrap_or("-")),
+            Node::Fail(code, message, _) => write!(f, "fail {} {message:?}", code.unwrap_or("-")),
             Node::Array(_) => f.write_str("array"),
             Node::Object(_) => f.write_str("object"),
             Node::Loop(node) => {

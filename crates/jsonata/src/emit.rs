@@ -1,10 +1,10 @@
 //! From a form to an expression.
 
-use jsonglot_ir::{Form, Head, Local, Looping, Op, Regex, Spelled, Step};
+use jsonglot_ir::{Form, Head, Local, Looping, Names, Op, Regex, Spelled, Step};
 use jsonglot_value::{Kind, View, with_stack};
 
 pub fn program(form: &Form) -> Spelled<'_> {
-    Emitter { context: Local::INPUT, names: Vec::new(), program: form }.any(form)
+    Emitter { context: Local::INPUT, names: Names::new(form) }.any(form)
 }
 
 /// How tightly an expression holds together, loosest first.
@@ -26,8 +26,7 @@ enum Binds {
 struct Emitter<'f> {
     /// What `$` is.
     context: Local,
-    names: Vec<(Local, String)>,
-    program: &'f Form,
+    names: Names<'f>,
 }
 
 fn name(key: &str) -> Option<String> {
@@ -82,16 +81,10 @@ impl<'f> Emitter<'f> {
         locals: &[(Local, &str)],
         say: impl FnOnce(&mut Self) -> Spelled<'f>,
     ) -> Spelled<'f, (String, String)> {
-        let outer = self.names.len();
-        for &(local, base) in locals {
-            let name = self.program.fresh_name(base, self.names.iter().map(|(_, name)| name));
-            self.names.push((local, name));
-        }
+        self.names.bind(locals);
         let body = say(self)?;
-        Ok((
-            self.names.drain(outer..).map(|(_, name)| format!("${name}")).collect::<Vec<_>>().join(", "),
-            body,
-        ))
+        let names: Vec<_> = self.names.unbind(locals.len()).map(|name| format!("${name}")).collect();
+        Ok((names.join(", "), body))
     }
 
     /// A body with the item as its context. If a loop within it reads the item, that gets a name too.
@@ -172,12 +165,19 @@ impl<'f> Emitter<'f> {
         Ok(match (&form.head, operands) {
             (Head::Literal(value), _) => match value.get().view() {
                 View::Absent => ("()".into(), Binds::Path),
-                View::Number(number) if number.to_f64() < 0.0 => (number.to_string(), Binds::Product),
+                View::Number(number) if number.to_f64().is_sign_negative() => {
+                    (Form::json(value.get()), Binds::Product)
+                }
                 _ => (Form::json(value.get()), Binds::Literal),
             },
-            (Head::Local(local), _) => match self.names.iter().find(|(named, _)| named == local) {
+            (&Head::Let(local), [value, body]) => {
+                let (value, (name, body)) =
+                    (self.any(value)?, self.naming(&[(local, "value")], |emitter| emitter.any(body))?);
+                (format!("({name} := {value}; {body})"), Binds::Path)
+            }
+            (Head::Local(local), _) => match self.names.get(*local) {
                 _ if *local == self.context => ("$".into(), Binds::Path),
-                Some((_, name)) => (format!("${name}"), Binds::Path),
+                Some(name) => (format!("${name}"), Binds::Path),
                 None if *local == Local::INPUT => ("$$".into(), Binds::Path),
                 None => return Err(form),
             },
@@ -250,8 +250,9 @@ impl<'f> Emitter<'f> {
             (&Head::Loop(Looping::MapValues, value), [source, body]) => {
                 let (source, (name, body)) =
                     (self.any(source)?, self.naming(&[(value, "value")], |emitter| emitter.any(body))?);
+                let key = self.names.fresh("key");
                 (
-                    format!("$merge([$each({source}, function({name}, $key) {{ {{$key: {body}}} }})])"),
+                    format!("$merge([$each({source}, function({name}, ${key}) {{ {{${key}: {body}}} }})])"),
                     Binds::Path,
                 )
             }

@@ -63,6 +63,7 @@ fn spell(form: &Form, input: Local) -> Spelled<'_, Vec<String>> {
         (Head::Literal(value), _) => Ok(vec![Form::json(value.get())]),
         (Head::Local(local), _) if *local == input => Ok(Vec::new()),
         (Head::Variable(name), _) => Ok(vec![call("$var", Form::quoted(name))]),
+        (&Head::Let(local), [_, body]) => piped(stages(body, local)?),
         (Head::Call(name), _) => listed(&format!("${}", name.trim_start_matches('$'))),
         (Head::Path(steps), _) if let Some(path) = dotted(steps) => piped(vec![call("$get", path)]),
         (Head::Path(steps), _) => {
@@ -94,22 +95,17 @@ fn spell(form: &Form, input: Local) -> Spelled<'_, Vec<String>> {
             Ok(vec![call("$default", Form::map(["expression", "default"], expressions(operands, input)?))])
         }
         (Head::If, [arms @ .., otherwise]) => {
-            let ladder = arms.as_chunks().0.iter().try_rfold(
-                expression(otherwise, input)?,
-                |rest, [condition, result]| {
-                    let test = expression(condition, input)?;
-                    let test = if condition.kind() == Some(Kind::Bool) {
-                        test
-                    } else {
-                        call("$not", call("$not", test))
-                    };
-                    Ok(call(
-                        "$if",
-                        Form::map(["if", "then", "else"], [test, expression(result, input)?, rest]),
-                    ))
-                },
-            );
-            Ok(vec![ladder?])
+            let mut ladder = String::new();
+            for [condition, result] in arms.as_chunks().0 {
+                let (test, result) = (expression(condition, input)?, expression(result, input)?);
+                let test = if condition.kind() == Some(Kind::Bool) {
+                    test
+                } else {
+                    call("$not", call("$not", test))
+                };
+                ladder += &format!(r#"{{"$if": {{"if": {test}, "then": {result}, "else": "#);
+            }
+            Ok(vec![ladder + &expression(otherwise, input)? + &"}}".repeat(arms.len() / 2)])
         }
         (Head::And, _) => listed("$and"),
         (Head::Or, _) => listed("$or"),

@@ -41,9 +41,24 @@ impl Translation {
     }
 }
 
+/// The layout, or else one line if the text nests so deeply that indentation would be nearly all of it. That happens to
+/// a long `if` in a dialect that has only two branches.
+fn fitting(layout: Layout, text: &str) -> Layout {
+    let (mut depth, mut indentation) = (0usize, 0usize);
+    for byte in text.bytes() {
+        match byte {
+            b'[' | b'{' | b'(' => depth += 1,
+            b']' | b'}' | b')' => depth = depth.saturating_sub(1),
+            b',' => indentation = indentation.saturating_add(depth),
+            _ => {}
+        }
+    }
+    if indentation > 20_000 + 2 * text.len() { layout.with_width(8 * text.len()) } else { layout }
+}
+
 impl Dialect {
     /// Translates a program into this dialect. An error of the kind [`Translation`](crate::ErrorKind::Translation) points at a part
-    /// that this dialect cannot say.
+    /// that this dialect cannot say. The work counts against the program's [limits](Builder::limits).
     ///
     /// ```
     /// # #[cfg(all(feature = "jsonlogic", feature = "jsonata"))] {
@@ -88,7 +103,8 @@ impl Dialect {
             (Translated { text, options, caveats: Vec::new() }, layout.clone())
         } else {
             let translated = jsonglot_translate::translate(program, self.frontend(), self.target(), guards)?;
-            (translated, layout.clone().or_notation(self.frontend().usual_notation()))
+            let layout = fitting(layout.clone(), &translated.text);
+            (translated, layout.or_notation(self.frontend().usual_notation()))
         };
         let builder = original.clone().in_dialect(self.frontend(), options.clone());
         let source = builder.format(&text, &layout)?.text().to_owned();

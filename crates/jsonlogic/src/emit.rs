@@ -92,6 +92,12 @@ impl Emitter<'_> {
                     _ => return Err(form),
                 });
             }
+            // Only a loop can give a name to a value.
+            (&Head::Let(local), [value, body]) => {
+                let (list, body) =
+                    (Form::list([self.rule(value)?]), self.within(&[(local, Some("current"))], body)?);
+                return Ok(operation("reduce", [list, computed(body), "null".into()]));
+            }
             (&Head::Fold(accumulator, item), [source, start, body]) => {
                 let body =
                     self.within(&[(accumulator, Some("accumulator")), (item, Some("current"))], body)?;

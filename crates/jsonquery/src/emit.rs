@@ -50,6 +50,7 @@ fn spell(form: &Form, data: Local) -> Spelled<'_, Vec<String>> {
         (Head::Literal(value), _) => Ok(vec![literal(value.get())]),
         (Head::Local(local), _) if *local == data => Ok(Vec::new()),
         (Head::Variable(name), _) => Ok(vec![call("var", [Form::quoted(name)])]),
+        (&Head::Let(local), [_, body]) => piped(stages(body, local)?),
         (Head::Call(name), _) => plain(name),
         (Head::Path(steps), _) => piped(vec![get(steps).ok_or(form)?]),
         (Head::Matches(pattern), [text]) => {
@@ -63,11 +64,11 @@ fn spell(form: &Form, data: Local) -> Spelled<'_, Vec<String>> {
             piped(vec![call("exists", [get(steps).ok_or(form)?])])
         }
         (Head::If, [arms @ .., otherwise]) => {
-            let ladder =
-                arms.as_chunks().0.iter().try_rfold(query(otherwise, data)?, |rest, [condition, result]| {
-                    Ok(call("if", [query(condition, data)?, query(result, data)?, rest]))
-                });
-            Ok(vec![ladder?])
+            let mut ladder = String::new();
+            for [condition, result] in arms.as_chunks().0 {
+                ladder += &format!(r#"["if", {}, {}, "#, query(condition, data)?, query(result, data)?);
+            }
+            Ok(vec![ladder + &query(otherwise, data)? + &"]".repeat(arms.len() / 2)])
         }
         (Head::And, _) => plain("and"),
         (Head::Or, _) => plain("or"),

@@ -2,10 +2,10 @@
 
 use jsonglot_api::internal::Target;
 use jsonglot_eval::policy::{ARRAY, CORE_ONLY, STRICT, ecma};
-use jsonglot_ir::{Head, Looping, Op, TextUnit, Tie};
+use jsonglot_ir::{Form, Head, Looping, Op, TextUnit, Tie};
 
 use crate::emit;
-use crate::policy::{ENUMERABLE, ITERABLE, MEMBER, METHODS, SAME_KIND, TRUTH};
+use crate::policy::{ENUMERABLE, ITERABLE, MEMBER, METHODS, SAME_KIND, TRUTH, may_refuse};
 
 pub static TARGET: Target = Target {
     emit: |form, _| emit::program(form),
@@ -32,6 +32,7 @@ pub static TARGET: Target = Target {
         _ => &ARRAY,
     },
     lookup: &MEMBER,
+    eager: Some(|form| form.any(&may_fail)),
     doubt: |form, _| match (&form.head, &form.operands[..]) {
         (Head::Op(Op::Cut(_)), [_, start, ..]) if start.integer().is_none() => {
             Some("a negative position counts otherwise")
@@ -43,3 +44,19 @@ pub static TARGET: Target = Target {
     },
     ..Target::PLAIN
 };
+
+/// Whether the spelling of a form's head fails on some operands.
+fn may_fail(form: &Form) -> bool {
+    match (&form.head, &form.operands[..]) {
+        (Head::Literal(_) | Head::Local(_) | Head::Variable(_) | Head::Let(_), _) => false,
+        (Head::If | Head::And | Head::Or | Head::Not | Head::Array | Head::Object(_), _) => false,
+        (Head::Path(steps) | Head::Exists(steps), _) => {
+            steps.iter().any(|step| may_refuse(&(TARGET.step)(step)))
+        }
+        (Head::Op(Op::In), [_, list]) => {
+            !matches!(list.head, Head::Array) && list.literal().is_none_or(|list| list.as_array().is_none())
+        }
+        (Head::Op(op), _) => !op.is_comparison() && !op.is_arithmetic(),
+        _ => true,
+    }
+}

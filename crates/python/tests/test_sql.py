@@ -43,6 +43,30 @@ def test_what_sql_cannot_say_is_refused_or_left_to_the_host():
     assert (names(wider), wider.exact, len(wider.caveats)) == (["Ada", "O'Neil"], False, 1)
 
 
+def test_an_unknown_function_is_refused_or_left_to_the_host():
+    rule = "age > 10 and $isAdult(age)"
+    with pytest.raises(jsonglot.TranslationError, match="unknown function"):
+        jsonglot.sql(rule, "sqlite", "jsonata", columns=COLUMNS)
+    wider = jsonglot.sql(rule, "sqlite", "jsonata", columns=COLUMNS, partial=True)
+    assert (names(wider), wider.exact, len(wider.caveats)) == (["Ada"], False, 1)
+
+
+def test_a_zero_is_false_however_it_is_written():
+    found = jsonglot.sql("a", "sqlite", "jsonata", json="doc")
+    for items, count in [("0E-10", 0), ("[-0.0e+5], 1e-999", 0), ("1E-10", 1), ('"0"', 1), ('{"": 0}', 1)]:
+        query = f"SELECT count(*) FROM (SELECT '{{\"a\": [{items}]}}' AS doc) WHERE {found.where}"
+        assert sqlite3.connect(":memory:").execute(query, found.params).fetchone() == (count,)
+
+
+def test_the_limits_hold_for_filters_and_translations():
+    source = " or ".join(f"f{n} < {n}" for n in range(100))
+    rule = jsonglot.compile(source, "jsonata", limits=jsonglot.Limits(steps=10_000))
+    with pytest.raises(jsonglot.LimitError):
+        jsonglot.sql(rule, "sqlite", json="doc")
+    with pytest.raises(jsonglot.LimitError):
+        jsonglot.translate(rule, "jsonlogic")
+
+
 def test_mistakes_are_named():
     with pytest.raises(jsonglot.UsageError, match="unknown database `oracle`"):
         jsonglot.sql("age > 1", "oracle", json="doc")

@@ -182,6 +182,11 @@ impl Condition {
         self.constant() == Some(false)
     }
 
+    /// How many parts it has, at any depth.
+    pub fn size(&self) -> usize {
+        self.node.size
+    }
+
     pub fn is_exact(&self) -> bool {
         self.node.is_exact
     }

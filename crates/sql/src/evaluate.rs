@@ -1,25 +1,28 @@
 //! Evaluating the IR for all rows at once.
 
 use std::cell::{Cell, RefCell};
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
 use jsonglot_api::internal::*;
-use jsonglot_api::{Error, Program};
+use jsonglot_api::{Error, ErrorKind, Program};
 use jsonglot_eval::{Run, Services, compile, fold_constants};
 use jsonglot_ir::facts::{Class, Classes, Rule};
-use jsonglot_ir::{Expr, Junction, Local, Logic, Missing, Node, Span, Truth};
-use jsonglot_value::{Cause, Constant, Heap, Limits, with_stack};
+use jsonglot_ir::{Blame, Expr, Junction, Local, Logic, Missing, Node, Span, Truth, Unit};
+use jsonglot_value::{Cause, Constant, Heap, Stop, with_stack};
 
 use crate::condition::{Condition, Doubt};
 use crate::json::Items;
 use crate::list::List;
 use crate::outcome::{Case, Outcome, Verdict};
 use crate::symbol::Symbol;
-use crate::{Engine, Table};
+use crate::{Engine, Table, render};
 
 /// How many nodes and cases are evaluated, and kilobytes written, before the rest is unknown.
 const FUEL: usize = 100_000;
+/// What one unit of that fuel costs in steps, and what each part of a condition does when it is combined with others.
+const FUEL_STEPS: usize = 32;
+const PART_STEPS: usize = 4;
 
 pub struct Evaluator<'p> {
     pub engine: Engine,
@@ -31,7 +34,8 @@ pub struct Evaluator<'p> {
     pub loops: RefCell<Vec<Rc<Items>>>,
     /// How many loops have been given names.
     pub names: Cell<usize>,
-    limits: &'p Limits,
+    /// The program's limits. Once one is reached, what is evaluated no longer means anything.
+    budget: &'p Heap,
     locals: RefCell<HashMap<Local, Vec<Case>>>,
     /// The part of the source that is being evaluated.
     span: Cell<Span>,
@@ -45,24 +49,43 @@ fn substitute(expr: &mut Expr, values: &HashMap<Local, Constant>) {
     }
 }
 
+/// A doubt for each mistake in a program, even one that the columns and variables never lead to. It also says whether
+/// some mistake has no node that could be taken as unknown, so that nothing is known of the rows that were meant.
+fn mistakes(unit: &Unit) -> (Vec<Doubt>, bool) {
+    let mut failing = HashSet::new();
+    unit.body
+        .for_each(&mut |expr| failing.extend(matches!(expr.node, Node::Fail(..)).then(|| expr.span.range())));
+    let doubt = |(span, message): &(Span, String)| Doubt {
+        span: Some(*span),
+        message: message.as_str().into(),
+        help: None,
+    };
+    let mut doubts: Vec<_> = unit.mistakes.iter().map(doubt).collect();
+    doubts.sort_by_key(|doubt| doubt.span.map(|span| span.range().start));
+    doubts.dedup();
+    (doubts, unit.mistakes.iter().any(|(span, _)| !failing.contains(&span.range())))
+}
+
 impl Evaluator<'_> {
-    /// The condition under which a program selects a row.
-    pub fn selected(program: &Program, table: &Table) -> Result<Condition, Error> {
+    /// The condition under which a program selects a row, and the reasons why it is not exact.
+    pub fn selected(program: &Program, table: &Table) -> Result<(Condition, Vec<Doubt>), Error> {
         let builder = program.builder();
-        let (mut unit, limits) = (builder.lower(program.source())?.unit, builder.current_limits());
+        let budget = Heap::new(&builder.current_limits());
+        let mut unit = builder.lower(program.source())?.unit;
+        let (mut doubts, is_meaningless) = mistakes(&unit);
         let value = |name| builder.library().variable(name).cloned().unwrap_or(Constant::ABSENT);
         substitute(
             &mut unit.body,
             &unit.variables.iter().map(|(name, local)| (*local, value(name))).collect(),
         );
-        fold_constants(&mut unit, &limits);
+        fold_constants(&mut unit, budget.limits());
         let evaluator = Evaluator {
             engine: table.engine,
             is_described: builder.shape().is_some(),
             input: Symbol::of_record(table.engine, &table.record, builder.shape().cloned()),
             loops: RefCell::default(),
             names: Cell::new(0),
-            limits: &limits,
+            budget: &budget,
             locals: RefCell::default(),
             span: Cell::new(unit.body.span),
             fuel: Cell::new(FUEL),
@@ -71,7 +94,25 @@ impl Evaluator<'_> {
         evaluator.bind(Local::INPUTS, vec![Case::always(List::of([input.clone()]).into())]);
         evaluator.bind(Local::INPUT, input);
         let Verdict { holds, fails } = evaluator.test(&unit.body, builder.frontend().truth());
-        Ok(!fails & holds)
+        let mut selected = if is_meaningless { true.into() } else { !fails & holds };
+        if evaluator.goes_on(&selected) {
+            selected = render::fitted(selected.simplified(), table.engine);
+        }
+        evaluator.charge(1).map_err(|stop| Error::of(budget.fault(stop), ErrorKind::Translation))?;
+        let mistaken: HashSet<_> = doubts.iter().filter_map(|doubt| Some(doubt.span?.range())).collect();
+        let is_new = |doubt: &Doubt| doubt.span.is_none_or(|span| !mistaken.contains(&span.range()));
+        doubts.extend(selected.doubts().into_iter().filter(is_new));
+        Ok((selected, doubts))
+    }
+
+    /// Spends steps. Once a limit has been reached, every further call fails too.
+    fn charge(&self, steps: usize) -> Result<(), Stop> {
+        self.budget.charge(steps).and_then(|()| self.budget.check_interrupts())
+    }
+
+    /// Spends the steps for working with a condition, and says whether the limits allow more.
+    pub fn goes_on(&self, condition: &Condition) -> bool {
+        self.charge(PART_STEPS * condition.size()).is_ok()
     }
 
     pub fn bind(&self, local: Local, cases: Vec<Case>) {
@@ -79,7 +120,8 @@ impl Evaluator<'_> {
     }
 
     pub fn spend(&self, fuel: usize) {
-        self.fuel.set(self.fuel.get().saturating_sub(fuel));
+        let left = self.charge(FUEL_STEPS * fuel).map_or(0, |()| self.fuel.get().saturating_sub(fuel));
+        self.fuel.set(left);
     }
 
     /// Takes the fuel for one step, and says whether there is more.
@@ -120,8 +162,10 @@ impl Evaluator<'_> {
         let span = self.span.get();
         let operands = operands.iter().map(|&value| Expr { node: Node::Const(value.clone()), span });
         let root = compile(&Expr { node: node(operands.collect()), span }, [], false);
-        let (heap, services) = (Heap::new(self.limits), Services::default());
+        let heap = Heap::new(&self.budget.limits().steps(self.budget.steps_left()));
+        let services = Services::default();
         let value = Run::new(&heap, root.slots, &services).and_then(|mut run| root.code.eval(&mut run));
+        let _ = self.charge(heap.steps_spent() as usize);
         match value.and_then(|value| Constant::copy(value, &heap)).map_err(|stop| heap.fault(stop).cause) {
             Ok(value) => Symbol::Known(value).into(),
             Err(Cause::Limit(_)) => Outcome::unknown(Classes::UNKNOWN, self.doubt("this reaches a limit")),
@@ -162,7 +206,10 @@ impl Evaluator<'_> {
                 self.bind(*caught, vec![Case::always(error)]);
                 self.either([(!fails.clone(), cases.into()), (fails, self.evaluate(&pair[1]))])
             }
-            Node::Fail(..) => Outcome::failure(),
+            Node::Fail(_, _, Blame::Data) => Outcome::failure(),
+            Node::Fail(_, message, Blame::Program) => {
+                Outcome::unknown(Classes::UNKNOWN, self.doubt(&**message))
+            }
             Node::Array(items) => {
                 let (items, fails): (Vec<_>, Vec<_>) = items
                     .iter()
@@ -231,7 +278,7 @@ impl Evaluator<'_> {
         let (mut reached, mut alternatives) = (Condition::from(true), Vec::new());
         for (at, operand) in operands.iter().enumerate() {
             let outcome = self.evaluate(operand);
-            if at + 1 == operands.len() {
+            if at + 1 == operands.len() || !self.goes_on(&reached) {
                 alternatives.push((reached, outcome));
                 break;
             }
@@ -258,6 +305,9 @@ impl Evaluator<'_> {
     ) -> Outcome {
         let (mut reached, mut alternatives, mut failures) = (Condition::from(true), Vec::new(), Vec::new());
         for [test, result] in arms {
+            if !self.goes_on(&reached) {
+                break;
+            }
             let Verdict { holds, fails } = self.test(test, truth);
             failures.push(reached.clone() & fails);
             alternatives.push((reached.clone() & holds.clone(), arm(result)));
@@ -293,6 +343,9 @@ impl Evaluator<'_> {
             let Verdict { holds, fails } = self.test(operand, logic.truth);
             if !fails.is_never() {
                 passed = vec![Condition::all(passed)];
+                if !self.goes_on(&passed[0]) {
+                    break;
+                }
                 failures.push(Condition::all(passed.iter().cloned().chain([fails])));
             }
             passed.push(holds.negated_if(logic.junction != Junction::All));

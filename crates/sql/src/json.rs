@@ -183,6 +183,31 @@ impl Json {
         }
     }
 
+    /// Of an array, whether it has an item at any depth that is true, a number other than 0, or a string or an object
+    /// that is not empty.
+    pub fn has_true_item(&self) -> String {
+        let value = self.value();
+        match self.engine {
+            // A number below the least double counts as 0.
+            Postgres => format!(
+                "jsonb_path_exists({value}, 'strict $.** ? (@ == true || @ > \"\" || @ >= 2.5e-324 || @ <= -2.5e-324 \
+                 || exists(@.*))')"
+            ),
+            // Only a member of an object has a key that is text.
+            Sqlite => format!(
+                "EXISTS (SELECT 1 FROM (SELECT {value} AS _x), json_tree(_x) \
+                 WHERE typeof(key) = 'text' OR atom NOT IN (0, ''))"
+            ),
+            // DuckDB writes JSON anew, and every zero without an exponent. So whatever is left of the text without
+            // the false values and the punctuation is something true.
+            DuckDb => {
+                let erase = |text, falsy| format!("replace({text}, '{falsy}', '')");
+                let left = ["\"\"", "{}", "null", "false"].into_iter().fold(self.written(), erase);
+                format!("ltrim({left}, '[], 0.-') <> ''")
+            }
+        }
+    }
+
     /// Of an array, what is reached by taking the first item until that is no array: a string's contents, the empty
     /// string for null and for nothing, and otherwise its JSON.
     pub fn first_leaf(&self) -> String {

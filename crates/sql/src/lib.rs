@@ -87,10 +87,11 @@ impl Table {
     }
 
     /// The filter for the rows on which a program's result is true. Variables have the values that they were declared
-    /// with. An error of the kind [`Translation`](ErrorKind::Translation) points at a part that SQL cannot say.
+    /// with. An error of the kind [`Translation`](ErrorKind::Translation) points at a part that SQL cannot say, or
+    /// at a mistake such as an unknown operator. The work counts against the program's limits on steps and time.
     pub fn filter(&self, program: &Program) -> Result<Filter, Error> {
-        let selected = render::fitted(Evaluator::selected(program, self)?.simplified(), self.engine);
-        let caveats: Vec<_> = selected.doubts().iter().map(|doubt| doubt.to_error(program)).collect();
+        let (selected, doubts) = Evaluator::selected(program, self)?;
+        let caveats: Vec<_> = doubts.iter().map(|doubt| doubt.to_error(program)).collect();
         if let Some(first) = caveats.first().filter(|_| !self.partial) {
             return Err(first.clone());
         }

@@ -225,13 +225,8 @@ impl Evaluator<'_> {
             Symbol::List(_) if let Some(list) = self.list(value).ok().filter(|_| truth.by_items) => {
                 self.search_items(&list, |item| self.verdict(&item.to_vec().into(), truth))
             }
-            // Whatever is left of the text without the false values and the punctuation is something true.
             Symbol::Stored(place, _) if let Some(json) = place.json().filter(|_| truth.by_items) => {
-                let erased = ["\"\"", "{}", "null", "false"].iter();
-                let left =
-                    erased.fold(json.written(), |text, falsy| format!("replace({text}, '{falsy}', '')"));
-                let holds = Condition::atom(format!("ltrim({left}, '[], 0.-') <> ''"), None, Vec::new());
-                Verdict { holds, fails: never }
+                Verdict { holds: Condition::atom(json.has_true_item(), None, Vec::new()), fails: never }
             }
             _ => {
                 let doubt = self.doubt_of(value);

@@ -124,7 +124,8 @@ impl Evaluator<'_> {
     /// The outcome of whichever alternative holds. They exclude one another.
     pub fn either(&self, alternatives: impl IntoIterator<Item = (Condition, Outcome)>) -> Outcome {
         let (mut groups, mut fails) = (Vec::<(Symbol, Vec<Condition>)>::new(), Vec::new());
-        for (when, outcome) in alternatives.into_iter().filter(|(when, _)| !when.is_never()) {
+        let alternatives = alternatives.into_iter().take_while(|(when, _)| self.goes_on(when));
+        for (when, outcome) in alternatives.filter(|(when, _)| !when.is_never()) {
             fails.push(when.clone() & outcome.fails);
             for case in outcome.cases {
                 let when = when.clone() & case.when;
@@ -158,7 +159,7 @@ impl Evaluator<'_> {
             |arms| {
                 let classes = arms.iter().map(|arm| arm.1.classes).collect();
                 // Its arms may have collations that conflict.
-                let sql = self.for_function(&ladder(arms.iter().map(|(when, text)| (when, &*text.sql))));
+                let sql = self.for_function(&self.ladder(arms.iter().map(|(when, text)| (when, &*text.sql))));
                 Symbol::text(Term::loose(format!("({sql})"), classes))
             },
         );
@@ -218,14 +219,14 @@ impl Evaluator<'_> {
 
     fn number_ladder(&self, arms: &[(Condition, Number)]) -> Symbol {
         let numbers = || arms.iter().map(|arm| &arm.1);
-        let double = ladder(arms.iter().map(|(when, number)| (when, &*number.double)));
+        let double = self.ladder(arms.iter().map(|(when, number)| (when, &*number.double)));
         // A large integer keeps its digits, whichever arm it comes from.
         let has_digits = |it: &Number| {
             it.term.classes.meets(Class::Huge) && (it.exact.is_some() || it.term.sql != it.double)
         };
         let exact = numbers().any(has_digits).then(|| {
             let digits: Vec<_> = numbers().map(|number| number.digits(self.engine)).collect();
-            ladder(arms.iter().zip(&digits).map(|(arm, digits)| (&arm.0, &**digits)))
+            self.ladder(arms.iter().zip(&digits).map(|(arm, digits)| (&arm.0, &**digits)))
         });
         Number {
             term: Term::loose(double.clone(), numbers().map(|it| it.term.classes).collect()),
@@ -237,19 +238,19 @@ impl Evaluator<'_> {
         }
         .into()
     }
-}
 
-/// A `CASE` for exact conditions of which one holds.
-pub fn ladder<'a>(arms: impl ExactSizeIterator<Item = (&'a Condition, &'a str)>) -> String {
-    let (mut sql, mut earlier, count) = (String::from("CASE"), Context::default(), arms.len());
-    for (at, (when, value)) in arms.enumerate() {
-        if at + 1 == count {
-            sql += &format!(" ELSE {value}");
-            break;
+    /// A `CASE` for exact conditions of which one holds.
+    fn ladder<'a>(&self, arms: impl ExactSizeIterator<Item = (&'a Condition, &'a str)>) -> String {
+        let (mut sql, mut earlier, count) = (String::from("CASE"), Context::default(), arms.len());
+        for (at, (when, value)) in arms.enumerate() {
+            if at + 1 == count || !self.goes_on(when) {
+                sql += &format!(" ELSE {value}");
+                break;
+            }
+            let when = earlier.simplified(when);
+            sql += &format!(" WHEN {} THEN {value}", Context::default().render(&when));
+            earlier.facts.push(!when);
         }
-        let when = earlier.simplified(when);
-        sql += &format!(" WHEN {} THEN {value}", Context::default().render(&when));
-        earlier.facts.push(!when);
+        sql + " END"
     }
-    sql + " END"
 }

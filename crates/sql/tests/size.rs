@@ -2,7 +2,7 @@
 #![cfg(test)]
 
 use jsonglot::sql::{Engine, Filter, Table};
-use jsonglot::{Dialect, Error, ErrorKind};
+use jsonglot::{Dialect, Error, ErrorKind, Limit, Limits};
 
 fn filter(engine: Engine, source: &str) -> Result<Filter, Error> {
     let columns = r#"{"n": {"column": "n", "type": "number"}, "j": {"column": "j", "type": "json"}}"#;
@@ -50,5 +50,18 @@ fn a_long_path_of_positions_is_refused() {
     for &engine in Engine::ALL {
         let error = filter(engine, &format!(r#"{{"var": "j{}"}}"#, ".0".repeat(60))).unwrap_err();
         assert!(error.message().contains("too long"), "{error}");
+    }
+}
+
+#[test]
+fn writing_a_filter_stops_at_the_limits() {
+    let source = format!(r#"{{"or": [{}]}}"#, listed(100, |n| format!(r#"{{"<": [{{"var": "f{n}"}}, 1]}}"#)));
+    for (limits, limit) in [
+        (Limits::default().steps(10_000), Limit::Steps),
+        (Limits::default().timeout(std::time::Duration::ZERO), Limit::Time),
+    ] {
+        let program = Dialect::JsonLogic.builder().limits(limits).compile(&source).unwrap();
+        let error = Table::json(Engine::Sqlite, "doc").unwrap().partial(true).filter(&program).unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::Limit(limit));
     }
 }

@@ -35,7 +35,8 @@ impl Translator<'_> {
     ) -> (Classes, Vec<Gap>) {
         let (mut same, mut differing) = (Classes::NONE, Vec::<(Classes, Classes, Vec<Classes>)>::new());
         let (rows, mut inherited) = (rows(operands.iter().map(Term::cases)), Vec::<Gap>::new());
-        let _ = self.budget.charge(rows.len());
+        // If this reaches a limit, so does whatever spends next.
+        let _ = self.budget.charge(2 * rows.len());
         for row in rows {
             match compare(&row) {
                 Compared::Same(classes) => same |= classes,
@@ -178,6 +179,7 @@ impl<'a> Side<'a> {
             [Act::Gives(ours), Act::Gives(theirs)] if is_same(ours, theirs, heap) => {
                 Compared::Same(Class::of(ours).into())
             }
+            [ours @ Act::Gives(_), theirs @ Act::Gives(_)] => Compared::Differ(ours.gives(), theirs.gives()),
             [ours, theirs] => Compared::of(ours.gives(), theirs.gives()),
         }
     }
@@ -236,5 +238,10 @@ impl<'a> Act<'a> {
 
 fn is_same(a: Value<'_>, b: Value<'_>, heap: &Heap) -> bool {
     let class = Class::of(a);
-    class == Class::of(b) && (class.only().is_some() || heap.equal(a, b).unwrap_or(false))
+    match class {
+        _ if class != Class::of(b) => false,
+        // A division tells 0 from -0.
+        Class::Zero => a.is(b),
+        _ => class.only().is_some() || heap.equal(a, b).unwrap_or(false),
+    }
 }

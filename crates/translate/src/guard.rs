@@ -68,6 +68,7 @@ fn is_exact(spell: Spell<'_>, operands: &[Term]) -> bool {
 impl Translator<'_> {
     /// An operator's term. With no `defaults`, its only alternative is that of better operands.
     pub(crate) fn combine(&self, operands: &[Term], defaults: &[Class], spell: Spell<'_>) -> Read {
+        self.job.spend(operands.len())?;
         let passed_on = |operands: &[Term]| operands.iter().cloned().map(Term::passed_on).collect::<Vec<_>>();
         let plain = spell(&self.keeping_verdict(passed_on(operands), defaults, spell))?;
         if !self.guards || plain.is_exact() {
@@ -154,7 +155,7 @@ impl Translator<'_> {
                 } else if !outside.cases().is_empty()
                     && let Some(test) = self.is(operand, part)
                 {
-                    let literal = inside.ours().classes.single().and_then(|class| self.only(class));
+                    let literal = self.sole_value(inside.ours().classes);
                     let then = self.guarded(
                         &with(operands, at, literal.unwrap_or(inside)),
                         defaults,
@@ -173,9 +174,15 @@ impl Translator<'_> {
     fn constant(&self, classes: Classes) -> Option<Term> {
         let term = match classes {
             Classes::FAILS => self.failure("the operands are not of the right kind").ok()?,
-            _ => self.only(classes.single().filter(|_| !classes.can_fail())?)?,
+            _ if classes.can_fail() => return None,
+            _ => self.sole_value(classes)?,
         };
         term.is_exact().then_some(term)
+    }
+
+    /// The literal for classes that have one value between them. Zero has two, which divide differently.
+    fn sole_value(&self, classes: Classes) -> Option<Term> {
+        self.only(classes.single().filter(|&class| class != Class::Zero)?)
     }
 
     fn failure(&self, message: &str) -> Read {
@@ -187,9 +194,9 @@ impl Translator<'_> {
         let value = operand.form.literal().filter(|_| operand.gaps.is_empty());
         let converted = value
             .into_iter()
-            .flat_map(|value| [&ecma::NUMBER, &ecma::TEXT].map(|it| (it.apply)(value, &self.budget)));
+            .flat_map(|value| [&ecma::NUMBER, &ecma::TEXT].map(|it| (it.apply)(value, self.budget)));
         let converted = converted.flatten().filter(|&value| Class::of(value).is(Classes::JSON));
-        let literals = converted.filter_map(|value| Constant::copy(value, &self.budget).ok());
+        let literals = converted.filter_map(|value| Constant::copy(value, self.budget).ok());
         literals
             .map(|value| self.standing_in(self.literal(value), operand.ours()))
             .collect::<Vec<_>>()

@@ -5,7 +5,7 @@ use jsonglot_eval::policy::{ARRAY, BOOLEAN, CORE_ONLY, OR_ABSENT, STRUCTURAL};
 use jsonglot_ir::facts::{Class, Classes, Meaning, Shape};
 use jsonglot_ir::{Expr, Gather, Head, Lambda, Leaf, Looping, Node, Op, Regex, Step};
 
-use crate::term::Term;
+use crate::term::{Gap, Term};
 use crate::{Read, Translator};
 
 impl Translator<'_> {
@@ -47,11 +47,16 @@ impl Translator<'_> {
             }
             Meaning::Unique => {
                 let (item, each) = self.local(value.ours().items());
-                let list =
-                    if value.is_list() { Term { gaps: Vec::new(), ..value.clone() } } else { value.clone() };
+                // A sequence differs from the target's list in the same way with and without its repeated items.
+                let mut list = value.best();
+                let is_sequence = |gap: &mut Gap| {
+                    let sides = (gap.ours.classes, gap.theirs.classes);
+                    gap.is_alone || sides == (Class::Absent.into(), Class::EmptyArray.into())
+                };
+                let gaps: Vec<_> = list.gaps.extract_if(.., is_sequence).collect();
                 let unique =
                     self.keyed(Looping::Unique, &list.assuming(Classes::ARRAY), &ARRAY, item, &each)?;
-                self.unless(unique, &list, Classes::ARRAY, &subject).after([&value])
+                self.unless(unique, &list, Classes::ARRAY, &subject).with_gaps(gaps)
             }
             Meaning::Member => self.member(&with_value(2)?, &subject)?,
             Meaning::Matches => {

@@ -12,14 +12,17 @@
 mod caveat;
 mod compare;
 mod guard;
+mod job;
 mod leaf;
 mod logic;
 mod loops;
+mod names;
 mod operation;
 mod paraphrase;
 mod path;
 mod read;
 mod term;
+mod uses;
 
 use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
@@ -28,10 +31,12 @@ use jsonglot_api::Program;
 use jsonglot_api::internal::*;
 use jsonglot_eval::analyse::kinds::Kinds;
 use jsonglot_ir::facts::{Class, Classes, Shape};
-use jsonglot_ir::{Error, ErrorKind, Expr, Form, Head, Local, Node, Span, Unit};
-use jsonglot_value::{Constant, Heap, Limits};
+use jsonglot_ir::{Error, Expr, Form, Head, Local, Node, Span, Unit};
+use jsonglot_value::{Constant, Heap};
 
+use crate::job::{Job, Variables};
 use crate::term::Term;
+use crate::uses::Uses;
 
 /// A program in another dialect.
 pub struct Translated {
@@ -43,7 +48,8 @@ pub struct Translated {
     pub caveats: Vec<Error>,
 }
 
-/// Translates a program. Guards are added if they are asked for, or if the program has a shape for its input.
+/// Translates a program. Guards are added if they are asked for, or if the program has a shape for its input. All of
+/// the work counts against the program's limits.
 pub fn translate(
     program: &Program,
     into: &'static dyn Frontend,
@@ -51,87 +57,23 @@ pub fn translate(
     guards: bool,
 ) -> Result<Translated, Error> {
     let builder = program.builder();
+    let guards = guards || builder.shape().is_some();
+    let job = Job { program, into, target, guards, budget: Heap::new(&builder.current_limits()) };
     let mut unit = builder.lower(program.source())?.unit;
-    attempt(program, &mut unit, into, target, guards).or_else(|refusal| {
+    job.translate(&unit).or_else(|refusal| {
         // What the target cannot say may be a constant, which it can.
-        jsonglot_eval::fold_constants(&mut unit, &builder.current_limits());
-        attempt(program, &mut unit, into, target, guards).map_err(|_| refusal)
+        job.spend(1)?;
+        jsonglot_eval::fold_constants(&mut unit, job.budget.limits());
+        job.translate(&unit).or_else(|_| job.spend(1).and(Err(refusal)))
     })
-}
-
-fn attempt(
-    program: &Program,
-    unit: &mut Unit,
-    into: &'static dyn Frontend,
-    target: &'static Target,
-    guards: bool,
-) -> Result<Translated, Error> {
-    let (builder, body) = (program.builder(), &unit.body);
-    // Without a shape there may be no input at all, which is null to some dialects and no value to others.
-    let [no_input, their_no_input] = [builder.frontend(), into].map(|it| Class::of(it.no_input()));
-    let json = Shape::json(Classes::JSON);
-    let input = builder.shape().cloned().unwrap_or_else(|| json.with(no_input));
-    let variables = unit.variables.iter().map(|(_, local)| (*local, json.with(Class::Absent)));
-    // A step limit that was lowered to suit single runs does not hold for translating.
-    let (limits, steps) = (builder.current_limits(), |limits: &Limits| Heap::new(limits).steps_left());
-    let translator = Translator {
-        program,
-        dialect: into.name(),
-        target,
-        operators: builder.frontend().operators(),
-        guards: guards || builder.shape().is_some(),
-        kinds: Kinds::of(body, variables.chain([(Local::INPUT, input.clone())])),
-        budget: Heap::new(&limits.steps(steps(&limits).max(steps(&Limits::default())))),
-        spare: RefCell::new(Unit {
-            body: Expr { node: Node::Const(Constant::ABSENT), span: body.span },
-            locals: unit.locals,
-            variables: Vec::new(),
-        }),
-        bound: RefCell::default(),
-        span: Cell::new(body.span),
-        paraphrases: Cell::new(0),
-    };
-    let mut given = translator.term(Head::Local(Local::INPUT), &[], builder.shape().unwrap_or(&json).clone());
-    if builder.shape().is_none() && no_input != their_no_input {
-        let cause = translator.cause("the input", vec![Class::Absent.into()], no_input, their_no_input);
-        given = translator.closed(given.with_gap(no_input.into(), their_no_input.into(), cause));
-    }
-    translator.bind(Local::INPUT, given);
-    for (name, local) in &unit.variables {
-        // One that was not declared has no value, unless a session binds it.
-        let (head, unbound) = (Head::Variable(name.clone()), translator.literal(Constant::ABSENT));
-        let bound = translator.term(head.clone(), &[], json.clone());
-        let term = match builder.library().variable(name) {
-            Some(_) => bound,
-            None if target.requires_variables => {
-                let cause = translator.cause(
-                    "a variable that is not bound",
-                    Vec::new(),
-                    Class::Absent,
-                    Classes::FAILS,
-                );
-                bound.with_gap(Class::Absent.into(), Classes::FAILS.into(), cause)
-            }
-            None => translator.either(head, &[], [&bound, &unbound]),
-        };
-        translator.bind(*local, term);
-    }
-    let term = translator.read(body)?.best().settled();
-    let mut options = Options::default();
-    let text =
-        (translator.target.emit)(&term.form, &mut options).map_err(|part| translator.unsayable(part))?;
-    if let Err(error) = builder.clone().strict(false).in_dialect(into, options.clone()).compile(&text) {
-        return Err(translator
-            .error(body.span, format!("{} would refuse the translation: {}", into.name(), error.message())));
-    }
-    Ok(Translated { text, options, caveats: translator.caveats(&term.lost) })
 }
 
 /// A term, or why there is none.
 type Read<T = Term> = Result<T, Error>;
 
-/// What the stages of one translation share.
+/// What the stages of one attempt at a translation share.
 struct Translator<'p> {
+    job: &'p Job<'p>,
     program: &'p Program,
     /// The target's name.
     dialect: &'static str,
@@ -139,19 +81,86 @@ struct Translator<'p> {
     /// The names of the source's operators.
     operators: Vec<&'static str>,
     guards: bool,
+    variables: Variables,
+    uses: Uses,
     kinds: Kinds<'p>,
-    budget: Heap,
+    budget: &'p Heap,
     /// Where new locals come from.
     spare: RefCell<Unit>,
-    /// What each local stands for. A variable is replaced by its value, as most targets have none.
+    /// What each local stands for.
     bound: RefCell<HashMap<Local, Term>>,
     /// The part of the source that is being read.
     span: Cell<Span>,
     /// How many paraphrases are under way, one within another.
     paraphrases: Cell<usize>,
+    /// How many terms have been narrowed by what the tests around them show.
+    narrowings: Cell<usize>,
+    /// Whether a term has been refused for its size.
+    is_too_large: Cell<bool>,
 }
 
-impl Translator<'_> {
+impl<'p> Translator<'p> {
+    fn new(job: &'p Job<'p>, unit: &'p Unit, variables: Variables) -> Self {
+        let (builder, body, json) = (job.program.builder(), &unit.body, Shape::json(Classes::JSON));
+        let input =
+            builder.shape().cloned().unwrap_or_else(|| json.with(Class::of(builder.frontend().no_input())));
+        let hosts = unit.variables.iter().map(|(_, local)| (*local, json.with(Class::Absent)));
+        let translator = Self {
+            job,
+            program: job.program,
+            dialect: job.into.name(),
+            target: job.target,
+            operators: builder.frontend().operators(),
+            guards: job.guards,
+            variables,
+            uses: Uses::of(body),
+            kinds: Kinds::of(body, hosts.chain([(Local::INPUT, input)])),
+            budget: &job.budget,
+            spare: RefCell::new(Unit {
+                body: Expr { node: Node::Const(Constant::ABSENT), span: body.span },
+                locals: unit.locals,
+                variables: Vec::new(),
+                mistakes: Vec::new(),
+            }),
+            bound: RefCell::default(),
+            span: Cell::new(body.span),
+            paraphrases: Cell::new(0),
+            narrowings: Cell::new(0),
+            is_too_large: Cell::new(false),
+        };
+        translator.bind(Local::INPUT, translator.input());
+        unit.variables.iter().for_each(|(name, local)| translator.bind(*local, translator.variable(name)));
+        translator
+    }
+
+    fn input(&self) -> Term {
+        let builder = self.program.builder();
+        let shape = builder.shape().cloned().unwrap_or_else(|| Shape::json(Classes::JSON));
+        let input = self.term(Head::Local(Local::INPUT), &[], shape);
+        // Without a shape there may be no input at all, which is null to some dialects and no value to others.
+        let [ours, theirs] = [builder.frontend(), self.job.into].map(|it| Class::of(it.no_input()));
+        if builder.shape().is_some() || ours == theirs {
+            return input;
+        }
+        let cause = self.cause("the input", vec![Class::Absent.into()], ours, theirs);
+        self.closed(input.with_gap(ours.into(), theirs.into(), cause))
+    }
+
+    /// One of the host's variables. One that was not declared has no value, unless a session binds it.
+    fn variable(&self, name: &str) -> Term {
+        let head = Head::Variable(name.into());
+        let bound = self.term(head.clone(), &[], Shape::json(Classes::JSON));
+        match self.program.builder().library().variable(name) {
+            Some(_) => bound,
+            None if self.target.requires_variables => {
+                let cause =
+                    self.cause("a variable that is not bound", Vec::new(), Class::Absent, Classes::FAILS);
+                bound.with_gap(Class::Absent.into(), Classes::FAILS.into(), cause)
+            }
+            None => self.either(head, &[], [&bound, &self.literal(Constant::ABSENT)]),
+        }
+    }
+
     fn bind(&self, local: Local, term: Term) {
         self.bound.borrow_mut().insert(local, term);
     }
@@ -180,7 +189,7 @@ impl Translator<'_> {
     /// The literal for a class that has only one value.
     fn only(&self, class: Class) -> Option<Term> {
         let value = class.only().filter(|_| class != Class::NaN)?;
-        Some(self.literal(Constant::copy(value, &self.budget).ok()?))
+        Some(self.literal(Constant::copy(value, self.budget).ok()?))
     }
 
     /// Whether the target has words for a form's head with such operands, whatever those are made of.
@@ -224,7 +233,7 @@ impl Translator<'_> {
     }
 
     fn error(&self, span: Span, message: String) -> Error {
-        Error::new(ErrorKind::Translation, message).at(self.program.shared_source(), span)
+        self.job.error(span, message)
     }
 
     fn refuse<T>(&self, why: impl std::fmt::Display) -> Read<T> {

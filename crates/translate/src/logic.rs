@@ -94,12 +94,8 @@ impl Translator<'_> {
             [.., last] => last,
         };
         let choice = || {
-            let choose = |rest: Term, first: &Term| {
-                let (test, kept) =
-                    (self.test(first, truth, &Head::If)?, first.clone().narrowed(truth.may_be(!is_all)));
-                self.conditional(if is_all { vec![test, rest, kept] } else { vec![test, kept, rest] })
-            };
-            operands.iter().rev().skip(1).try_fold(last.clone(), choose)
+            let mut others = operands.iter().rev().skip(1);
+            others.try_fold(last.clone(), |rest, first| self.first_or_rest(is_all, first, rest, truth))
         };
         // One that ends in something other than a truth chooses a value, as in `coupon or "none"`.
         if gives_operand
@@ -136,6 +132,30 @@ impl Translator<'_> {
             }
         });
         Ok(term.after(&tests).or_better(better.transpose()?))
+    }
+
+    /// Like [`Self::junction`] of all the operands, except that each group is evaluated only if those before it have not
+    /// decided.
+    pub(crate) fn in_turn(
+        &self,
+        is_all: bool,
+        groups: &[Vec<Term>],
+        truth: &'static Truth,
+        gives_operand: bool,
+    ) -> Read {
+        let mut groups = groups.iter().rev().map(|group| self.junction(is_all, group, truth, gives_operand));
+        let last = groups.next().unwrap_or_else(|| Ok(self.literal(is_all)))?;
+        groups.try_fold(last, |rest, first| self.first_or_rest(is_all, &first?, rest, truth))
+    }
+
+    /// And or or as an `if`: the first operand if it decides, and otherwise the rest.
+    fn first_or_rest(&self, is_all: bool, first: &Term, rest: Term, truth: &'static Truth) -> Read {
+        let test = self.test(first, truth, &Head::If)?;
+        let kept = match first.ours().classes.within(Classes::BOOL) {
+            true => self.literal(!is_all),
+            false => first.clone().narrowed(truth.may_be(!is_all)),
+        };
+        self.conditional(if is_all { vec![test, rest, kept] } else { vec![test, kept, rest] })
     }
 
     /// A term whose value is that of any of some results.
@@ -186,6 +206,7 @@ impl Translator<'_> {
         let (value, boolean) = (term.clone().passed_on(), || Shape::from(Classes::BOOL));
         let [absent, present] = [Class::Absent.into(), Classes::ANY - Class::Absent]
             .map(|it| value.clone().narrowed(it).theirs().classes);
+        let is_list = present.within(Classes::ARRAY);
         let test = match (&term.form.head, term.presence.as_deref()) {
             (_, Some(Presence::Path(base, steps))) => self.path_exists(base, steps)?,
             (_, Some(Presence::Test(test))) if test.form.classes.within(Classes::BOOL) => test.clone(),
@@ -198,14 +219,19 @@ impl Translator<'_> {
                 let evaluated = self.term(Head::Truthy, std::slice::from_ref(&value), boolean());
                 self.ladder(&[evaluated, self.literal(true), self.literal(true)])
             }
-            (&Head::Loop(Looping::Filter, item), _) if absent.within(Class::EmptyArray) => {
-                let any = Term::new(
-                    term.form.like(Head::Loop(Looping::Any, item), term.form.operands.to_vec()),
-                    boolean(),
-                );
-                if self.spells(&any.form) && !term.can_fail() { any } else { self.has_items(&value)? }
+            (&Head::Loop(Looping::Filter, item), _) if absent.within(Class::EmptyArray) && is_list => {
+                let any = term.form.like(Head::Loop(Looping::Any, item), term.form.operands.to_vec());
+                // The two loops may differ on a source that is not an array.
+                let is_array =
+                    any.operands.first().is_some_and(|source| source.classes.within(Classes::ARRAY));
+                let is_alike = is_array
+                    || std::ptr::eq((self.target.over)(&any.head), (self.target.over)(&term.form.head));
+                match is_alike && self.spells(&any) && !term.can_fail() {
+                    true => self.spelled(Term::new(any, boolean()))?,
+                    false => self.has_items(&value)?,
+                }
             }
-            _ if absent.within(Classes::ARRAY) && value.is_list() && !value.shape.may_be_marked() => {
+            _ if absent.within(Classes::ARRAY) && is_list && !value.shape.may_be_marked() => {
                 self.has_items(&value)?
             }
             _ => {

@@ -3,15 +3,25 @@
 use jsonglot_eval::analyse::kinds::{self, rows};
 use jsonglot_eval::policy::sequence::{ITEM, LISTED};
 use jsonglot_eval::policy::{CORE_ONLY, STRUCTURAL};
-use jsonglot_ir::facts::{Class, Classes, Conversion, Cover, Operand, Rule, Shape};
+use jsonglot_ir::facts::{Behaviour, Class, Classes, Conversion, Cover, Operand, Rule, Shape};
 use jsonglot_ir::{Form, Head, Op, Policy};
 use jsonglot_value::{Constant, Heap, Kind};
 
 use crate::compare::{Compared, Side};
 use crate::guard::DEFAULTS;
-use crate::read::DROPPED;
 use crate::term::{Presence, Term};
-use crate::{Read, Translator};
+use crate::{Read, Translator, caveat};
+
+/// Adding an operand to a concatenation goes through those that it has, so a longer one is built by halves.
+const LONGEST_RUN: usize = 32;
+
+/// Whether a policy is declared to go on computing with doubles beyond 2^53, and not with exact integers.
+fn stays_with_doubles(op: Op, policy: &Policy) -> bool {
+    let numbers = [Class::Huge, Class::Integer].map(|class| Operand::any(class, Classes::NONE));
+    let list = [Operand::any(Class::Array, Class::Huge.into())];
+    let operands = if op.is_arithmetic() { &numbers[..] } else { &list };
+    matches!(policy.rule(op, operands), Rule::Does(Behaviour::Ieee | Behaviour::Finite))
+}
 
 impl Translator<'_> {
     /// An operation under one of the source's policies.
@@ -19,6 +29,14 @@ impl Translator<'_> {
         match (op, operands) {
             (Op::Concat, []) => Ok(self.literal("")),
             (Op::Append, []) => self.array(&[]),
+            (Op::Concat | Op::Append, _) if operands.len() > LONGEST_RUN => {
+                let (first, second) = operands.split_at(operands.len() / 2);
+                self.operation(
+                    op,
+                    policy,
+                    &[self.operation(op, policy, first)?, self.operation(op, policy, second)?],
+                )
+            }
             (Op::Concat | Op::Append, [first, rest @ ..]) if rest.len() > 1 => rest
                 .iter()
                 .try_fold(first.clone(), |left, right| self.operation(op, policy, &[left, right.clone()])),
@@ -32,6 +50,7 @@ impl Translator<'_> {
 
     /// Likewise, without guards.
     pub(crate) fn plain_operation(&self, op: Op, policy: &'static Policy, operands: &[Term]) -> Read {
+        self.job.spend(1)?;
         let listed = (0..operands.len()).map(|at| self.as_list(op, policy, operands, at));
         let listed = listed.collect::<Read<Vec<_>>>()?;
         let operands: Vec<_> = listed.iter().cloned().map(Term::passed_on).collect();
@@ -72,7 +91,9 @@ impl Translator<'_> {
                 _ => compared,
             }
         });
-        let shape = kinds::prim(op, policy, &shapes).only(same);
+        // The cases above take the result of ordinary numbers to be one too.
+        let is_huge = same.meets(Classes::NUMBER) && kinds::size_of_result(meant, &shapes) >= Class::HUGE;
+        let shape = kinds::prim(op, policy, &shapes).only(if is_huge { same | Class::Huge } else { same });
         let term = match is_direct {
             true => self.spelled(Term::new(joined(direct.form), shape).with_gaps(gaps))?,
             false => {
@@ -84,12 +105,9 @@ impl Translator<'_> {
                 let may_skip = said.form.literal().is_some()
                     || matches!((meant, &ordered(listed.clone())[..]), (Op::In, [_, list])
                         if list.can_fail() || list.ours().classes.meets(Class::EmptyArray));
-                let said = if said.can_fail() && !same.can_fail() {
-                    said.losing(self.remark("this may be an error"))
-                } else if may_skip && listed.iter().any(Term::can_fail) {
-                    said.losing(self.remark(DROPPED))
-                } else {
-                    said
+                let said = match said.can_fail() && !same.can_fail() {
+                    true => said.losing(self.remark("this may be an error")),
+                    false => operands.iter().fold(said, |said, it| self.evaluating(said, it, || !may_skip)),
                 };
                 Term {
                     form: said.form.clone(),
@@ -97,6 +115,15 @@ impl Translator<'_> {
                 }
             }
         };
+        let rounds_alike = meant == Op::Power
+            || (is_direct
+                && stays_with_doubles(meant, policy)
+                && spelling.is_some_and(|(op, it)| stays_with_doubles(op, it)));
+        if is_huge && !rounds_alike {
+            let subject = self.subject(|| caveat::name(&head));
+            let remark = format!("{subject} may give a number beyond 2^53, whose last digits may differ");
+            return Ok(term.losing(self.remark(&remark)).after(&listed));
+        }
         Ok(term.after(&listed))
     }
 

@@ -50,7 +50,7 @@ impl Translator<'_> {
             Some(value) => {
                 let items = value.as_array()?.iter().take(FEW + 1);
                 items
-                    .map(|&item| Some(self.literal(Constant::copy(item, &self.budget).ok()?)))
+                    .map(|&item| Some(self.literal(Constant::copy(item, self.budget).ok()?)))
                     .collect::<Option<_>>()?
             }
             None if matches!(list.form.head, Head::Array) => {
@@ -112,16 +112,17 @@ impl Translator<'_> {
                 self.core(Op::Divide, &[&self.core(Op::Sum, &[first])?, &count])
             }
             (Op::Min | Op::Max, []) => {
-                let beats = if op == Op::Min { Op::Less } else { Op::Greater };
+                // The first of two equal numbers is kept, as one of them may be -0.
+                let stays = if op == Op::Min { Op::LessOrEqual } else { Op::GreaterOrEqual };
                 let better = |a: &Term, b: &Term| {
-                    Some(self.ladder(&[self.core(beats, &[a, b])?.settled(), a.clone(), b.clone()]))
+                    Some(self.ladder(&[self.core(stays, &[a, b])?.settled(), a.clone(), b.clone()]))
                 };
                 if let Some([a, b]) = self.few_items(first).as_deref() {
                     return better(a, b);
                 }
                 let nonempty = Term::new(first.form.clone(), Shape::array(first.shape.items(), 1));
                 let start = self.path(&nonempty, &[Step::index(0)], &OR_NULL, false).ok()?;
-                self.fold(first, start, first.shape.items(), |total, item| better(item, total))
+                self.fold(first, start, first.shape.items(), better)
             }
             (Op::Append, []) => Some(first.clone()),
             (Op::Append, [second])
@@ -175,10 +176,12 @@ impl Translator<'_> {
     fn of_number(&self, op: Op, number: &Term, rest: &[Term]) -> Option<Term> {
         match (op, rest) {
             (Op::ToNumber, []) => Some(number.clone()),
-            (Op::Negate, []) => self.core(Op::Subtract, &[&self.number(0), number]),
+            // Subtracting from 0 would give 0 for 0, and not -0.
+            (Op::Negate, []) => self.core(Op::Multiply, &[&self.number(-1), number]),
             (Op::Abs, []) => {
-                let is_negative = self.core(Op::Less, &[number, &self.number(0)])?.settled();
-                Some(self.ladder(&[is_negative, self.core(Op::Negate, &[number])?, number.clone()]))
+                let is_positive = self.core(Op::Greater, &[number, &self.number(0)])?.settled();
+                let opposite = self.core(Op::Subtract, &[&self.number(0), number])?;
+                Some(self.ladder(&[is_positive, number.clone(), opposite]))
             }
             (Op::Sqrt, []) => {
                 let root = self.core(Op::Power, &[number, &self.literal(0.5)])?;

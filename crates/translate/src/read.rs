@@ -1,41 +1,32 @@
 //! From each kind of node to a term.
 
-use jsonglot_api::internal::*;
+use std::rc::Rc;
+
 use jsonglot_eval::policy::{BOOLEAN, STRUCTURAL};
 use jsonglot_ir::facts::{Behaviour, Class, Classes, Operand, Rule, Shape};
 use jsonglot_ir::{
-    Each, Error, ErrorKind, Expr, Fold, Form, Head, Junction, Local, Logic, Loop, Looping, Node, Op, Regex,
-    Sort, SortBy, TextUnit, Truth, Walk,
+    Each, Expr, Fold, Form, Head, Junction, Local, Logic, Loop, Looping, Node, Op, Regex, Sort, SortBy,
+    TextUnit, Truth, Walk,
 };
 use jsonglot_value::{Constant, Demand, Kind, Value, View, with_stack};
 
+use crate::job::Variables;
 use crate::logic::counts_items;
 use crate::term::Term;
+use crate::uses::Uses;
 use crate::{Read, Translator};
 
-/// How deep and how large a translation may be, in operators. Each use of a variable counts as its value.
+/// How deep a translation may be, in forms.
 const DEEPEST: usize = 2500;
-const LARGEST: usize = 400_000;
 const LONGEST_PATH: usize = 2500;
+/// A value of at most this many forms is copied to each use, even where larger ones are bound.
+const LARGEST_COPIED: usize = 4;
 /// What reading one node costs, in steps.
-const STEPS: usize = 200;
+const STEPS: usize = 64;
 
-/// The caveat for a value that the source evaluates and the translation may not.
-pub const DROPPED: &str = "a value that is not needed may be an error here, and is none";
-
-/// Whether evaluating an expression without a failure always reads a local.
-fn always_reads(expr: &Expr, local: Local) -> bool {
-    let certain = match &expr.node {
-        Node::Local(read) => return *read == local,
-        Node::If(..)
-        | Node::Logic(..)
-        | Node::Coalesce(..)
-        | Node::Loop(_)
-        | Node::Sort(_)
-        | Node::Fold(_) => 1,
-        _ => usize::MAX,
-    };
-    with_stack(|| expr.children().into_iter().take(certain).any(|child| always_reads(child, local)))
+/// How large a translation may be, in forms, for a source of so many bytes.
+fn largest(source: usize) -> usize {
+    (4000 + 32 * source).min(400_000 + source)
 }
 
 /// Whether a value can be written out and read back. NaN, for one, would come back as null.
@@ -59,18 +50,54 @@ impl Translator<'_> {
     }
 
     fn reading(&self, expr: &Expr, read: impl FnOnce() -> Read) -> Read {
-        self.budget
-            .charge(STEPS)
-            .and_then(|()| self.budget.check_interrupts())
-            .map_err(|stop| Error::of(self.budget.fault(stop), ErrorKind::Translation))?;
+        self.job.spend(STEPS)?;
         let outer = self.span.replace(expr.span);
-        let term =
-            with_stack(read).and_then(|term| match term.form.size > LARGEST || term.form.height > DEEPEST {
-                true => self.refuse("the program is too large"),
-                false => Ok(term),
-            });
+        let term = with_stack(read).and_then(|term| {
+            let is_large = term.best().form.size.max(term.form.size) > largest(self.program.source().len());
+            if is_large || term.form.height > DEEPEST {
+                self.is_too_large.set(true);
+                return self.refuse("the translation would be too large");
+            }
+            Ok(term)
+        });
         self.span.set(outer);
-        Ok(term?.narrowed(self.kinds.shape(expr).classes))
+        let (mut term, known) = (term?, self.kinds.shape(expr));
+        let ours = term.shape.classes | term.gaps.iter().map(|gap| gap.ours.classes).collect::<Classes>();
+        self.narrowings.update(|count| count + usize::from(!ours.within(known.classes)));
+        term.shape.largest = known.largest;
+        Ok(term.narrowed(known.classes))
+    }
+
+    /// A body that reads a value through a local.
+    fn with_local(&self, local: Local, value: Term, body: &Expr) -> Read {
+        let is_bound = self.variables == Variables::Bound
+            && self.uses.is_repeated(local)
+            && value.form.size > LARGEST_COPIED
+            // A target that lacks no value turns it into null on the way.
+            && (self.target.has_no_value || !value.best().passed_on().theirs().classes.meets(Class::Absent));
+        if !is_bound {
+            self.bind(local, value.clone());
+            return Ok(self.evaluating(self.read(body)?, &value, || self.uses.is_certain(local)));
+        }
+        let (value, read) = (value.best(), value.best().passed_on());
+        let (form, shape) = (value.form.like(Head::Local(local), []), read.shape.only(Classes::ANY));
+        self.bind(local, Term { form, shape, better: None, presence: None, ..read });
+        let bound = |body: Term| {
+            let form = body.form.like(Head::Let(local), [value.form.clone(), body.form.clone()]);
+            Term { form, better: None, presence: None, ..body }
+        };
+        let body = self.read(body)?;
+        let better = body.better.as_ref().map(|better| Rc::new(bound(better.best())));
+        Ok(Term { better, ..bound(body) }.after([&value]))
+    }
+
+    /// A term for something that always evaluates an operand. If the operand can fail and the term's own form may skip
+    /// it, that is a difference.
+    pub(crate) fn evaluating(&self, term: Term, operand: &Term, is_evaluated: impl FnOnce() -> bool) -> Term {
+        match (operand.can_fail() || operand.is_lost()) && !is_evaluated() {
+            true => term.losing(self.remark("a value that is not needed may be an error here, and is none")),
+            false => term,
+        }
     }
 
     fn node(&self, expr: &Expr) -> Read {
@@ -85,14 +112,10 @@ impl Translator<'_> {
                 }
                 Ok(term)
             }
-            Node::Let(local, pair) => {
-                let value = self.read(&pair[0])?;
-                let is_dropped = (value.can_fail() || value.is_lost()) && !always_reads(&pair[1], *local);
-                self.bind(*local, value);
-                let body = self.read(&pair[1])?;
-                Ok(if is_dropped { body.losing(self.remark(DROPPED)) } else { body })
+            Node::Let(local, pair) => self.with_local(*local, self.read(&pair[0])?, &pair[1]),
+            Node::Path(_, steps, _) if steps.len() > LONGEST_PATH => {
+                self.refuse("the translation would be too large")
             }
-            Node::Path(_, steps, _) if steps.len() > LONGEST_PATH => self.refuse("the program is too large"),
             Node::Path(base, steps, lookup) => self.path(&self.read(base)?, steps, lookup, false),
             Node::If(truth, arms, otherwise) => self.branches(truth, arms, otherwise),
             Node::Logic(logic, operands) => self.logic(*logic, operands),
@@ -120,7 +143,7 @@ impl Translator<'_> {
                 });
                 let json = json.collect::<Option<Vec<_>>>().map(|values| Form::map(&keys, values));
                 let written = json.and_then(|json| {
-                    Constant::copy(self.budget.read(&json, &Demand::whole()).ok()?, &self.budget).ok()
+                    Constant::copy(self.budget.read(&json, &Demand::whole()).ok()?, self.budget).ok()
                 });
                 written.map_or(object, |written| self.written(&written))
             }
@@ -142,7 +165,7 @@ impl Translator<'_> {
                 )
             }
             Node::Leaf(leaf, operands) => self.leaf(leaf, operands),
-            Node::Fail(_, message) => self.refuse(message),
+            Node::Fail(_, message, _) => self.refuse(message),
             Node::Try(..) => self.refuse("catching an error does not translate"),
             _ => self.refuse("functions as values are not translated"),
         }
@@ -192,11 +215,22 @@ impl Translator<'_> {
             let operands = [self.read_all(tested)?, vec![self.literal(Constant::NULL)]].concat();
             return self.operation(Op::NotEqual, &STRUCTURAL, &operands);
         }
-        let operand = |expr| if gives_operand { self.read(expr) } else { self.condition(expr, truth) };
-        match (junction, &exprs.iter().map(operand).collect::<Read<Vec<_>>>()?[..]) {
-            (Junction::None, [only]) => self.truth(only, truth, true),
-            (Junction::None, all) => self.truth(&self.junction(false, all, truth, false)?, &BOOLEAN, true),
-            (_, all) => self.junction(junction == Junction::All, all, truth, gives_operand),
+        // In a target that evaluates every operand, each that may fail starts a group which is reached through an `if`.
+        let mut groups: Vec<Vec<Term>> = Vec::new();
+        for expr in exprs {
+            let narrowings = self.narrowings.get();
+            let term = if gives_operand { self.read(expr) } else { self.condition(expr, truth) }?;
+            let is_safe = narrowings == self.narrowings.get() && !term.can_fail() && !term.is_lost();
+            let may_fail = |may_fail: fn(&Form) -> bool| may_fail(&term.form) || may_fail(&term.best().form);
+            match groups.last_mut() {
+                Some(group) if is_safe || !self.target.eager.is_some_and(may_fail) => group.push(term),
+                _ => groups.push(vec![term]),
+            }
+        }
+        match (junction, &groups[..]) {
+            (Junction::None, [group]) if let [only] = &group[..] => self.truth(only, truth, true),
+            (Junction::None, _) => self.truth(&self.in_turn(false, &groups, truth, false)?, &BOOLEAN, true),
+            _ => self.in_turn(junction == Junction::All, &groups, truth, gives_operand),
         }
     }
 
@@ -233,9 +267,9 @@ impl Translator<'_> {
             return Ok(whole);
         }
         let chosen = if likely { then } else { otherwise };
-        let branch = self.read(chosen)?;
-        let is_dropped = value.can_fail() && !always_reads(chosen, *local);
-        let branch = if is_dropped { branch.losing(self.remark(DROPPED)) } else { branch };
+        let branch = self.evaluating(self.read(chosen)?, &value.clone().passed_on(), || {
+            Uses::of(chosen).is_certain(*local)
+        });
         let meant = if likely { of_kind } else { Classes::ANY - of_kind };
         let subject = self.subject(|| "this operator".into());
         Ok(if is_sure {
@@ -327,7 +361,7 @@ impl Translator<'_> {
                 } else {
                     total
                 };
-                if start.form.integer() == Some(neutral) {
+                if start.form.literal().is_some_and(|start| start.is(Value::float(neutral.into()))) {
                     return Ok(total);
                 }
                 let total = self.operation(*op, &STRUCTURAL, &[start.clone(), total])?;

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use jsonglot_ir::facts::{Class, Classes, Operand, Shape};
 use jsonglot_ir::{Form, Step};
+use jsonglot_value::Value;
 
 use crate::caveat::Cause;
 
@@ -57,6 +58,15 @@ pub struct Case<'t> {
     pub is_same: bool,
     /// Why the sides differ, unless one of them is only a missing value.
     pub cause: Option<&'t Rc<Cause>>,
+}
+
+/// One operand for each class of a shape, and one for -0, as a division tells that from 0.
+fn operands(shape: &Shape) -> Vec<Operand<'_>> {
+    let mut operands = shape.operands();
+    if shape.value.is_none() && shape.classes.meets(Class::Zero) {
+        operands.push(Operand::of(Value::float(-0.0)));
+    }
+    operands
 }
 
 impl Term {
@@ -205,12 +215,12 @@ impl Term {
 
     pub fn cases(&self) -> Vec<Case<'_>> {
         let same = |ours| Case { ours, theirs: ours, is_same: true, cause: None };
-        let mut cases: Vec<_> = self.shape.operands().into_iter().map(same).collect();
+        let mut cases: Vec<_> = operands(&self.shape).into_iter().map(same).collect();
         for gap in &self.gaps {
             let cause = Some(&gap.cause)
                 .filter(|_| !(gap.ours.classes | gap.theirs.classes).within(Classes::NULLISH));
-            for ours in gap.ours.operands() {
-                cases.extend(gap.theirs.operands().into_iter().map(|theirs| Case {
+            for ours in operands(&gap.ours) {
+                cases.extend(operands(&gap.theirs).into_iter().map(|theirs| Case {
                     ours,
                     theirs,
                     is_same: false,

@@ -1,7 +1,7 @@
 //! Laying out JSON: whatever fits goes on one line, and comments stay where they were.
 
-use jsonglot_ir::{Error, IrBuilder, Shape, Span, Syntax};
-use jsonglot_value::{Stop, quote, with_stack};
+use jsonglot_ir::{Error, Form, IrBuilder, Shape, Span, Syntax};
+use jsonglot_value::{Stop, Value, quote, with_stack};
 
 use super::Layout;
 
@@ -86,6 +86,7 @@ impl Printer<'_, '_> {
             Shape::Null => self.out.push_str("null"),
             Shape::Bool(truth) => self.out.push_str(if truth { "true" } else { "false" }),
             Shape::Number(_) if self.verbatim => self.out.push_str(&self.b.text()[syntax.span.range()]),
+            Shape::Number(number) if number.to_f64() == 0.0 => self.out += &Form::json(Value::number(number)),
             Shape::Number(number) => number.write(&mut self.out),
             Shape::Text(text) => quote(text, &mut self.out),
             Shape::List(_) | Shape::Map(_) => {}

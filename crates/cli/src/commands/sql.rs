@@ -65,9 +65,15 @@ pub fn main(args: &Args) -> Outcome {
     let builder = source.with_builder(Ok)?;
     let limits = builder.current_limits();
     let program = args.shape.apply(builder, &limits)?.compile(&source.text).map_err(failure)?;
-    // A misspelt operator or path would otherwise just give a filter that selects nothing.
-    program.warnings().iter().for_each(|warning| failure::remark("warning", warning, &source.origin));
-    let filter = table.partial(args.partial).inline(args.inline).filter(&program).map_err(failure)?;
+    let filter = table.partial(args.partial).inline(args.inline).filter(&program);
+    // A misspelt path would otherwise just give a filter that selects nothing.
+    let reasons = filter.as_ref().map_or_else(std::slice::from_ref, |filter| filter.caveats());
+    for warning in program.warnings() {
+        if !reasons.iter().any(|reason| reason.message().starts_with(warning.message())) {
+            failure::remark("warning", warning, &source.origin);
+        }
+    }
+    let filter = filter.map_err(failure)?;
     filter.caveats().iter().for_each(|caveat| failure::remark("caveat", caveat, &source.origin));
     let (clause, params) = (serde_json::json!(filter.clause()), serde_json::json!(filter.params()));
     output::print(&match args.inline {

@@ -9,5 +9,6 @@ mod huge;
 mod manual;
 mod matching;
 mod run;
+mod shapes;
 mod sql;
 mod streams;

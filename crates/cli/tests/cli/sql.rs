@@ -39,6 +39,32 @@ fn what_cannot_be_said_is_underlined() {
 }
 
 #[test]
+fn a_mistake_in_the_rule_is_refused_or_taken_to_go_either_way() {
+    let folder = Folder::new().with("c.json", COLUMNS);
+    for (rule, wider) in [
+        (r#"-d jsonlogic '{"and": [{"var": "member"}, {"!": {"vra": "age"}}]}'"#, "`member`"),
+        (r#"-d jsonlogic '{"try": [{"vra": "age"}, false]}'"#, "TRUE"),
+        (r#"-d jsonlogic '{"or": [true, {"vra": "age"}]}'"#, "TRUE"),
+        (r#"-d jsonlogic '{"<": [1]}'"#, "TRUE"),
+        (r#"-d jsonlogic --exclude var '{"var": "member"}'"#, "TRUE"),
+        ("-d jsonata 'member and $isAdult(age)'", "`member`"),
+        ("-d jsonquery 'isAdult(.age)'", "TRUE"),
+        (r#"-d jsonexpr '{"$matchesAll": {"age": {"$gtt": 1}}}'"#, "TRUE"),
+        (r#"-d computo '["isAdult", ["$input", "/age"]]'"#, "TRUE"),
+        (r#"-d computo '["$", "/user"]'"#, "TRUE"),
+    ] {
+        let refused = folder.run(&format!("sql --to sqlite --columns c.json {rule}"));
+        assert_eq!((refused.status, &*refused.stdout), (3, ""), "{rule}");
+        let partial = folder.run(&format!("sql --to sqlite --columns c.json --partial {rule}"));
+        assert_eq!(
+            partial.stdout,
+            format!("{{\"where\":\"{wider}\",\"params\":[],\"exact\":false}}\n"),
+            "{rule}"
+        );
+    }
+}
+
+#[test]
 fn a_faulty_mapping_is_refused_with_its_line() {
     let entry = r#"{"column": "a", "type": "number"}"#;
     let folder = Folder::new()

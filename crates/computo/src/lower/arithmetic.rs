@@ -1,7 +1,7 @@
 //! Arithmetic and comparisons.
 
 use jsonglot_eval::policy::{STRICT, STRUCTURAL};
-use jsonglot_ir::{Arity, Expr, Node, Op, Policy};
+use jsonglot_ir::{Arity, Blame, Expr, Node, Op, Policy};
 
 use super::{Call, Operator, SOME, THREE, TWO};
 use crate::form::Form;
@@ -72,7 +72,8 @@ fn approx(call: &Call<'_, '_>) -> Expr {
         }
         b.bind(epsilon, |epsilon| {
             let is_negative = b.prim(Op::Less, &STRICT, [b.get(epsilon), b.constant(0.0)]);
-            let fault = b.node(Node::Fail(None, "the epsilon of `approx` cannot be negative".into()));
+            let fault =
+                b.node(Node::Fail(None, "the epsilon of `approx` cannot be negative".into(), Blame::Data));
             b.when(&TRUTH, is_negative, fault, within(b.get(epsilon)))
         })
     })

@@ -7,7 +7,7 @@ use std::cell::{Cell, RefCell};
 
 use foldhash::HashMap;
 use jsonglot_eval::cells;
-use jsonglot_ir::{Expr, IrBuilder, Local, Missing, Node, nearest};
+use jsonglot_ir::{Blame, Expr, IrBuilder, Local, Missing, Node, nearest};
 
 /// How many of the innermost names are candidates for a misspelt one.
 const CANDIDATES: usize = 64;
@@ -98,11 +98,17 @@ impl<'s> Scope<'s> {
         }
         let names = || bindings.iter().rev().take(CANDIDATES).map(|binding| binding.name);
         let mut message = format!("the variable `{name}` is not bound");
-        if choices.is_empty() && b.library().variable(name).is_none() {
+        let is_unknown = choices.is_empty() && b.library().variable(name).is_none();
+        if is_unknown {
             message.extend(nearest(name, names()).map(|near| format!("; did you mean `{near}`?")));
         }
         let of_host = if choices.is_empty() { b.declared_among("", name, names()) } else { b.variable(name) };
         choices.push(of_host);
-        b.coalesce(Missing::Absent, choices.into_iter().chain([b.node(Node::Fail(None, message))]))
+        choices.push(if is_unknown {
+            b.mistake(None, message)
+        } else {
+            b.node(Node::Fail(None, message, Blame::Data))
+        });
+        b.coalesce(Missing::Absent, choices)
     }
 }

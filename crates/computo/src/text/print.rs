@@ -3,7 +3,7 @@
 use foldhash::HashSet;
 use jsonglot_api::Layout;
 use jsonglot_ir::{self as ir, Error, ErrorKind, IrBuilder, Shape, Syntax};
-use jsonglot_value::{Stop, Style, with_stack};
+use jsonglot_value::{Stop, with_stack};
 
 use super::{Level, infix, is_name};
 use crate::form::{self, Form, WRAPPER, is_row};
@@ -111,7 +111,7 @@ impl<'s> Printer<'_, 's> {
                 entries.iter().map(|entry| inner.data(true).member(entry.key, entry.value)),
                 "}",
             ),
-            _ => self.checked(program.value(heap).and_then(|value| heap.json(value, &Style::COMPACT))),
+            _ => self.checked(program.value(heap).and_then(|value| heap.json(value, &ir::Form::STYLE))),
         }
     }
 

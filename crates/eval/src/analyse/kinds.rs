@@ -6,8 +6,8 @@
 use foldhash::HashMap;
 use jsonglot_ir::facts::{Class, Classes, Meaning, Operand, Rule, Shape};
 use jsonglot_ir::{
-    Each, Expr, Gather, Junction, Local, Lookup, Loop, Missing, Node, Op, Over, Policy, Reach, Step, Truth,
-    Walk,
+    Each, Expr, Fold, Gather, Junction, Local, Lookup, Loop, Missing, Node, Op, Over, Policy, Reach, Step,
+    Truth, Walk,
 };
 use jsonglot_value::with_stack;
 
@@ -17,6 +17,10 @@ use crate::policy::sequence::LISTED;
 const NESTED_FOLDS: usize = 3;
 /// How many tests of paths are kept in mind at once.
 const MOST_ASSUMED: usize = 64;
+/// How many items an array is taken to have, in judging how large a count or a total can be.
+const MANY_ITEMS: f64 = 65_536.0;
+/// The size that an accumulator is given, to see by how much one item makes it grow.
+const LARGE_TOTAL: f64 = (1u64 << 40) as f64;
 
 /// The shape of each part of a program.
 pub struct Kinds<'e> {
@@ -79,22 +83,22 @@ impl<'e> Kinds<'e> {
                 follow(&shape, steps, lookup, assumed)
             }
             Node::If(truth, arms, otherwise) => self.branching(|kinds| {
-                let mut all = Shape::default();
+                let mut all = Vec::new();
                 for [test, then] in arms {
                     let verdict = verdicts(truth, &kinds.visit(test));
-                    all.classes |= verdict & Classes::FAILS;
+                    all.push((verdict & Classes::FAILS).into());
                     if verdict.meets(Class::True) {
-                        all = all.or(&kinds.branching(|kinds| {
+                        all.push(kinds.branching(|kinds| {
                             kinds.assume(test, truth, true);
                             kinds.visit(then)
                         }));
                     }
                     if !verdict.meets(Class::False) {
-                        return all;
+                        return all.into_iter().collect();
                     }
                     kinds.assume(test, truth, false);
                 }
-                all.or(&kinds.visit(otherwise))
+                all.into_iter().chain([kinds.visit(otherwise)]).collect()
             }),
             Node::Logic(logic, operands) => self.branching(|kinds| {
                 let (decisive, mut all) = (logic.junction != Junction::All, Shape::default());
@@ -128,23 +132,7 @@ impl<'e> Kinds<'e> {
                 object(&shapes)
             }
             Node::Loop(each) => self.each(each),
-            Node::Fold(fold) => {
-                let (other, mut all) = (self.walk(&fold.walk), self.visit(&fold.start));
-                // A number that grows stays a number. Whatever changes its class again may be anything.
-                self.folds += 1;
-                for is_last in [false, true].into_iter().skip(usize::from(self.folds > NESTED_FOLDS)) {
-                    let is_number = all.classes.within(Classes::NUMBER);
-                    let guess =
-                        if is_last || !is_number { Classes::ANY } else { all.classes | Classes::ORDINARY };
-                    self.bind(fold.accumulator, &guess.into());
-                    all = all.or(&self.visit(&fold.body));
-                    if all.classes.within(guess) {
-                        break;
-                    }
-                }
-                self.folds -= 1;
-                all.or(&other)
-            }
+            Node::Fold(fold) => self.fold(fold),
             Node::Sort(sort) => {
                 let other = self.walk(&sort.walk);
                 let keys: Vec<_> = expr.children().into_iter().skip(1).map(|key| self.visit(key)).collect();
@@ -191,6 +179,25 @@ impl<'e> Kinds<'e> {
         walk.index.into_iter().for_each(|index| self.bind(index, &Classes::WHOLE.into()));
         walk.key.into_iter().for_each(|key| self.bind(key, &(Classes::TEXT | Class::Absent).into()));
         other
+    }
+
+    /// A number that grows stays a number. Whatever changes its class again may be anything.
+    fn fold(&mut self, fold: &'e Fold) -> Shape {
+        let (other, mut all) = (self.walk(&fold.walk), self.visit(&fold.start));
+        let start = all.largest.max(self.local(fold.walk.item).largest);
+        self.folds += 1;
+        for is_last in [false, true].into_iter().skip(usize::from(self.folds > NESTED_FOLDS)) {
+            let is_number = all.classes.within(Classes::NUMBER);
+            let guess = if is_last || !is_number { Classes::ANY } else { all.classes | Classes::ORDINARY };
+            self.bind(fold.accumulator, &Shape::from(guess).reaching(LARGE_TOTAL));
+            let next = self.visit(&fold.body);
+            all = all.or(&next).reaching(start + MANY_ITEMS * (next.largest - LARGE_TOTAL).max(0.0));
+            if all.classes.within(guess) {
+                break;
+            }
+        }
+        self.folds -= 1;
+        all.or(&other)
     }
 
     fn each(&mut self, each: &'e Loop) -> Shape {
@@ -399,6 +406,25 @@ pub fn rows<T: Clone>(columns: impl IntoIterator<Item = Vec<T>>) -> Vec<Vec<T>> 
     })
 }
 
+/// The size that an operation's result can reach, going by [`Shape::largest`]. A divisor that is not a constant is
+/// taken to be 1 or more in size.
+pub fn size_of_result(op: Op, operands: &[Shape]) -> f64 {
+    use Op::*;
+    let size = |at: usize| operands.get(at).map_or(1.0, |it| it.largest.max(it.items().largest).max(1.0));
+    let second = || operands.get(1)?.value.as_ref()?.get().as_f64().map(f64::abs).filter(|&it| it > 0.0);
+    match op {
+        Add | Subtract => size(0) + size(1),
+        Multiply => size(0) * second().unwrap_or_else(|| size(1)),
+        Divide => size(0) / second().unwrap_or(1.0),
+        Power => size(0).powf(size(1)),
+        Sum => size(0) * MANY_ITEMS,
+        Product => size(0).powf(MANY_ITEMS),
+        Count | Length(_) => MANY_ITEMS,
+        Remainder | Negate | Abs | Ceil | Floor | Sqrt | Round(_) | ToNumber | Mean | Min | Max => size(0),
+        _ => 0.0,
+    }
+}
+
 /// What an operation can give for operands of these shapes, leaving aside their own failures.
 pub fn prim(op: Op, policy: &Policy, operands: &[Shape]) -> Shape {
     if let (Op::Concat | Op::Append, [first, rest @ ..]) = (op, operands)
@@ -421,7 +447,9 @@ pub fn prim(op: Op, policy: &Policy, operands: &[Shape]) -> Shape {
     let listed =
         |operand: &Shape| operand.items().or(&operand.only(Classes::ANY - Classes::ARRAY - Class::Absent));
     let items = match (op, operands) {
-        _ if !classes.meets(Class::Array) || !rows.iter().all(is_plain) => return classes.into(),
+        _ if !classes.meets(Class::Array) || !rows.iter().all(is_plain) => {
+            return Shape::from(classes).reaching(size_of_result(op, operands));
+        }
         (Op::Reverse | Op::Slice, [list, ..]) => listed(list),
         (Op::Append, _) => operands.iter().map(listed).collect(),
         (Op::Flatten, [list, depth])

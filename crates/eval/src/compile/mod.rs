@@ -214,7 +214,7 @@ impl Compiler {
             Node::Logic(logic, operands) => self.logic(span, *logic, operands),
             Node::Coalesce(missing, operands) => self.coalesce(span, *missing, operands, place),
             Node::Try(local, pair) => self.attempt(span, *local, pair),
-            Node::Fail(code, message) => control::fail(span, *code, message),
+            Node::Fail(code, message, _) => control::fail(span, *code, message),
             Node::Array(items) => self.array(span, items),
             Node::Object(members) => self.object(span, members),
             Node::Loop(each) => self.each(span, each),

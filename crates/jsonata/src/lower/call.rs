@@ -71,7 +71,7 @@ impl<'t> Lowerer<'t> {
                 }
                 b.coalesce(
                     Missing::Absent,
-                    [self.value(node, cx), b.node(ir::Node::Fail(Some(code), message))],
+                    [self.value(node, cx), b.node(ir::Node::Fail(Some(code), message, ir::Blame::Data))],
                 )
             }
             _ => self.value(node, cx),

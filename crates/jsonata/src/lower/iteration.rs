@@ -167,7 +167,7 @@ impl<'t> Lowerer<'t> {
         let source = match callback {
             Callback::Value(function) => {
                 let is_enough = b.prim(Op::Greater, &OPERATOR, [self.arity(function, 2), b.constant(1.0)]);
-                let fault = b.node(ir::Node::Fail(Some("D3050"), TOO_FEW.into()));
+                let fault = b.node(ir::Node::Fail(Some("D3050"), TOO_FEW.into(), ir::Blame::Data));
                 checked(source, b.when(&TRUTH, is_enough, b.absent(), fault))
             }
             callback if callback.takes_more_than(1) => source,

@@ -1,7 +1,9 @@
 //! One use of an operator, and the ways in which operators choose between their operand and their input.
 
 use jsonglot_eval::policy::{ARRAY, MOSTLY, OR_NULL, RARELY, SHALLOW, STRICT, ecma};
-use jsonglot_ir::{Each, ErrorKind, Expr, IrBuilder, Junction, Local, Node, Op, Policy, Span, Step, Syntax};
+use jsonglot_ir::{
+    Blame, Each, ErrorKind, Expr, IrBuilder, Junction, Local, Node, Op, Policy, Span, Step, Syntax,
+};
 use jsonglot_value::Kind;
 
 use super::{Mode, check_names, expression, feed, is_known, is_known_call};
@@ -96,7 +98,7 @@ impl<'s> Call<'_, 's> {
 
     /// A failure that depends on the input, and so is no fault in the program.
     pub fn fail(&self, complaint: &str) -> Expr {
-        self.b.node(Node::Fail(None, format!("`{}` {complaint}", self.name)))
+        self.b.node(Node::Fail(None, format!("`{}` {complaint}", self.name), Blame::Data))
     }
 
     /// Calls `lower` with the operand's items. The operand must be a literal array.

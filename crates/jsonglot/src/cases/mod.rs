@@ -103,35 +103,42 @@ impl Answer {
                 error.kind() != ErrorKind::Usage
                     && wanted.code().is_none_or(|code| error.code() == Some(code))
             }
-            (Self::Value(a), Self::Value(b)) => {
-                a == b || canonical(a, unordered).is_some_and(|a| Some(a) == canonical(b, unordered))
-            }
+            (Self::Value(a), Self::Value(b)) => is_same(a, b, unordered, Some(AS_DOUBLE)),
             _ => false,
         }
     }
 
-    /// Whether two programs' answers are the same, where any error is as good as another.
+    /// Whether two programs' answers are the same, to the last digit. Keys may come in any order, and any error is as
+    /// good as another.
     pub fn agrees(&self, other: &Self) -> bool {
-        matches!((self, other), (Self::Error(_), Self::Error(_))) || self.admits(other, false)
+        match (self, other) {
+            (Self::Value(a), Self::Value(b)) => is_same(a, b, false, None),
+            _ => matches!((self, other), (Self::Error(_), Self::Error(_)) | (Self::Absent, Self::Absent)),
+        }
     }
 
     /// The answer on several lines, with keys sorted, so that a diff shows only what matters.
     pub fn lines(&self) -> String {
         match self {
-            Self::Value(json) => canonical(json, false).unwrap_or_else(|| json.clone()),
+            Self::Value(json) => canonical(json, false, Some(AS_DOUBLE)).unwrap_or_else(|| json.clone()),
             _ => self.to_string(),
         }
     }
 }
 
+const AS_DOUBLE: Spelling = |number, out, _| {
+    Number::Float(number.as_f64().unwrap_or_default()).write(out);
+    Ok(())
+};
+
+fn is_same(a: &str, b: &str, unordered: bool, spelling: Option<Spelling>) -> bool {
+    let canonical = |json| canonical(json, unordered, spelling);
+    a == b || canonical(a).is_some_and(|a| Some(a) == canonical(b))
+}
+
 /// One text for all spellings of a JSON value.
-fn canonical(json: &str, unordered: bool) -> Option<String> {
-    let as_double: Spelling = |number, out, _| {
-        Number::Float(number.as_f64().unwrap_or_default()).write(out);
-        Ok(())
-    };
-    let (heap, style) =
-        (Heap::new(&Limits::default()), Style { sorted: true, spelling: Some(as_double), ..Style::PRETTY });
+fn canonical(json: &str, unordered: bool, spelling: Option<Spelling>) -> Option<String> {
+    let (heap, style) = (Heap::new(&Limits::default()), Style { sorted: true, spelling, ..Style::PRETTY });
     let value = heap.read(json, &Demand::whole()).ok()?;
     let Some(items) = value.as_array().filter(|_| unordered) else { return heap.json(value, &style).ok() };
     let mut items = items.iter().map(|&item| heap.json(item, &style).ok()).collect::<Option<Vec<_>>>()?;

@@ -2,7 +2,7 @@
 
 use jsonglot_api::Layout;
 use jsonglot_ir::{Entry, Error, ErrorKind, IrBuilder, Shape, Syntax};
-use jsonglot_value::{Stop, Style, quote};
+use jsonglot_value::{Stop, quote};
 
 use super::{INFIXES, Infix, Run, leading_name};
 use crate::form::{Form, is_literal_list};
@@ -86,7 +86,7 @@ impl<'s> Printer<'_, 's> {
         let heap = self.b.heap();
         match Form::of(query) {
             Form::Literal => {
-                self.checked(query.value(heap).and_then(|value| heap.json(value, &Style::COMPACT)))
+                self.checked(query.value(heap).and_then(|value| heap.json(value, &jsonglot_ir::Form::STYLE)))
             }
             Form::Object(entries) | Form::Call("object", &[Syntax { shape: Shape::Map(entries), .. }]) => {
                 self.object(entries)

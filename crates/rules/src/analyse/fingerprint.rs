@@ -60,7 +60,7 @@ impl Fingerprint {
                 (discriminant(&logic.junction), logic.gives_operand, ptr::from_ref(logic.truth)).hash(self)
             }
             Node::Coalesce(missing, _) => discriminant(missing).hash(self),
-            Node::Fail(code, message) => (code, message).hash(self),
+            Node::Fail(code, message, _) => (code, message).hash(self),
             Node::Loop(node) => {
                 use Each::*;
                 (discriminant(&node.each), discriminant(&node.gather)).hash(self);
