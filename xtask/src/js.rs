@@ -44,7 +44,6 @@ fn test() -> Result<()> {
 }
 
 /// Runs the manual's examples of an unpacked release on today's package, and compiles its uses of the types.
-#[expect(dead_code, reason = "no release that is checked has the package")]
 pub fn compatibility(release: &Path) -> Result<()> {
     build()?;
     let project = tempfile::tempdir()?;

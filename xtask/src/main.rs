@@ -29,7 +29,7 @@ const USAGE: &str = "usage: cargo xtask COMMAND
   js --cases PATH...      run case files through the package
   playground              build the playground and serve it; --build only builds it, and --test tests it
   release                 use the last commit as a stranger would: by git URL, packaged, installed
-  compatibility [PART]... run the last release's cases and examples on this code
+  compatibility [PART]... run the releases' cases and examples on this code
   docs                    rewrite the generated parts of the manual";
 
 fn main() -> ExitCode {
@@ -40,7 +40,7 @@ fn main() -> ExitCode {
 }
 
 fn dispatch(arguments: &[String]) -> Result<()> {
-    let conformance = || run(cargo_run("jsonglot-conformance", "checked").args(arguments));
+    let conformance = || run(built("jsonglot-conformance")?.args(arguments));
     match arguments.first().map(String::as_str) {
         Some("conformance" | "translations" | "exact" | "rule-set" | "corpus" | "docs") => conformance(),
         Some("differential" | "samples") => install_references().and_then(|()| conformance()),
@@ -85,7 +85,12 @@ fn bench(arguments: &[String]) -> Result<()> {
             run(cargo().args(["install", "--quiet", "qj", "--version", "^0.3", "--root"]).arg(&peers))?;
         }
     }
-    run(cargo_run("jsonglot-bench", "release").args(arguments).env("PATH", path))
+    run(cargo()
+        .args(["run", "--quiet", "--release", "--package", "jsonglot-bench", "--manifest-path"])
+        .arg(root().join("Cargo.toml"))
+        .arg("--")
+        .args(arguments)
+        .env("PATH", path))
 }
 
 /// The repository.
@@ -98,12 +103,13 @@ fn cargo() -> Command {
     Command::new(std::env::var_os("CARGO").unwrap_or_else(|| "cargo".into()))
 }
 
-/// Runs one of the workspace's binaries in the current directory, with the arguments that follow.
-fn cargo_run(package: &str, profile: &str) -> Command {
-    let mut cargo = cargo();
-    cargo.args(["run", "--quiet", "--package", package, "--profile", profile, "--manifest-path"]);
-    cargo.arg(root().join("Cargo.toml")).arg("--");
-    cargo
+/// Builds the command and the conformance runner, and gives one of them to run.
+fn built(binary: &str) -> Result<Command> {
+    // Examples have the tests' dependencies. With them, crates get the features that `cargo test` built them with.
+    run(cargo()
+        .args(["build", "--quiet", "--bins", "--examples", "--profile", "checked", "--target-dir", "target"])
+        .current_dir(root()))?;
+    Ok(Command::new(root().join("target/checked").join(binary)))
 }
 
 fn run(command: &mut Command) -> Result<()> {

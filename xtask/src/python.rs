@@ -4,7 +4,7 @@ use std::process::Command;
 
 use anyhow::Result;
 
-use crate::{cargo, root, run};
+use crate::{built, root, run};
 
 const ENVIRONMENT: &str = "target/venv";
 /// The folder of a virtual environment that has its programs.
@@ -42,8 +42,5 @@ pub fn main(workload: &[String]) -> Result<()> {
     run(&mut tool("ruff", &["check", "--no-cache"]))?;
     run(&mut tool("ruff", &["format", "--check", "--no-cache"]))?;
     run(tool("mypy", &["python", "bench.py", "--cache-dir"]).arg(environment.join("mypy")))?;
-    run(cargo()
-        .args(["build", "--quiet", "--package", "jsonglot-cli", "--target-dir", "target"])
-        .current_dir(root()))?;
-    run(tool("pytest", &["-p", "no:cacheprovider"]).env("JSONGLOT", root().join("target/debug/jsonglot")))
+    run(tool("pytest", &["-p", "no:cacheprovider"]).env("JSONGLOT", built("jsonglot")?.get_program()))
 }

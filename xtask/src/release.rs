@@ -24,6 +24,8 @@ pub fn main() -> Result<()> {
     let outside = |arguments: &[&str]| {
         let mut cargo = cargo();
         cargo.args(arguments).current_dir(scratch).env("CARGO_TARGET_DIR", scratch.join("target"));
+        cargo.env("CARGO_PROFILE_DEV_OPT_LEVEL", "0").env("CARGO_PROFILE_DEV_DEBUG", "false");
+        cargo.env("CARGO_INCREMENTAL", "0");
         cargo
     };
     let head = output(Command::new("git").args(["rev-parse", "HEAD"]).current_dir(root()))?;
@@ -42,7 +44,8 @@ pub fn main() -> Result<()> {
 
     let parts = INTERNAL.into_iter().chain(DIALECTS.map(|(dialect, ..)| dialect)).chain(["cli"]);
     let published: Vec<_> = parts.map(|part| format!("jsonglot-{part}")).chain(["jsonglot".into()]).collect();
-    run(outside(&["package", "--quiet"])
+    // The consumer below builds what is packaged, and the command is built when it is installed.
+    run(outside(&["package", "--quiet", "--no-verify"])
         .current_dir(root())
         .args(published.iter().flat_map(|name| ["--package", name])))?;
     let mut manifest = format!("jsonglot = {VERSION:?}\n[patch.crates-io]\n");
@@ -74,8 +77,12 @@ pub fn main() -> Result<()> {
         &head,
         "jsonglot-cli",
     ]))?;
-    let sum = output(Command::new(scratch.join("bin/jsonglot")).args(["run", "-n", r#"{"+": [1, 2]}"#]))?;
-    ensure!(sum == "3", "the installed command printed {sum}");
+    // Alone, the command does not get the features of serde_json that others in the workspace turn on.
+    let (object, mut command) =
+        (r#"{"b":0.30000000000000004,"a":2}"#, Command::new(scratch.join("bin/jsonglot")));
+    let printed =
+        output(command.args(["run", "-n", "-d", "jsonata", "--var", &format!("v={object}"), "$v"]))?;
+    ensure!(printed == object, "the installed command printed {printed}");
     println!("cargo install --git gives a working jsonglot");
     Ok(())
 }

@@ -4,7 +4,7 @@ use std::process::Command;
 
 use anyhow::Result;
 
-use crate::{cargo_run, root, run};
+use crate::{built, root, run};
 
 /// Writes filters and the rows that they must select, and runs them on the three databases.
 pub fn main(arguments: &[String]) -> Result<()> {
@@ -24,6 +24,6 @@ pub fn main(arguments: &[String]) -> Result<()> {
         .args(settings)
         .args(["--config", "lint.isort.known-first-party=['databases']"]))?;
     run(tool("ruff", &["format", "--check"]).args(settings))?;
-    run(cargo_run("jsonglot-conformance", "dev").args(arguments).arg("--out").arg(&trials))?;
+    run(built("jsonglot-conformance")?.args(arguments).arg("--out").arg(&trials))?;
     run(tool("python", &["-B", "replay.py"]).arg(&trials))
 }

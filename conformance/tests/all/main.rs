@@ -6,7 +6,6 @@ mod differential;
 mod exactness;
 mod facts;
 mod growth;
-mod limits;
 mod passed_on;
 mod properties;
 mod published;

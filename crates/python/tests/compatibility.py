@@ -6,12 +6,13 @@ import sys
 from pathlib import Path
 
 # What these give is worded for people, or is a translation, so they need only run.
-REPORTS = ("jsonglot.check(", "jsonglot.explain(", "jsonglot.translate(")
+REPORTS = ("jsonglot.check(", "jsonglot.explain(", "jsonglot.translate(", "jsonglot.sql(")
 
 
 def main(release: Path) -> None:
     front_page = ast.parse((release / "crates/python/python/jsonglot/__init__.py").read_text())
-    pages = {"python.md": (release / "docs/python.md").read_text(), "jsonglot": ast.get_docstring(front_page)}
+    pages = {page.name: page.read_text() for page in sorted(release.glob("docs/*.md"))}
+    pages["jsonglot"] = ast.get_docstring(front_page)
     runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS)
     for name, page in pages.items():
         test = doctest.DocTestParser().get_doctest(page or "", {}, name, name, 0)

@@ -3,3 +3,4 @@
 
 mod host;
 mod library;
+mod limits;

@@ -176,6 +176,10 @@ impl Heap {
         if self.needs_cleanup.get() || limits.is_strict() {
             self.start_slow_path();
         }
+        // The address sanitizer poisons memory that is freed, but not an arena that is reset.
+        if cfg!(sanitized) {
+            self.replace_arena();
+        }
         self.bump.reset();
         self.fuel.set(self.granted.get() as i64);
         self.input.set(usize::MAX);

@@ -208,3 +208,21 @@ fn only_what_is_new_is_tested_again() {
     assert!(!heap.holds_throughout(spoilt, test).unwrap());
     assert!(!heap.holds_throughout(Value::array(items), |value| !value.is_nullish()).unwrap());
 }
+
+/// So the sanitizer would report any use of a value that was left behind.
+#[test]
+#[cfg(sanitized)]
+fn a_freed_region_and_a_finished_run_are_poisoned() {
+    unsafe extern "C" {
+        safe fn __asan_address_is_poisoned(address: usize) -> i32;
+    }
+    let (mut heap, garbage) = (Heap::default(), AtomicUsize::new(0));
+    let survivor = outlive(&heap, |region, _| {
+        garbage.store(region.str("garbage")?.as_ptr().addr(), Ordering::Relaxed);
+        region.text("survivor")
+    });
+    let addresses = [garbage.into_inner(), survivor.unwrap().as_str().unwrap().as_ptr().addr()];
+    assert_eq!(addresses.map(|address| __asan_address_is_poisoned(address)), [1, 0]);
+    heap.start(&Limits::default());
+    assert_eq!(__asan_address_is_poisoned(addresses[1]), 1);
+}

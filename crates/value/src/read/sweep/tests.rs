@@ -1,4 +1,7 @@
-//! A sweep is held to going a token at a time. On a processor that cannot sweep, there is nothing to hold.
+//! A sweep is held to going a token at a time. On a processor that cannot sweep, the tests say that they were skipped.
+
+use std::io::Write;
+use std::sync::Once;
 
 use proptest::prelude::*;
 
@@ -7,6 +10,15 @@ use crate::read::{skip, token};
 use crate::{Demand, Heap, Style};
 
 const NAMES: [&str; 4] = ["", "a", "name", "é key that is not short"];
+
+/// Whether the processor can sweep. If not, it says so past the test harness, which hides what a passing test prints.
+fn can_sweep() -> bool {
+    static SAID: Once = Once::new();
+    if !is_available() {
+        SAID.call_once(|| _ = writeln!(std::io::stderr(), "skipped: the tests of the sweep need AVX-512"));
+    }
+    is_available()
+}
 
 fn space() -> impl Strategy<Value = String> {
     prop_oneof![30 => Just(String::new()), 3 => "[ \n\r\t]{1,3}", 1 => "\n {55,600}"]
@@ -76,7 +88,7 @@ proptest! {
 
     #[test]
     fn a_valid_text_is_swept_and_no_landmark_is_missed(text in any_json()) {
-        if !is_available() {
+        if !can_sweep() {
             return Ok(());
         }
         let (mut classes, mut landmarks, needed) = (Classes::PLAIN, Vec::new(), needed_landmarks(&text));
@@ -110,7 +122,7 @@ proptest! {
         edits in prop::collection::vec((any::<usize>(), 0..4, prop::sample::select(&b"{}[],:\"\\ \n\x0c\x000-.e1nu"[..])), 24),
         levels in 0..24usize,
     ) {
-        for (at, edit, byte) in edits.into_iter().filter(|_| is_available()) {
+        for (at, edit, byte) in edits.into_iter().filter(|_| can_sweep()) {
             let (mut bytes, at) = (text.clone().into_bytes(), 1 + at % (text.len() - 1));
             match edit {
                 0 => bytes.truncate(at),
@@ -128,7 +140,7 @@ proptest! {
 fn short_texts_get_the_verdict_of_their_tokens() {
     const TOKENS: [&str; 15] =
         ["{", "}", "[", "]", ",", ":", "\"\"", "\"", " ", "0", "1", "-", ".", "null", "\\"];
-    for number in (0..TOKENS.len().pow(4)).filter(|_| is_available()) {
+    for number in (0..TOKENS.len().pow(4)).filter(|_| can_sweep()) {
         let tokens: String =
             (0..4).map(|place| TOKENS[number / TOKENS.len().pow(place) % TOKENS.len()]).collect();
         let [before, after] = [["[", "]}"], ["{", "}}"], ["", "}"], ["{\"", ":1}}"]][number % 4];

@@ -5,8 +5,8 @@
 use std::time::Duration;
 
 use jsonglot::internal::*;
+use jsonglot::serde_json::json;
 use jsonglot::{Dialect, Document, Error, ErrorKind, Input, Layout, Limit, Limits, Session};
-use serde_json::json;
 
 const NESTED: &str = include_str!("nested.txt");
 const CHAINED: &str = include_str!("chained.txt");
@@ -160,7 +160,7 @@ fn runaway_programs_are_stopped() {
 }
 
 #[test]
-#[ignore = "takes minutes and a gigabyte; run it with --profile checked"]
+#[ignore = "takes minutes and a gigabyte"]
 fn runaway_programs_are_stopped_by_the_defaults() {
     stop_runaways(Limits::default());
 }
