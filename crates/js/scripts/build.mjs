@@ -51,7 +51,7 @@ await bundle("fetching", "dist/fetching.mjs", esm);
 for (const entry of ["index", ...Object.keys(DROP_INS)]) {
   await bundle(entry, `dist/${entry}.cjs`, cjs);
   await bundle(entry, `dist/${entry}.mjs`, esm);
-  await bundleForWorkerd(entry, `dist/${entry}`, esm);
+  await bundleForEdgeHosts(entry, "dist", esm);
 }
 for (const [entry, dropIn] of Object.entries(DROP_INS)) {
   // Declared as CommonJS, a drop-in serves both `require` and a default import.
@@ -59,27 +59,35 @@ for (const [entry, dropIn] of Object.entries(DROP_INS)) {
   await buildPackage(entry, dropIn);
 }
 
-/** Only an ES module can import WebAssembly, so `require` is given a file that leads to one. */
-async function bundleForWorkerd(entry, stem, settings) {
-  await bundle(entry, `${stem}.workerd.mjs`, { ...settings, module: "imported" });
-  const source = `const all = require("./${entry}.workerd.mjs");\nmodule.exports = all.default ?? { ...all };\n`;
-  writeFileSync(`${stem}.workerd.cjs`, source);
+/** Gives the export conditions that lead to the bundles, from the folder that has them. */
+async function bundleForEdgeHosts(entry, folder, settings) {
+  const conditions = {};
+  for (const host of ["workerd", "edge-light"]) {
+    const [esm, cjs] = ["mjs", "cjs"].map((extension) => `./${entry}.${host}.${extension}`);
+    await bundle(entry, join(folder, esm), { ...settings, module: host });
+    // Only an ES module can import WebAssembly, so `require` is given a file that leads to one.
+    writeFileSync(
+      join(folder, cjs),
+      `const all = require("${esm}");\nmodule.exports = all.default || { ...all };\n`,
+    );
+    conditions[host] = { require: cjs, default: esm };
+  }
+  return conditions;
 }
 
 async function buildPackage(entry, { replaces, global, files }) {
   const [name, main] = [`jsonglot-${entry}`, files[0]];
   const folder = `build/${name}`;
   await bundle(entry, `${folder}/${main}.js`, { format: "umd", global });
-  await bundleForWorkerd(entry, `${folder}/${entry}`, { format: "esm" });
+  const edgeHosts = await bundleForEdgeHosts(entry, folder, { format: "esm" });
   for (const file of files.slice(1)) cpSync(`${folder}/${main}.js`, `${folder}/${file}.js`);
   for (const file of [`${entry}.wasm`, "types"])
     cpSync(`dist/${file}`, `${folder}/${file}`, { recursive: true });
   for (const file of ["LICENSE", "README.md"]) cpSync(file, `${folder}/${file}`);
 
   const types = `./types/${entry}.d.ts`;
-  const workerd = { require: `./${entry}.workerd.cjs`, default: `./${entry}.workerd.mjs` };
   const paths = files.flatMap((file) => [file, `${file}.js`]);
-  const everywhere = { types, workerd, default: `./${main}.js` };
+  const everywhere = { types, ...edgeHosts, default: `./${main}.js` };
   const { version, license, engines } = JSON.parse(readFileSync("package.json", "utf8"));
   const manifest = {
     name,

@@ -15,14 +15,15 @@ const MODULES = {
     return `import { unpack } from "./loading/unpack";
       export default () => unpack("${packed.get(name)}", ${bytes.length});`;
   },
-  // workerd compiles no WebAssembly while it runs, and takes only modules that are imported.
-  imported: (name) => `import module from "./${name}"; export default () => module;`,
+  // These hosts compile no WebAssembly while they run, and take only modules that are imported.
+  workerd: (name) => `import module from "./${name}"; export default () => module;`,
+  "edge-light": (name) => MODULES.workerd(`${name}?module`),
 };
 
 const modules = (way) => ({
   name: "modules",
   setup(build) {
-    build.onResolve({ filter: /\.wasm$/ }, ({ path, namespace }) =>
+    build.onResolve({ filter: /\.wasm(\?module)?$/ }, ({ path, namespace }) =>
       namespace === "module" ? { path, external: true } : { path: basename(path), namespace: "module" },
     );
     build.onLoad({ filter: /^/, namespace: "module" }, ({ path }) => ({
@@ -39,7 +40,15 @@ const sharing = (path) => ({
 });
 
 /** What `require` gives: the default export if there is one, as with the libraries that the drop-ins replace. */
-const EXPORTS = "module.exports.default ?? { ...module.exports }";
+const EXPORTS = "module.exports.default || { ...module.exports }";
+
+/** Browserify and webpack 4 parse nothing newer. Assigning a class's fields is far quicker than defining them. */
+const FOR_OLD_PARSERS = {
+  target: "es2019",
+  // A literal becomes a call of `BigInt`, which every host with WebAssembly's SIMD has.
+  logOverride: { bigint: "silent" },
+  tsconfigRaw: { compilerOptions: { useDefineForClassFields: false } },
+};
 
 /** What goes around the bundle. */
 const FORMATS = {
@@ -74,7 +83,7 @@ export async function bundle(entry, outfile, { format, module = "embedded", clas
     format: format === "esm" ? "esm" : "cjs",
     // Nothing of Node's is used. This makes esbuild list the exports in the form that Node's `import` looks for.
     platform: "node",
-    target: "es2022",
+    ...(format === "umd" ? FOR_OLD_PARSERS : { target: "es2022" }),
     inject: ["lib/loading/globals.ts"],
     banner: { js: banner },
     footer: { js: footer },

@@ -7,11 +7,6 @@ declare const OPERATORS: Record<import("./dialects").Dialect, import("./editor/c
 
 declare module "*.css";
 
-declare module "*.wasm" {
-  const address: string;
-  export default address;
-}
-
 interface Window {
   trustedTypes?: { createPolicy<Rules>(name: string, rules: Rules): Rules };
 }

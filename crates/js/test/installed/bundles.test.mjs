@@ -3,14 +3,15 @@
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, readFileSync, writeFileSync } from "node:fs";
+import { mkdtempSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { test } from "node:test";
 import { pathToFileURL } from "node:url";
 import { promisify } from "node:util";
 import { createContext, runInContext } from "node:vm";
 import { gzipSync } from "node:zlib";
+import { parse } from "acorn";
 import { build } from "esbuild";
 import webpack from "webpack";
 import probe from "./probes/probe.cjs";
@@ -52,6 +53,22 @@ function inNode(file) {
   return run(process.execPath, `--${permission}permission`, `--allow-fs-read=${file}`, "--eval", script);
 }
 
+/** Runs a worker's test. The date is from before workerd had `FinalizationRegistry`. */
+async function inWorkerd(file, mark) {
+  const modules = readdirSync(dirname(file))
+    .filter((name) => name.endsWith(".wasm"))
+    .map((name) => `(name = "${name}${mark}", wasm = embed "${name}")`);
+  modules.unshift(`(name = "main.mjs", esModule = embed "main.mjs")`);
+  const config = join(dirname(file), "config.capnp");
+  writeFileSync(
+    config,
+    `using Workerd = import "/workerd/workerd.capnp";
+    const config :Workerd.Config = (services = [
+      (name = "main", worker = (modules = [${modules}], compatibilityDate = "2024-09-23"))]);`,
+  );
+  return (await run(requireIn(HERE, "workerd").default, "test", config)).trim();
+}
+
 /** A realm with only ECMAScript and WebAssembly, and without `eval`, after it has run a script. */
 function afterScript(file) {
   const realm = createContext({}, { codeGeneration: { strings: false } });
@@ -81,23 +98,17 @@ for (const [way, entry] of Object.entries(PROBES)) {
     assert.equal(await afterScript(await byWebpack(entry, "web")).answer(), probe.expected);
   });
 
-  test(`${way}: workerd`, async () => {
-    const worker = `${source} export default { async test() { console.log(await answer()); } };`;
-    // These are Wrangler's settings.
-    const conditions = ["workerd", "worker", "browser"];
-    const bundle = await byEsbuild(worker, { format: "esm", conditions, loader: { ".wasm": "copy" } });
-    const files = new Set(readFileSync(bundle, "utf8").match(/(?<=from "\.\/)[^"]+\.wasm/g));
-    const modules = Array.from(files, (file) => `, (name = "${file}", wasm = embed "${file}")`).join("");
-    const config = join(bundle, "../config.capnp");
-    // The date is from before workerd had `FinalizationRegistry`.
-    writeFileSync(
-      config,
-      `using Workerd = import "/workerd/workerd.capnp";
-      const config :Workerd.Config = (services = [(name = "main", worker = (
-        modules = [(name = "main.mjs", esModule = embed "main.mjs")${modules}], compatibilityDate = "2024-09-23"))]);`,
-    );
-    assert.equal((await run(requireIn(HERE, "workerd").default, "test", config)).trim(), probe.expected);
-  });
+  // Wrangler sets the first condition. Next's edge runtime sets the second, and marks an import with `?module`.
+  for (const [condition, mark] of [
+    ["workerd", ""],
+    ["edge-light", "?module"],
+  ]) {
+    test(`${way}: workerd, under the condition ${condition}`, async () => {
+      const worker = `${source} export default { async test() { console.log(await answer()); } };`;
+      const settings = { format: "esm", conditions: [condition, "worker"], loader: { ".wasm": "copy" } };
+      assert.equal(await inWorkerd(await byEsbuild(worker, settings), mark), probe.expected);
+    });
+  }
 }
 
 test("Jest, with jsdom and without", async () => {
@@ -152,6 +163,12 @@ test("the stand-ins have the references' files, which serve in a script tag too"
   }
   assert.equal(requireIn(PROJECT, "json-logic-js/logic.js"), requireIn(PROJECT, "json-logic-js"));
   assert.equal(afterScript(fileOf("json-logic-js/logic.js")).jsonLogic.apply({ "+": [1, 2] }), 3);
+});
+
+test("the stand-ins have no syntax that Browserify or webpack 4 cannot parse", () => {
+  for (const file of ["jsonata/jsonata.js", "json-logic-js/logic.js"]) {
+    parse(readFileSync(join(PROJECT, "node_modules", file), "utf8"), { ecmaVersion: 2019 });
+  }
 });
 
 test("a bundle has only what it imports", async () => {

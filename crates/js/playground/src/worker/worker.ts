@@ -8,7 +8,7 @@ import { detailsOf } from "./details";
 import { runWork } from "./run";
 
 const send = (message: Message) => postMessage(message);
-const loading = init(new URL(wasm, import.meta.url));
+const loading = init(new URL(wasm as string, import.meta.url));
 
 async function answer(work: Work): Promise<void> {
   await loading;
