@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 # What these give is worded for people, or is a translation, so they need only run.
-REPORTS = ("jsonglot.check(", "jsonglot.explain(", "jsonglot.translate(", "jsonglot.sql(")
+REPORTS = ("jsonglot.check(", "jsonglot.explain(", "jsonglot.translate(")
 
 
 def main(release: Path) -> None:
