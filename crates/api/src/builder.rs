@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::SystemTime;
 
 use jsonglot_ir::facts::Shape;
-use jsonglot_ir::{Error, ErrorKind, Expr, IrBuilder, Leaf, Library, Parameters, Unit};
+use jsonglot_ir::{Error, ErrorKind, Expr, IrBuilder, Leaf, Library, Unit};
 use jsonglot_value::{Constant, Demand, Heap, Limits, Style};
 use serde_json::Value;
 
@@ -346,10 +346,16 @@ pub impl Builder {
         self
     }
 
-    /// Adds a custom function that works on the run's own values.
-    fn leaf(mut self, function: Leaf, parameters: Option<Parameters>) -> Self {
-        self.library.parameters.extend(parameters.map(|parameters| (function.name().into(), parameters)));
+    /// Adds a custom function as a leaf. If it `has_context`, a dialect that has a current value gives that first.
+    fn leaf(mut self, function: Leaf, has_context: bool) -> Self {
+        self.library.contextual.extend(has_context.then(|| function.name().into()));
         self.with_function(function)
+    }
+
+    /// Lets a run bind any variable that the program names, and lets any value be a function of the host's.
+    fn open(mut self, is_open: bool) -> Self {
+        self.library.is_open = is_open;
+        self
     }
 
     /// Runs the IR as it was lowered, on fully read input. Tests compare the optimiser's results with this.

@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 use jsonglot_ir::{Error, ErrorKind, Expr, Host, IrBuilder, Span, Syntax, Truth};
-use jsonglot_value::{Limit, Outcome, Value};
+use jsonglot_value::{Heap, Limit, Outcome, Stop, Value};
 
 use crate::internal::*;
 use crate::{Layout, Notation};
@@ -48,6 +48,18 @@ pub trait Frontend: Sync {
         host: &mut dyn Host<'a>,
     ) -> Outcome<'a> {
         host.call(function, &arguments)
+    }
+
+    /// What a host's function with this name and signature takes, of what the language has given it as a function value.
+    /// The signature is in the language's own notation.
+    fn arguments<'a>(
+        &self,
+        _name: &str,
+        _signature: Option<&str>,
+        given: &'a [Value<'a>],
+        _heap: &'a Heap,
+    ) -> Result<&'a [Value<'a>], Stop> {
+        Ok(given)
     }
 
     /// Whether programs are JSON. If not, a program given as a JSON value is a string that holds its text.

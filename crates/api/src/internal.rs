@@ -37,8 +37,9 @@ pub use crate::frontend::{Frontend, Options, Setting, TextSyntax};
 pub use crate::input::{DocumentExt, InputExt};
 pub use crate::output::OutputExt;
 pub use crate::program::ProgramExt;
-pub use crate::session::SessionExt;
+pub use crate::session::{Given, SessionExt};
 pub use crate::target::Target;
+pub use crate::waiting::{Task, WaitingRun};
 
 /// Defines the API that every dialect's crate has. The examples in its documentation use a rule that tests whether
 /// `age` is over 18, given as source text and as JSON.

@@ -27,6 +27,7 @@ mod output;
 mod program;
 mod session;
 mod target;
+mod waiting;
 
 pub use builder::Builder;
 pub use custom::{Call, CodedError, FunctionError};

@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use jsonglot_ir::Error;
-use jsonglot_value::{Heap, Stop, Style, Value};
+use jsonglot_ir::{Error, Span};
+use jsonglot_value::{Heap, Outcome, Stop, Style, Value};
 use serde::{Deserialize, Serialize, Serializer};
 
 use super::Program;
@@ -19,6 +19,20 @@ pub struct Output<'a> {
 }
 
 impl<'a> Output<'a> {
+    /// How a run has ended. A failure to fetch from the host comes before anything that was computed after it.
+    #[inline(always)]
+    pub(crate) fn of(
+        outcome: Outcome<'a>,
+        blamed: Option<Span>,
+        heap: &'a Heap,
+        program: &'a Program,
+    ) -> Result<Self, Error> {
+        match heap.check_host().and(outcome) {
+            Ok(value) => Ok(Self { value, heap, program }),
+            Err(stop) => Err(program.error(heap.fault(stop), blamed)),
+        }
+    }
+
     /// Whether there is no value, which some dialects tell apart from null.
     #[inline]
     pub fn is_absent(&self) -> bool {
@@ -142,7 +156,7 @@ impl<'a> Output<'a> {
 
     #[inline]
     fn checked<T>(&self, result: Result<T, Stop>) -> Result<T, Error> {
-        result.map_err(|stop| self.program.error(self.heap.fault(stop), None))
+        self.heap.check_host().and(result).map_err(|stop| self.program.error(self.heap.fault(stop), None))
     }
 }
 
@@ -163,8 +177,14 @@ impl fmt::Debug for Output<'_> {
 #[doc(hidden)]
 #[easy_ext::ext(OutputExt)]
 pub impl<'a> Output<'a> {
-    /// What `take` makes of the result as it is held.
+    /// What `take` makes of the result. No object in it is partly read, though some may be [the host's](Value::held).
+    #[inline]
     fn convert<T>(&self, take: impl FnOnce(Value<'a>, &'a Heap) -> Result<T, Stop>) -> Result<T, Error> {
-        self.checked(take(self.value, self.heap))
+        self.checked(self.heap.whole(self.value).and_then(|value| take(value, self.heap)))
+    }
+
+    /// Like `convert`, for a `write` that leaves all objects to [`Heap::write`], which reads them in full one at a time.
+    fn write_with<T>(&self, write: impl FnOnce(Value<'a>, &'a Heap) -> Result<T, Stop>) -> Result<T, Error> {
+        self.checked(write(self.value, self.heap))
     }
 }

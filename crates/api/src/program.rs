@@ -15,7 +15,7 @@ use crate::internal::*;
 use jsonglot_eval::analyse::{demand, reads};
 use jsonglot_eval::optimise;
 use jsonglot_eval::policy::LOG;
-use jsonglot_eval::{Direct, Root, compile};
+use jsonglot_eval::{Direct, Root, compile, compile_waiting};
 
 /// A compiled program. Cloning it is cheap, and threads may share it.
 #[derive(Clone)]
@@ -35,6 +35,8 @@ pub(crate) struct Parts {
     demand: OnceLock<Demand>,
     /// Worked out at the first run.
     direct: OnceLock<Option<Direct>>,
+    /// Compiled for the first run that can wait.
+    waiting_root: OnceLock<Box<Root>>,
 }
 
 impl Program {
@@ -57,6 +59,7 @@ impl Program {
             warnings,
             demand: OnceLock::new(),
             direct: OnceLock::new(),
+            waiting_root: OnceLock::new(),
         }))
     }
 
@@ -154,6 +157,11 @@ impl Program {
     pub(crate) fn direct(&self) -> Option<&Direct> {
         let Parts { builder, unit, direct, .. } = &*self.0;
         direct.get_or_init(|| builder.optimises.then(|| Direct::of(&unit.body))?).as_ref()
+    }
+
+    /// Its code for a run that can wait.
+    pub(crate) fn waiting_root(&self) -> &Root {
+        self.0.waiting_root.get_or_init(|| Box::new(compile_waiting(&self.0.unit.body, given(&self.0.unit))))
     }
 
     /// The error for a fault of a run.

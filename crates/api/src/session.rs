@@ -5,10 +5,11 @@ use std::cell::RefCell;
 use std::fmt;
 use std::sync::Arc;
 
-use jsonglot_ir::{Error, Span};
+use jsonglot_ir::Error;
 use jsonglot_value::{Heap, Limits, Stop, Value};
 
 use super::{Document, Input, Output, Program};
+use crate::waiting::WaitingRun;
 use jsonglot_eval::Root;
 use jsonglot_eval::Run;
 
@@ -20,6 +21,27 @@ pub struct Session {
     heap: Heap,
     /// There are few, so a linear search is faster than hashing.
     variables: Vec<(String, Document)>,
+}
+
+/// What a binding has loaded for a run.
+#[derive(Clone, Copy)]
+pub struct Given<'a> {
+    /// The input, or an array of several.
+    pub input: Value<'a>,
+    /// Whether there are several.
+    pub is_several: bool,
+    /// The input's size in bytes, if it takes more than it does in the heap.
+    pub size: usize,
+    /// The values of the program's variables, in the order of its unit's. One that has no value is not bound.
+    pub variables: &'a [Value<'a>],
+}
+
+impl<'a> Given<'a> {
+    /// One input, and no variables.
+    #[inline(always)]
+    pub fn input(input: Value<'a>) -> Self {
+        Self { input, is_several: false, size: 0, variables: &[] }
+    }
 }
 
 impl Session {
@@ -153,7 +175,10 @@ impl Session {
         heap.admit(size);
         match if let Input::Text(_) = input { directly(program, value, heap) } else { None } {
             Some(value) => Ok(Output { value, heap, program }),
-            None => self.evaluate(program, value, matches!(input, Input::Several(_)), context),
+            None => {
+                let is_several = matches!(input, Input::Several(_));
+                self.evaluate(program, Given { is_several, ..Given::input(value) }, context)
+            }
         }
     }
 
@@ -166,19 +191,28 @@ impl Session {
     fn evaluate<'a>(
         &'a self,
         program: &'a Program,
-        input: Value<'a>,
-        several: bool,
+        given: Given<'a>,
         context: Option<&'a dyn Any>,
     ) -> Result<Output<'a>, Error> {
         let (heap, root) = (&self.heap, &program.0.root);
-        let failed = |stop, span: Option<Span>| program.error(heap.fault(stop), span);
-        let mut run =
-            Run::new(heap, root.slots, &program.0.builder.services).map_err(|stop| failed(stop, None))?;
+        let mut run = Run::new(heap, root.slots, &program.0.builder.services)
+            .map_err(|stop| program.error(heap.fault(stop), None))?;
         run.context = context;
-        match self.begin(program, root, input, several, &mut run).and_then(|()| root.code.eval(&mut run)) {
-            Ok(value) => Ok(Output { value, heap, program }),
-            Err(stop) => Err(failed(stop, run.blamed)),
-        }
+        let outcome = self.begin(program, root, given, &mut run).and_then(|()| root.code.eval(&mut run));
+        Output::of(outcome, run.blamed, heap, program)
+    }
+
+    /// Starts a run, and gives what `load` builds in its heap.
+    #[inline(always)]
+    fn load<'a, E>(
+        &'a mut self,
+        program: &Program,
+        load: impl FnOnce(&'a Heap) -> Result<Given<'a>, E>,
+    ) -> Result<(&'a Self, Given<'a>), E> {
+        self.heap.start(&program.0.builder.limits);
+        let given = load(&self.heap)?;
+        self.heap.admit(given.size.max(self.heap.used()));
+        Ok((self, given))
     }
 
     /// Fills the slots that a program is given.
@@ -187,8 +221,7 @@ impl Session {
         &'a self,
         program: &'a Program,
         root: &Root,
-        input: Value<'a>,
-        several: bool,
+        Given { input, is_several: several, variables, .. }: Given<'a>,
         run: &mut Run<'a>,
     ) -> Result<(), Stop> {
         let parts = &*program.0;
@@ -206,6 +239,10 @@ impl Session {
             );
         }
         for (slot, ((name, _), default)) in parts.unit.variables.iter().zip(&parts.defaults).enumerate() {
+            if let Some(&value) = variables.get(slot).filter(|value| !value.is_absent()) {
+                run.set(2 + slot, value);
+                continue;
+            }
             let bound = self.variables.iter().find(|(bound, _)| bound == name);
             let value = bound.map_or(default, |(_, value)| value.constant());
             if value.has_verbatim() {
@@ -269,31 +306,44 @@ pub impl Session {
         program: &'a Program,
         load: impl FnOnce(&'a Heap) -> Result<(Value<'a>, usize), E>,
     ) -> Result<Result<Output<'a>, Error>, E> {
-        self.heap.start(&program.0.builder.limits);
-        let (value, size) = load(&self.heap)?;
-        let heap = &self.heap;
-        heap.admit(size.max(heap.used()));
-        Ok(match directly(program, value, heap) {
-            Some(value) => Ok(Output { value, heap, program }),
-            None => self.evaluate(program, value, false, None),
+        self.run_given(program, None, |heap| {
+            load(heap).map(|(input, size)| Given { size, ..Given::input(input) })
         })
+    }
+
+    /// Like `run_loaded`, where `load` may give variables or several inputs too. Custom functions can get the `context`.
+    #[inline]
+    fn run_given<'a, E>(
+        &'a mut self,
+        program: &'a Program,
+        context: Option<&'a dyn Any>,
+        load: impl FnOnce(&'a Heap) -> Result<Given<'a>, E>,
+    ) -> Result<Result<Output<'a>, Error>, E> {
+        let (session, given) = self.load(program, load)?;
+        Ok(match (!given.is_several).then(|| directly(program, given.input, &session.heap)).flatten() {
+            Some(value) => Output::of(Ok(value), None, &session.heap, program),
+            None => session.evaluate(program, given, context),
+        })
+    }
+
+    /// Like `run_given`, except that it evaluates nothing yet, and that the run can wait for the host's functions.
+    fn start_waiting<'a>(
+        &'a mut self,
+        program: &'a Program,
+        context: Option<&'a dyn Any>,
+        load: impl FnOnce(&'a Heap) -> Result<Given<'a>, Error>,
+    ) -> Result<WaitingRun<'a>, Error> {
+        let ((session, given), root) = (self.load(program, load)?, program.waiting_root());
+        let run = Run::new(&session.heap, root.slots, &program.0.builder.services).and_then(|mut run| {
+            run.context = context;
+            session.begin(program, root, given, &mut run).map(|()| WaitingRun { program, run })
+        });
+        run.map_err(|stop| program.error(session.heap.fault(stop), None))
     }
 
     /// Gives back the memory of an unusually large run.
     fn release(&mut self) {
         self.heap.release();
-    }
-
-    /// Like `run_loaded`, where `load` builds an array of several inputs.
-    fn run_several_loaded<'a>(
-        &'a mut self,
-        program: &'a Program,
-        load: impl FnOnce(&'a Heap) -> Result<Value<'a>, Error>,
-    ) -> Result<Output<'a>, Error> {
-        self.heap.start(&program.0.builder.limits);
-        let inputs = load(&self.heap)?;
-        self.heap.admit(self.heap.used());
-        self.evaluate(program, inputs, true, None)
     }
 
     /// The steps of the last run.

@@ -116,7 +116,7 @@ fn cost(dialect: Dialect, source: &str, count: usize) -> Result<[f64; 2]> {
         (dialect.compile(&source.replace("LIST", &format!("[{xs}]")))?, [f64::INFINITY; 2]);
     for _ in 0..5 {
         let (mut session, began) = (Session::new(), Instant::now());
-        let bytes = session.run(&program, Input::Text(&input))?.convert(|_, heap| Ok(heap.used()))?;
+        let bytes = session.run(&program, Input::Text(&input))?.write_with(|_, heap| Ok(heap.used()))?;
         best = [best[0].min(began.elapsed().as_secs_f64() * 1000.0), bytes as f64 / 1e6];
     }
     Ok(best)

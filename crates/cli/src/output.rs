@@ -66,7 +66,7 @@ impl Format {
 
     /// Appends a result and a newline, or nothing if there is no value.
     pub fn result(&self, result: &Output<'_>, out: &mut String) -> Result<(), Error> {
-        result.convert(|value, heap| self.value(value, heap, out))
+        result.write_with(|value, heap| self.value(value, heap, out))
     }
 
     #[inline]

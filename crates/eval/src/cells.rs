@@ -6,6 +6,8 @@ use jsonglot_ir::Leaf;
 
 use crate::ops::first;
 
+pub use crate::run::notes::position;
+
 /// Gives a new cell that holds its operand, or no value.
 pub static NEW: Leaf =
     Leaf::hosted("new-cell", |operands, host| host.new_cell(first::<1>(operands)[0])).copying_all();

@@ -5,6 +5,7 @@
 //! | [`analyse`] | what can be known without running: what a program reads, and the kinds that it gives |
 //! | [`optimise()`] | rewrites of the IR that make it faster |
 //! | [`compile()`], [`Run`] | the IR as closures, and the state of one run of them |
+//! | [`compile_waiting`], [`Trail`], [`Foreign`] | the host's functions as values, and runs that wait for them |
 //! | [`ops`] | the core of each operation that dialects share |
 //! | [`policy`], [`cells`] | the policies and leaves that several dialects use |
 //!
@@ -29,6 +30,7 @@
 pub mod analyse;
 pub mod cells;
 mod compile;
+mod foreign;
 pub mod ops;
 mod optimise;
 pub mod policy;
@@ -36,6 +38,8 @@ mod run;
 
 pub use compile::call::{arity, standalone};
 pub use compile::direct::Direct;
-pub use compile::{Compiled, Root, compile};
+pub use compile::{Compiled, Root, compile, compile_waiting};
+pub use foreign::{Answer, Foreign, ForeignCall};
 pub use optimise::{fold_constants::apply as fold_constants, optimise};
+pub use run::wait::Trail;
 pub use run::{Run, Services};

@@ -162,7 +162,7 @@ impl<'s> IrBuilder<'s> {
         name: &str,
         names: impl IntoIterator<Item = &'n str>,
     ) -> Expr {
-        if self.library().variable(name).is_none() {
+        if !self.library().is_open && self.library().variable(name).is_none() {
             self.warn(|| {
                 let declared = self.library().variables.keys().map(String::as_str);
                 let warning = self.error(

@@ -139,7 +139,7 @@ impl Step {
         match value.as_object() {
             Some(object) => object.find_hinted(self.name.as_ref()?, heap),
             None => value
-                .as_array()
+                .as_plain_array()
                 .filter(|_| !value.is_marked())?
                 .get(usize::try_from(self.index?).ok()?)
                 .copied(),
@@ -152,8 +152,8 @@ impl Step {
         if let Some(object) = value.as_object() {
             return object.find(self.name.as_ref()?, heap);
         }
-        let (items, index) = (value.as_array()?, self.index?);
-        items.get(usize::try_from(if index < 0 { index + items.len() as i64 } else { index }).ok()?).copied()
+        let (len, index) = (value.array_len()?, self.index?);
+        value.item(usize::try_from(if index < 0 { index + len as i64 } else { index }).ok()?)
     }
 }
 

@@ -55,6 +55,10 @@ pub trait Host<'a> {
     /// Call this before doing something that may have an effect outside the run. It fails while the run is evaluating
     /// speculatively.
     fn begin_effect(&mut self) -> Result<(), Stop>;
+    /// Whether the run can wait for the host's functions, so that code that is compiled during it must be able to.
+    fn can_wait(&self) -> bool {
+        false
+    }
 }
 
 type Pure = for<'a> fn(&[Value<'a>], &'a Heap) -> Outcome<'a>;
@@ -71,6 +75,7 @@ pub struct Leaf {
     meaning: Meaning,
     gives: Classes,
     is_lazy: bool,
+    calls: bool,
     body: Body,
 }
 
@@ -90,6 +95,7 @@ impl Leaf {
             meaning: Meaning::Opaque,
             gives: Classes::UNKNOWN,
             is_lazy: false,
+            calls: false,
             body,
         }
     }
@@ -183,6 +189,18 @@ impl Leaf {
         self
     }
 
+    /// Says whether the function may call a function that it is given, though it is pure otherwise.
+    #[must_use]
+    pub const fn calling(mut self, calls: bool) -> Self {
+        self.calls = calls;
+        self
+    }
+
+    /// Whether it may call a function value.
+    pub fn may_call(&self) -> bool {
+        self.calls || self.is_opaque()
+    }
+
     /// See [`Leaf::lazy`].
     pub fn is_lazy(&self) -> bool {
         self.is_lazy
@@ -215,12 +233,17 @@ impl Leaf {
         if heap.has_verbatim() {
             self.check_usable(operands, heap)?;
         }
-        match &self.body {
+        let outcome = match &self.body {
             Body::Pure(body) => body(operands, heap),
             Body::Hosted(body) => body(operands, host),
             Body::Closure { pure: true, call, .. } => call(operands, host),
             Body::Closure { call, .. } => host.begin_effect().and_then(|()| call(operands, host)),
+        };
+        // It may have fetched such a scalar from the host.
+        if heap.has_verbatim() && outcome.is_ok() && heap.has_host_values() {
+            self.check_usable(operands, heap)?;
         }
+        outcome
     }
 
     #[cold]
@@ -244,19 +267,10 @@ pub struct Library {
     pub variables: IndexMap<String, Constant>,
     /// Operators to treat as unknown.
     pub excluded: Vec<String>,
-    /// What some of the custom functions say of their parameters, by the function's name.
-    pub parameters: IndexMap<String, Parameters>,
-}
-
-/// What a custom function says of its parameters. A language heeds what it has a use for.
-#[derive(Clone)]
-pub struct Parameters {
-    /// How many arguments it wants from a function that calls it for each item.
-    pub arity: usize,
-    /// Their types, in the language's own notation.
-    pub signature: Option<String>,
-    /// Whether it is given the current value of its caller before them.
-    pub has_context: bool,
+    /// The custom functions that are given the current value of their caller before their operands.
+    pub contextual: Vec<String>,
+    /// Whether a run may bind any variable that the program names, and any value may be a function of the host's.
+    pub is_open: bool,
 }
 
 impl Library {

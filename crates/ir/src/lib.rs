@@ -44,7 +44,7 @@ pub use form::{Form, Head, Looping, Names, Regex, Spelled};
 pub use jsonglot_syntax::{
     Entry, Error, ErrorKind, Position, Shape, Span, Syntax, near_miss, nearest, printable,
 };
-pub use leaf::{Host, Leaf, Library, Parameters, Reads};
+pub use leaf::{Host, Leaf, Library, Reads};
 pub use op::{Op, TextUnit, Tie};
 pub use policy::{Lookup, Order, Over, Policy, Reach, Truth};
 pub use print::kebab_case;

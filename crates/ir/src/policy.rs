@@ -15,6 +15,8 @@ pub struct Policy {
     /// How far it looks into the operands of `Count`, `Reverse`, `Slice`, `Append` and `Flatten`. The operands of other
     /// operations are always read in full.
     pub reads: Reads,
+    /// For `Append`: whether it builds a literal array, whose operands may overlap while they wait for the host.
+    pub overlaps: bool,
     /// What it does with operands of classes that are not wholly in the core.
     pub facts: fn(Op, &[Operand<'_>]) -> Rule,
     /// The result for operands outside the core.
@@ -27,7 +29,7 @@ impl Policy {
         name: &'static str,
         apply: for<'a> fn(Op, &[Value<'a>], &'a Heap) -> Outcome<'a>,
     ) -> Self {
-        Self { name, reads: Reads::Whole, facts: |_, _| Rule::UNKNOWN, apply }
+        Self { name, reads: Reads::Whole, overlaps: false, facts: |_, _| Rule::UNKNOWN, apply }
     }
 
     /// Declares what the policy does, for the analyses and for translation.

@@ -1,7 +1,7 @@
 // What a program is compiled with.
 
+import { STRICT } from "./engine/manner";
 import type { Context, Request } from "./engine/subject";
-import { STRICT } from "./engine/writer";
 import { toError, usageError } from "./errors";
 import { JsonText } from "./json-text";
 
@@ -113,7 +113,6 @@ export function prepare(request: Request, settings: Settings): [Request, Context
     logs: log !== undefined,
   };
   const services = { functions: Object.values(functions), log, timeout: limits.timeout };
-  const holdsAll = services.functions.length > 0;
-  const manner = { ...STRICT, depth: limits.depth ?? STRICT.depth, holdsAll };
+  const manner = { ...STRICT, depth: limits.depth ?? STRICT.depth };
   return [sent, { services, manner }];
 }

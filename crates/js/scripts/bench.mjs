@@ -1,6 +1,5 @@
 // Times the package beside jsonata, json-logic-js and json-logic-engine: `cargo xtask js TASKS RECORDS`.
 
-import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { LogicEngine } from "json-logic-engine";
 import jsonLogic from "json-logic-js";
@@ -8,9 +7,8 @@ import jsonata from "jsonata";
 import { compile } from "jsonglot";
 import ourJsonLogic from "jsonglot/json-logic";
 import ourJsonata from "jsonglot/jsonata";
-
-const ROUNDS = 7;
-const ROUND_MS = 40;
+import { CASES, cacheMegabytes } from "./bench-cases.mjs";
+import { race } from "./race.mjs";
 
 const lines = (path) => readFileSync(path, "utf8").split("\n").filter(Boolean);
 const [tasks, records] = [lines(process.argv[2]).map((line) => JSON.parse(line)), lines(process.argv[3])];
@@ -65,23 +63,6 @@ function runs(work) {
   }
 }
 
-/** The least time that each pass took, in milliseconds. The passes take turns, so that they share the machine's moods. */
-async function race(passes) {
-  const plain = (results) => JSON.parse(JSON.stringify(results));
-  const expected = plain(await passes[0]());
-  for (const pass of passes) assert.deepEqual(plain(await pass()), expected);
-  const best = passes.map(() => Infinity);
-  for (let round = 0; round < ROUNDS; round++) {
-    for (const [at, pass] of passes.entries()) {
-      const start = performance.now();
-      let count = 0;
-      for (; performance.now() - start < ROUND_MS; count++) await pass();
-      best[at] = Math.min(best[at], (performance.now() - start) / count);
-    }
-  }
-  return best;
-}
-
 const row = (cells) => console.log(`| ${cells.join(" | ")} |`);
 const geometricMean = (ratios) => Math.exp(ratios.reduce((sum, it) => sum + Math.log(it), 0) / ratios.length);
 
@@ -105,3 +86,12 @@ for (const [title, passesFor] of Object.entries(TABLES)) {
   const columns = (table[0] ?? []).map((_, at) => table.map((ratios) => ratios[at]));
   if (table.length > 0) row(["geometric mean", "", ...columns.map((it) => geometricMean(it).toFixed(1))]);
 }
+
+console.log("\nThe drop-ins' time as a multiple of the library's, beside 10,000 records\n");
+row(["case", "library, ns", "drop-in"]);
+row(["---", "--:", "--:"]);
+for (const [name, { libraries, calls, passFor }] of Object.entries(CASES)) {
+  const [peer, time] = await race(libraries.map(passFor));
+  row([name, Math.round((1e6 * peer) / calls), (time / peer).toFixed(1)]);
+}
+console.log(`\nThe rule cache at its largest: ${(await cacheMegabytes()).toFixed(0)} MB`);

@@ -4,19 +4,28 @@
 
 use crate::command::Subject;
 use crate::compiled::unbounded_heap;
+use crate::held::Question;
 use crate::inbox::{self, Message};
 use crate::module::has_tools;
 use crate::outbox::{self, Reply};
 use crate::tape::TEXT;
+use crate::waiting::{Turn, Waiting};
 
-/// Calls a function that a program passed to a custom function. It is valid until that returns.
-pub struct Callback<'c>(pub &'c mut dyn FnMut(Message) -> Reply);
+/// Calls a function that a program passed to one of JavaScript's, by its number. It is valid until that returns.
+pub struct Callback<'c>(pub &'c mut dyn FnMut(usize, Message) -> Reply);
 
 #[link(wasm_import_module = "host")]
 #[expect(improper_ctypes, reason = "JavaScript only hands the callback back")]
 unsafe extern "C" {
     /// Calls one of a program's custom functions on the arguments in the outbox.
     pub safe fn call_function(owner: f64, function: usize, callback: &mut Callback<'_>) -> Message;
+    /// Calls a function that JavaScript holds. The outbox has its `this`, unless that is as before, and its arguments.
+    pub safe fn call_value(handle: usize, has_same_this: bool, callback: &mut Callback<'_>) -> Message;
+    /// Answers again for a call that gave this ticket.
+    pub safe fn answer_ticket(ticket: usize) -> Message;
+    /// These two are about something that JavaScript holds. See `held.rs`.
+    pub safe fn fetch(question: Question, handle: usize, a: usize, b: usize) -> Message;
+    pub safe fn ask(question: Question, handle: usize, other: usize) -> u32;
     /// Logs the value in the outbox.
     pub safe fn log_value(owner: f64);
     /// Milliseconds since 1970.
@@ -63,8 +72,8 @@ extern "C" fn inbox_text() -> *mut u8 {
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn outbox_cells() -> *const u64 {
-    outbox::cells()
+extern "C" fn outbox_cells() -> *mut usize {
+    outbox::CELLS.as_ptr()
 }
 
 #[unsafe(no_mangle)]
@@ -77,14 +86,38 @@ extern "C" fn evaluate(subject: &Subject, input: Message, variables: Message, fl
     let reply = match subject {
         Subject::Program(compiled) => compiled.evaluate(input, variables, flags),
         Subject::Set(set) if has_tools() => set.search(input, flags),
-        Subject::Set(_) => Ok(Reply::Absent),
+        _ => Ok(Reply::Absent),
     };
     reply.unwrap_or_else(outbox::failure)
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn call_back(callback: &mut Callback<'_>, message: Message) -> Reply {
-    callback.0(message)
+extern "C" fn call_back(callback: &mut Callback<'_>, function: usize, arguments: Message) -> Reply {
+    callback.0(function, arguments)
+}
+
+/// Starts a run that can wait. Its first turn must come while its input and its variables are in the inbox.
+#[unsafe(no_mangle)]
+extern "C" fn start_waiting(
+    subject: &Subject,
+    input: Message,
+    variables: Message,
+    flags: u32,
+) -> Option<Box<Subject>> {
+    let Subject::Program(compiled) = subject else { return None };
+    Some(Box::new(Subject::Waiting(Waiting::new(compiled.clone(), input, variables, flags))))
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn take_turn(subject: &mut Subject, task: usize, function: usize, arguments: Message) -> Reply {
+    let Subject::Waiting(run) = subject else { return Reply::Absent };
+    run.take(Turn { task, function, arguments })
+}
+
+/// Frees all but the box, without waiting for JavaScript's collector.
+#[unsafe(no_mangle)]
+extern "C" fn finish(subject: &mut Subject) {
+    *subject = Subject::Finished;
 }
 
 #[unsafe(no_mangle)]

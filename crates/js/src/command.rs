@@ -1,8 +1,7 @@
 //! Everything but running: a request is an object that names its `command`, and the answer is JSON.
 
 use jsonglot::internal::*;
-use jsonglot::{Builder, Dialect, Error, ErrorKind, Limit, Program};
-use serde_json::{Value, json};
+use jsonglot::{Builder, Dialect, Error, ErrorKind, Program};
 
 use crate::compiled::{self, Compiled};
 use crate::error::{describe_all, refused};
@@ -12,11 +11,15 @@ use crate::outbox::{self, Reply};
 use crate::rule_set::Set;
 use crate::settings::{self, Part};
 use crate::tools;
+use crate::waiting::Waiting;
 
 /// What JavaScript holds the address of.
 pub enum Subject {
     Program(Compiled),
     Set(Box<Set>),
+    Waiting(Waiting),
+    /// What is left of any of these once JavaScript is done with it.
+    Finished,
 }
 
 impl Subject {
@@ -34,7 +37,13 @@ pub fn obey(subject: Option<&Subject>, message: Message, other: Option<&Subject>
     let heap = compiled::unbounded_heap();
     let request = Part(message.value(&heap).map_err(refused(&heap))?, &heap);
     let answer = match (request.get("command").text(), subject.and_then(Subject::program)) {
-        ("compile", _) => compile(request)?,
+        ("compile", _) => return compile(request),
+        ("plan", _)
+            if has_tools()
+                && let Some(Subject::Set(set)) = subject =>
+        {
+            return Ok(set.plan());
+        }
         ("operators", _) => frontend(|| request.get("dialect").text().parse())?.operators().into(),
         ("source", Some(program)) => program.source().into(),
         ("reads", Some(program)) => program.reads().into(),
@@ -66,17 +75,7 @@ fn frontend(dialect: impl FnOnce() -> Result<Dialect, Error>) -> Result<&'static
     }
 }
 
-fn compile(request: Part<'_>) -> Result<Value, Error> {
+fn compile(request: Part<'_>) -> Result<Reply, Error> {
     let (builder, source) = builder(request)?;
-    let (compiled, [plan, variables]) = Compiled::new(builder.compile(&source)?);
-    // JavaScript finds these limits reached by itself.
-    let [timeout, depth, memory] =
-        [Limit::Time, Limit::Depth, Limit::Memory].map(|limit| builder.frontend().limit_code(limit));
-    Ok(json!({
-        "dialect": compiled.program.dialect(),
-        "plan": plan,
-        "variables": variables,
-        "codes": {"timeout": timeout, "depth": depth, "memory": memory},
-        "address": Subject::Program(compiled).into_address(),
-    }))
+    builder.compile(&source).map(Compiled::send)
 }

@@ -1,45 +1,52 @@
 //! A compiled program, and running it.
 
 use std::cell::Cell;
+use std::sync::Arc;
 
 use jsonglot::internal::*;
-use jsonglot::{Error, Input, Program, Session};
+use jsonglot::{Error, Input, Limit, Program, Session};
 use jsonglot_eval::analyse::demand;
-use jsonglot_value::{Heap, Limits, Name};
-use serde_json::Value;
+use jsonglot_value::{Heap, Limits, Name, Value};
 
+use crate::command::Subject;
 use crate::error::refused;
-use crate::function::ORIGINALS;
-use crate::inbox::{Message, Originals};
+use crate::function::Context;
+use crate::inbox::Message;
 use crate::outbox::{self, Reply};
-use crate::settings::Part;
-use crate::tape::{AS_TEXT, HAS_VARIABLES, NO_INPUT, PRETTY, SEVERAL};
+use crate::tape::{ARRAY, AS_TEXT, HAS_VARIABLES, MAY_WAIT, NO_INPUT, PRETTY, SEVERAL, TEXT};
 use crate::{abi, plan};
 
+#[derive(Clone)]
 pub struct Compiled {
     pub program: Program,
+    pub frontend: &'static dyn Frontend,
     /// The fields that it demands, which a tape names by their numbers.
-    names: Vec<Name>,
-    has_functions: bool,
+    names: Arc<[Name]>,
 }
 
-/// What a run needs, kept for the next.
-struct Spare {
-    session: Session,
-    originals: Originals,
-    text: String,
+thread_local!(static SPARE: Cell<Option<Box<Session>>> = const { Cell::new(None) });
+
+/// A session that is kept for the next run when this one is done with it.
+pub struct Spare(Option<Box<Session>>);
+
+impl Spare {
+    #[inline(always)]
+    pub fn take() -> Self {
+        Self(SPARE.take())
+    }
+
+    #[inline(always)]
+    pub fn session(&mut self) -> &mut Session {
+        self.0.get_or_insert_with(|| Box::new(session()))
+    }
 }
 
-#[inline(always)]
-fn with_spare<T>(work: impl FnOnce(&mut Spare) -> T) -> T {
-    thread_local!(static SPARE: Cell<Option<Box<Spare>>> = const { Cell::new(None) });
-    let mut spare = SPARE.take().unwrap_or_else(|| {
-        Box::new(Spare { session: session(), originals: Originals::default(), text: String::new() })
-    });
-    let result = work(&mut spare);
-    spare.session.release();
-    SPARE.set(Some(spare));
-    result
+impl Drop for Spare {
+    #[inline(always)]
+    fn drop(&mut self) {
+        self.session().release();
+        SPARE.set(self.0.take());
+    }
 }
 
 pub fn session() -> Session {
@@ -54,76 +61,90 @@ pub fn unbounded_heap() -> Heap {
 }
 
 impl Compiled {
-    /// It also gives the plans for writing an input, and a run's variables.
-    pub fn new(program: Program) -> (Self, [Value; 2]) {
-        let (mut names, has_functions) = (Vec::new(), !program.builder().library().functions.is_empty());
-        let demands = [program.demand(), &demand::of_variables(program.unit())];
-        let plans = demands.map(|demand| plan::describe(demand, &mut names));
-        (Self { program, names, has_functions }, plans)
+    /// Hands a program to JavaScript, with what `lib/engine/compiled.ts` needs to know of it.
+    pub fn send(program: Program) -> Reply {
+        let (frontend, mut names) = (program.builder().frontend(), Vec::new());
+        let (input, variables) = demand::of_host(program.unit());
+        outbox::compose(|tape| {
+            tape.put(ARRAY, 7);
+            tape.string(TEXT, program.dialect());
+            // JavaScript finds these limits reached by itself.
+            for limit in [Limit::Time, Limit::Depth, Limit::Memory] {
+                tape.string(TEXT, frontend.limit_code(limit).unwrap_or_default());
+            }
+            plan::describe(&input, &mut names, tape);
+            tape.put(ARRAY, variables.len());
+            for ((name, _), demand) in program.unit().variables.iter().zip(&variables) {
+                tape.put(ARRAY, 2);
+                tape.string(TEXT, name);
+                plan::describe(demand, &mut names, tape);
+            }
+            tape.number(
+                Subject::Program(Self { program, frontend, names: names.into() }).into_address() as f64
+            );
+        })
+    }
+
+    #[inline(always)]
+    pub fn load<'a>(
+        &'a self,
+        input: Message,
+        variables: Message,
+        flags: u32,
+        heap: &'a Heap,
+    ) -> Result<Given<'a>, Error> {
+        let input = input.read(heap, &self.names).map_err(refused(heap))?;
+        Ok(Given {
+            is_several: flags & SEVERAL != 0,
+            variables: self.variables(variables, flags, heap)?,
+            ..Given::input(input)
+        })
+    }
+
+    #[inline(always)]
+    fn variables<'a>(
+        &'a self,
+        variables: Message,
+        flags: u32,
+        heap: &'a Heap,
+    ) -> Result<&'a [Value<'a>], Error> {
+        if flags & HAS_VARIABLES == 0 {
+            return Ok(&[]);
+        }
+        Ok(variables.read(heap, &self.names).map_err(refused(heap))?.as_plain_array().unwrap_or_default())
     }
 
     #[inline(always)]
     pub fn evaluate(&self, input: Message, variables: Message, flags: u32) -> Result<Reply, Error> {
-        with_spare(|spare| match flags & HAS_VARIABLES {
-            0 => self.run(spare, input, flags),
-            _ => self.run_with(variables, spare, input, flags),
-        })
+        if flags & AS_TEXT != 0 {
+            return self.evaluate_text(input, variables, flags);
+        }
+        let (mut spare, context) = (Spare::take(), Context::new(self.frontend, flags & MAY_WAIT != 0));
+        let load = |heap| self.load(input, variables, flags, heap);
+        let reply = spare.session().run_given(&self.program, Some(&context), load)?.and_then(|output| {
+            if let Some(truth) = output.as_bool() {
+                return Ok(truth.into());
+            }
+            output.convert(|value, heap| {
+                let give_up = &mut |_| Err(context.give_up(heap));
+                outbox::value(value, heap, if context.gives_up { Some(give_up) } else { None })
+            })
+        });
+        if context.has_given_up.get() { Ok(Reply::Waiting) } else { reply }
     }
 
     #[inline(never)]
-    fn run_with(
-        &self,
-        variables: Message,
-        spare: &mut Spare,
-        input: Message,
-        flags: u32,
-    ) -> Result<Reply, Error> {
-        let heap = unbounded_heap();
-        let variables = variables.read(&heap, &self.names, &[], &mut Originals::default());
-        let variables = Part(variables.map_err(refused(&heap))?, &heap);
-        let bound = variables.members().try_for_each(|(name, value)| {
-            value.document().map(|document| _ = spare.session.bind(name, document))
+    fn evaluate_text(&self, input: Message, variables: Message, flags: u32) -> Result<Reply, Error> {
+        let (mut spare, text) = (Spare::take(), input.open(|_, text| text.to_owned()));
+        let output = spare.session().run_given(&self.program, None, |heap| {
+            let text = if flags & NO_INPUT == 0 { Input::Text(&text) } else { Input::None };
+            let (input, size) = text.load_for(self.program.demand(), heap)?;
+            Ok(Given { size, variables: self.variables(variables, flags, heap)?, ..Given::input(input) })
         });
-        let reply = bound.and_then(|()| self.run(spare, input, flags));
-        variables.members().for_each(|(name, _)| _ = spare.session.unbind(name));
-        reply
-    }
-
-    fn run(&self, spare: &mut Spare, input: Message, flags: u32) -> Result<Reply, Error> {
-        let Spare { session, originals, text } = spare;
-        originals.clear();
-        // Custom functions find this run's originals in a global, and an outer run's wait here meanwhile.
-        let exchange = |originals: &mut Originals| {
-            if self.has_functions {
-                ORIGINALS.with_borrow_mut(|current| std::mem::swap(current, originals));
-            }
-        };
-        if flags & AS_TEXT != 0 {
-            input.open(|_, given| given.clone_into(text));
-            exchange(originals);
-            let input = if flags & NO_INPUT == 0 { Input::Text(text) } else { Input::None };
-            let output = session.run(&self.program, input);
-            exchange(originals);
-            return match output? {
-                output if output.is_absent() => Ok(Reply::Absent),
-                output if flags & PRETTY != 0 => outbox::text(|out| output.write_pretty(out)),
-                output => outbox::text(|out| output.write_json(out)),
-            };
+        match output.flatten()? {
+            output if output.is_absent() => Ok(Reply::Absent),
+            output if flags & PRETTY != 0 => outbox::text(|out| output.write_pretty(out)),
+            output => outbox::text(|out| output.write_json(out)),
         }
-        let mut is_loaded = false;
-        let mut load = |heap| {
-            let value = input.read(heap, &self.names, &[], originals).map_err(refused(heap))?;
-            exchange(originals);
-            is_loaded = true;
-            Ok(value)
-        };
-        let output = match flags & SEVERAL {
-            0 => session.run_loaded(&self.program, |heap| load(heap).map(|value| (value, 0))).flatten(),
-            _ => session.run_several_loaded(&self.program, load),
-        };
-        if is_loaded {
-            exchange(originals);
-        }
-        output?.convert(|value, heap| outbox::value(value, heap, originals, None))
     }
 }

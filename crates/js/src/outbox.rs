@@ -1,11 +1,13 @@
 //! Writing the tape that JavaScript reads.
 
-use std::cell::RefCell;
+use std::cell::Cell;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use jsonglot::Error;
+use jsonglot_ir::Host;
 use jsonglot_value::{Heap, Number, Stop, Value, View};
 
-use crate::inbox::Originals;
+use crate::function;
 use crate::tape::*;
 
 /// What a call gave. The commonest values need no tape.
@@ -20,6 +22,15 @@ pub enum Reply {
     Value,
     /// The outbox has an error.
     Failure,
+    /// A task has to wait, or a run has given up because it would have to.
+    Waiting,
+}
+
+impl From<bool> for Reply {
+    #[inline(always)]
+    fn from(truth: bool) -> Self {
+        if truth { Self::True } else { Self::False }
+    }
 }
 
 #[derive(Default)]
@@ -29,24 +40,25 @@ pub struct Tape {
 }
 
 thread_local! {
-    static OUTBOX: RefCell<Tape> = const { RefCell::new(Tape { cells: Vec::new(), text: String::new() }) };
+    static OUTBOX: Cell<Option<Box<Tape>>> = const { Cell::new(None) };
 }
 
-pub fn cells() -> *const u64 {
-    OUTBOX.with_borrow(|outbox| outbox.cells.as_ptr())
-}
+/// Where the cells of the last tape are. JavaScript finds this by its address, so that reading a tape takes no call.
+pub static CELLS: AtomicUsize = AtomicUsize::new(0);
 
-/// Replaces the tape with what `write` writes.
-fn send<E>(write: impl FnOnce(&mut Tape) -> Result<(), E>) -> Result<Reply, E> {
-    OUTBOX.with_borrow_mut(|outbox| {
-        outbox.cells.clear();
-        outbox.text.clear();
-        outbox.cells.push(0);
-        write(outbox)?;
-        let text = outbox.text.as_bytes().as_ptr_range();
-        outbox.cells[0] = (text.end.expose_provenance() as u64) << 32 | text.start.addr() as u64;
-        Ok(Reply::Value)
-    })
+/// Replaces the tape with what `write` writes. That may fetch from JavaScript, which may run another program meanwhile.
+#[inline(always)]
+fn send<T, E>(write: impl FnOnce(&mut Tape) -> Result<T, E>) -> Result<T, E> {
+    let mut outbox = OUTBOX.take().unwrap_or_default();
+    outbox.cells.clear();
+    outbox.text.clear();
+    outbox.cells.push(0);
+    let result = write(&mut outbox);
+    let text = outbox.text.as_bytes().as_ptr_range();
+    outbox.cells[0] = (text.end.expose_provenance() as u64) << 32 | text.start.addr() as u64;
+    CELLS.store(outbox.cells.as_ptr().expose_provenance(), Relaxed);
+    OUTBOX.set(Some(outbox));
+    result
 }
 
 pub fn utf16_len(text: &str) -> usize {
@@ -59,14 +71,14 @@ pub fn text<E>(write: impl FnOnce(&mut String) -> Result<(), E>) -> Result<Reply
         write(&mut outbox.text)?;
         // The string is all of the text, so it needs no exact length: no string has more units than bytes.
         outbox.cells.push(cell(TEXT, outbox.text.len()));
-        Ok(())
+        Ok(Reply::Value)
     })
 }
 
 pub fn compose(write: impl FnOnce(&mut Tape)) -> Reply {
     let Ok(reply) = send(|outbox| {
         write(outbox);
-        Ok::<_, std::convert::Infallible>(())
+        Ok::<_, std::convert::Infallible>(Reply::Value)
     });
     reply
 }
@@ -81,39 +93,53 @@ pub fn failure(error: Error) -> Reply {
     Reply::Failure
 }
 
-/// Sends a value. Given a list of `functions`, it is for a custom function, and any function in it joins the list.
+/// Gives the number by which JavaScript is to know one of the program's functions. Without one, none can be sent.
+pub type Functions<'f, 'a> = Option<&'f mut dyn FnMut(Value<'a>) -> Result<usize, Stop>>;
+
+/// Keeps a function in a cell of the run, and gives the cell's number.
+pub fn keep<'a>(function: Value<'a>, host: &mut dyn Host<'a>) -> Result<usize, Stop> {
+    Ok(jsonglot_eval::cells::position(host.new_cell(function)?).unwrap_or_default())
+}
+
+/// Sends a value.
 #[inline(always)]
-pub fn value<'a>(
-    value: Value<'a>,
-    heap: &'a Heap,
-    originals: &mut Originals,
-    functions: Option<&mut Vec<Value<'a>>>,
-) -> Result<Reply, Stop> {
+pub fn value<'a>(value: Value<'a>, heap: &Heap, functions: Functions<'_, 'a>) -> Result<Reply, Stop> {
     match value.as_bool() {
-        Some(truth) => Ok(if truth { Reply::True } else { Reply::False }),
+        Some(truth) => Ok(truth.into()),
         None if value.is_absent() => Ok(Reply::Absent),
         None if value.is_nullish() => Ok(Reply::Null),
-        None => send(|outbox| {
-            let mut writer = Writer { heap, outbox, originals, functions, size: 0 };
-            writer.value(value, 0)?;
-            if writer.functions.is_some() { heap.charge(writer.size / 16) } else { Ok(()) }
-        }),
+        None => tape(heap, functions, |writer| writer.value(value)).map(|_| Reply::Value),
     }
+}
+
+/// Sends what `write` writes, and gives its size.
+#[inline(always)]
+pub fn tape<'a>(
+    heap: &Heap,
+    functions: Functions<'_, 'a>,
+    write: impl FnOnce(&mut Writer<'a, '_, '_>) -> Result<(), Stop>,
+) -> Result<usize, Stop> {
+    send(|outbox| {
+        let mut writer = Writer { heap, outbox, functions, size: 0, depth: 0 };
+        write(&mut writer).map(|()| writer.size)
+    })
 }
 
 impl Tape {
     /// A value, to be appended to the outbox later.
-    pub fn of<'a>(value: Value<'a>, heap: &'a Heap, originals: &mut Originals) -> Result<Self, Stop> {
+    pub fn of(value: Value<'_>, heap: &Heap) -> Result<Self, Stop> {
         let mut tape = Self::default();
-        Writer { heap, outbox: &mut tape, originals, functions: None, size: 0 }.value(value, 0)?;
+        Writer { heap, outbox: &mut tape, functions: None, size: 0, depth: 0 }.value(value)?;
         Ok(tape)
     }
 
-    /// Likewise, from its JSON.
-    pub fn json(text: &str) -> Self {
-        Self { cells: vec![cell(JSON, utf16_len(text))], text: text.into() }
+    #[inline(always)]
+    pub fn number(&mut self, number: f64) {
+        // Some NaNs would be taken for tags.
+        self.cells.push(if number.is_nan() { f64::NAN } else { number }.to_bits());
     }
 
+    #[inline(always)]
     pub fn put(&mut self, tag: u32, payload: usize) {
         self.cells.push(cell(tag, payload));
     }
@@ -129,16 +155,17 @@ impl Tape {
     }
 }
 
-struct Writer<'a, 'w> {
-    heap: &'a Heap,
+pub struct Writer<'a, 'w, 'f> {
+    heap: &'w Heap,
     outbox: &'w mut Tape,
-    originals: &'w mut Originals,
-    functions: Option<&'w mut Vec<Value<'a>>>,
+    functions: Functions<'f, 'a>,
     /// About what JavaScript will need. Its values do not share their parts, so each counts against the memory limit.
     size: usize,
+    depth: usize,
 }
 
-impl<'a> Writer<'a, '_> {
+impl<'a> Writer<'a, '_, '_> {
+    #[inline(always)]
     fn grow(&mut self, bytes: usize) -> Result<(), Stop> {
         self.size = self.size.saturating_add(bytes);
         if self.size > 4096 { self.heap.afford(self.size) } else { Ok(()) }
@@ -148,48 +175,57 @@ impl<'a> Writer<'a, '_> {
         self.grow(16 + text.len()).map(|()| self.outbox.string(tag, text))
     }
 
-    fn value(&mut self, value: Value<'a>, depth: usize) -> Result<(), Stop> {
+    #[inline(always)]
+    fn container(
+        &mut self,
+        tag: u32,
+        len: usize,
+        parts: impl FnOnce(&mut Self) -> Result<(), Stop>,
+    ) -> Result<(), Stop> {
+        self.grow(64 + 16 * len)?;
+        self.outbox.put(tag, len);
+        let outer = self.depth;
+        self.heap.nest(outer, |inner| {
+            self.depth = inner;
+            parts(self).map(|()| self.depth = outer)
+        })
+    }
+
+    pub fn items(&mut self, items: &[Value<'a>]) -> Result<(), Stop> {
+        self.container(ARRAY, items.len(), |this| items.iter().try_for_each(|&item| this.value(item)))
+    }
+
+    pub fn value(&mut self, value: Value<'a>) -> Result<(), Stop> {
         let heap = self.heap;
-        let last = match value.view() {
-            View::Absent => cell(ABSENT, 0),
-            View::Null => cell(NULL, 0),
-            View::Bool(truth) => cell(if truth { TRUE } else { FALSE }, 0),
-            // Some NaNs would be taken for tags.
-            View::Number(Number::Float(float)) => if float.is_nan() { f64::NAN } else { float }.to_bits(),
-            View::Number(integer) => return self.string(INTEGER, &integer.to_string()),
-            View::Text(text) => return self.string(TEXT, text),
-            View::Verbatim(token) => return self.string(JSON, token),
+        if let Some(handle) = value.held().map(|held| held.handle()).filter(|handle| handle & AS_ITEMS == 0) {
+            self.outbox.put(HELD, handle);
+            return Ok(());
+        }
+        match value.view() {
+            View::Absent => self.outbox.put(ABSENT, 0),
+            View::Null => self.outbox.put(NULL, 0),
+            View::Bool(truth) => self.outbox.put(if truth { TRUE } else { FALSE }, 0),
+            View::Number(Number::Float(float)) => self.outbox.number(float),
+            View::Number(integer) => self.string(INTEGER, &integer.to_string())?,
+            View::Text(text) => self.string(TEXT, text)?,
+            View::Verbatim(token) => self.string(JSON, token)?,
+            View::Function(_) if let Some(handle) = function::handle(value) => self.outbox.put(HELD, handle),
             View::Function(_) => {
-                let functions =
+                let keep =
                     self.functions.as_mut().ok_or_else(|| heap.fail("a function cannot be a result"))?;
-                functions.push(value);
-                self.outbox.cells.push(cell(FUNCTION, functions.len() - 1));
+                self.outbox.put(FUNCTION, keep(value)?);
                 // A custom function that does not state its arity has the greatest.
-                (jsonglot_eval::arity(value).filter(|&arity| arity < usize::MAX).unwrap_or(1) as f64)
-                    .to_bits()
+                let arity = jsonglot_eval::arity(value).filter(|&arity| arity < usize::MAX);
+                self.outbox.number(arity.unwrap_or(1) as f64);
             }
-            View::Array(items) => {
-                self.grow(64 + 16 * items.len())?;
-                self.outbox.cells.push(cell(ARRAY, items.len()));
-                return heap.nest(depth, |depth| items.iter().try_for_each(|&item| self.value(item, depth)));
-            }
-            View::Object(object) => match self.originals.find(object) {
-                Some(original) if original.is_partial || self.functions.is_some() => {
-                    cell(ORIGINAL, original.number)
-                }
-                _ => {
-                    self.grow(64 + 16 * object.len())?;
-                    self.outbox.cells.push(cell(OBJECT, object.len()));
-                    return heap.nest(depth, |depth| {
-                        object.members().iter().try_for_each(|member| {
-                            self.string(TEXT, heap.key_text(&member.key)?)?;
-                            self.value(member.value, depth)
-                        })
-                    });
-                }
-            },
-        };
-        self.outbox.cells.push(last);
+            View::Array(items) => self.items(items)?,
+            View::Object(object) => self.container(OBJECT, object.len(), |this| {
+                object.members().iter().try_for_each(|member| {
+                    this.string(TEXT, heap.key_text(&member.key)?)?;
+                    this.value(member.value)
+                })
+            })?,
+        }
         Ok(())
     }
 }

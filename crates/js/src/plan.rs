@@ -1,26 +1,31 @@
 //! A demand as `lib/engine/plan.ts` reads it.
 
 use jsonglot_value::{Demand, Extent, Name};
-use serde_json::{Value, json};
+
+use crate::outbox::Tape;
+use crate::tape::{ABSENT, ARRAY, TEXT};
 
 /// The names of the plan's fields are added to `names`. A tape gives them by their positions there.
-pub fn describe(demand: &Demand, names: &mut Vec<Name>) -> Value {
-    if demand.extent == Extent::Whole {
-        return Value::Null;
+pub fn describe(demand: &Demand, names: &mut Vec<Name>, tape: &mut Tape) {
+    let hold = match demand.extent {
+        Extent::Parts => 0,
+        Extent::Kept | Extent::Written => 1,
+        Extent::Fetched | Extent::Whole => 2,
+    };
+    tape.put(ARRAY, 6 + 3 * demand.fields().len());
+    for number in [hold, demand.spreads.into(), demand.positions as u32, (demand.positions >> 32) as u32] {
+        tape.number(number.into());
     }
-    let fields = demand.fields().iter().map(|field| {
+    for inner in [&demand.members, &demand.items] {
+        match inner {
+            Some(inner) => describe(inner, names, tape),
+            None => tape.put(ABSENT, 0),
+        }
+    }
+    for field in demand.fields() {
+        tape.string(TEXT, field.name.as_str());
+        tape.number(names.len() as f64);
         names.push(field.name.clone());
-        vec![field.name.as_str().into(), (names.len() - 1).into(), describe(&field.demand, names)]
-    });
-    let fields: Value = fields.collect::<Vec<Vec<Value>>>().into();
-    // An object that is likely to be written need not be copied either, as the result can have the original.
-    let mut plan = json!({"isKept": demand.extent > Extent::Parts, "spreads": demand.spreads});
-    plan["fields"] = fields;
-    for (key, inner) in [("members", &demand.members), ("items", &demand.items)] {
-        inner.iter().for_each(|inner| plan[key] = describe(inner, names));
+        describe(&field.demand, names, tape);
     }
-    if demand.positions != u64::MAX {
-        plan["positions"] = (0..64).filter(|position| demand.positions >> position & 1 != 0).collect();
-    }
-    plan
 }

@@ -1,7 +1,7 @@
 //! A rule set, and matching an event.
 
 use std::cell::RefCell;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use jsonglot::internal::*;
 use jsonglot::{Error, Input, Matches, Output, RuleSet};
@@ -9,7 +9,6 @@ use jsonglot_value::Name;
 use serde_json::Value;
 
 use crate::error::{describe, refused};
-use crate::function::ORIGINALS;
 use crate::inbox::Message;
 use crate::outbox::{self, Reply, Tape};
 use crate::tape::{ARRAY, AS_TEXT, JSON, ONLY_FIRST, TEXT, WITH_RESULTS};
@@ -19,24 +18,21 @@ use crate::{abi, plan};
 pub struct Set {
     pub rules: RuleSet,
     /// The fields of the last plan. A custom function may ask for a new one during a match.
-    names: RefCell<Rc<[Name]>>,
+    names: RefCell<Arc<[Name]>>,
 }
 
 impl Set {
     /// The plan for writing events, until the rules change.
-    pub fn plan(&self) -> Value {
+    pub fn plan(&self) -> Reply {
         let mut names = Vec::new();
-        let plan = plan::describe(&demand_of(&self.rules), &mut names);
+        let plan = outbox::compose(|tape| plan::describe(&demand_of(&self.rules), &mut names, tape));
         self.names.replace(names.into());
         plan
     }
 
     /// Sends an array of the matches, and of the failures with their rules' names.
     pub fn search(&self, event: Message, flags: u32) -> Result<Reply, Error> {
-        let outer = ORIGINALS.take();
-        let matches = with_matcher(|matcher| self.run(matcher, event, flags));
-        ORIGINALS.set(outer);
-        let matches = matches?;
+        let matches = with_matcher(|matcher| self.run(matcher, event, flags))?;
         Ok(outbox::compose(|tape| {
             tape.put(ARRAY, 2);
             tape.put(ARRAY, matches.iter().len());
@@ -54,11 +50,7 @@ impl Set {
     }
 
     fn run(&self, matcher: &mut Matcher, event: Message, flags: u32) -> Result<Matches<Tape>, Error> {
-        // An object that was read from text only in part is complete only as text.
-        let mut result = |output: &Output<'_>| match flags & AS_TEXT {
-            0 => output.convert(|value, heap| ORIGINALS.with_borrow_mut(|held| Tape::of(value, heap, held))),
-            _ => output.to_json().map(|json| Tape::json(&json)),
-        };
+        let mut result = |output: &Output<'_>| output.convert(Tape::of);
         let result = (flags & WITH_RESULTS != 0).then_some(&mut result as _);
         let mut query = Query { only_first: flags & ONLY_FIRST != 0, result };
         matcher.session.cancel_when(|| abi::is_late());
@@ -66,10 +58,7 @@ impl Set {
             return matcher.run(&self.rules, Input::Text(&event.open(|_, text| text.to_owned())), &mut query);
         }
         let names = self.names.borrow().clone();
-        let load = |heap, _: &_| {
-            let event = ORIGINALS.with_borrow_mut(|held| event.read(heap, &names, &[], held));
-            event.map(|event| (event, 0)).map_err(refused(heap))
-        };
+        let load = |heap, _: &_| event.read(heap, &names).map(|event| (event, 0)).map_err(refused(heap));
         matcher.run_loaded(&self.rules, load, &mut query)
     }
 }

@@ -4,7 +4,6 @@ use std::time::{Duration, UNIX_EPOCH};
 
 use jsonglot::internal::*;
 use jsonglot::{Builder, Dialect, Document, Error, Limits};
-use jsonglot_ir::Parameters;
 use jsonglot_value::{Heap, Style, Value};
 
 use crate::error::refused;
@@ -77,6 +76,7 @@ pub fn configure(settings: Part<'_>) -> Result<impl Fn(Builder) -> Builder, Erro
         let mut builder = builder
             .limits(limits(settings.get("limits")))
             .strict(settings.get("strict").is_true())
+            .open(settings.get("isOpen").is_true())
             .clock(|| UNIX_EPOCH + Duration::from_millis(abi::now() as u64))
             .random(|| abi::random_number());
         if !is_drop_in() {
@@ -97,13 +97,8 @@ pub fn configure(settings: Part<'_>) -> Result<impl Fn(Builder) -> Builder, Erro
             builder = builder.exclude(name.text());
         }
         for (number, function) in settings.get("functions").items().enumerate() {
-            let parameters = function.get("arity").0.as_f64().map(|arity| Parameters {
-                arity: arity as usize,
-                signature: function.get("signature").0.as_str().map(String::from),
-                has_context: function.get("hasContext").is_true(),
-            });
             let leaf = function::leaf(function.get("name").text(), owner, number, builder.frontend());
-            builder = builder.leaf(leaf, parameters);
+            builder = builder.leaf(leaf, function.get("hasContext").is_true());
         }
         if settings.get("logs").is_true() {
             builder = builder.log(move |value| {

@@ -19,17 +19,20 @@ pub const ARRAY: u32 = 7;
 pub const OBJECT: u32 = 8;
 /// A key that the program names, by its number.
 pub const NAME: u32 = 9;
-/// A function that was passed to a custom function, by its number. On the way out its arity follows.
+/// A function of the program's, by the number of the cell that holds it. On the way out its arity follows.
 pub const FUNCTION: u32 = 10;
-/// An object that JavaScript holds, by its number. It only goes out.
-pub const ORIGINAL: u32 = 11;
+/// Something that JavaScript holds, by its handle. It only goes out.
+pub const HELD: u32 = 11;
+/// An object that JavaScript holds, by its handle. An `OBJECT` follows, in which a member without a value is one that it
+/// is known to lack.
+pub const HELD_OBJECT: u32 = 12;
+/// Likewise an array. Its length follows, and an `ARRAY` of its first items.
+pub const HELD_ARRAY: u32 = 13;
+/// Likewise a function. Its arity follows, and its name and its signature, which may have no value.
+pub const HELD_FUNCTION: u32 = 14;
 
-/// On `OBJECT`: JavaScript holds it, and a custom function is to be given the original.
-pub const HELD: u32 = 1 << 8;
-/// With `HELD`: it was written only in part, so a result must have the original too.
-pub const PARTIAL: u32 = 1 << 9;
-/// On `OBJECT`: it has members, though none was written.
-pub const NOT_EMPTY: u32 = 1 << 10;
+/// In the handle of an array: it goes out as its items, which have been converted, and not as itself.
+pub const AS_ITEMS: usize = 1;
 
 // The flags of a run.
 /// The input and the result are JSON text.
@@ -43,14 +46,17 @@ pub const HAS_VARIABLES: u32 = 16;
 /// A rule set gives each match's result.
 pub const WITH_RESULTS: u32 = 32;
 pub const ONLY_FIRST: u32 = 64;
+/// The run gives up as soon as it needs to be one that can wait, which is before it has called anything.
+pub const MAY_WAIT: u32 = 128;
 
 const TAGGED: u32 = 0xffff_0000;
 
+#[inline(always)]
 pub fn cell(tag: u32, payload: usize) -> u64 {
     u64::from(TAGGED | tag) << 32 | payload as u64
 }
 
-/// A cell's tag with its flags, and its payload. A double has neither.
+/// A cell's tag and its payload. A double has neither.
 #[inline(always)]
 pub fn open(cell: u64) -> Option<(u32, usize)> {
     ((cell >> 32) as u32).checked_sub(TAGGED).map(|tag| (tag, cell as u32 as usize))

@@ -21,7 +21,6 @@ pub fn obey(subject: Option<&Subject>, request: Part<'_>, other: Option<&Subject
         ("translate", _, Some(program)) => translate(program, request)?,
         ("sql", _, Some(program)) => sql(program, request)?,
         ("rule set", ..) => Subject::Set(Box::default()).into_address().into(),
-        ("plan", Some(Subject::Set(set)), _) => set.plan(),
         ("unindexed", Some(Subject::Set(set)), _) => set.rules.unindexed().into(),
         ("change", Some(Subject::Set(set)), _) => {
             match (request.get("name").text(), other.and_then(Subject::program)) {

@@ -74,6 +74,23 @@ test("a rule that the caller changes is seen anew", () => {
     agree((library) => library.apply({ "<": [at, { var: "at" }] }, { at: late }));
 });
 
+test("rules that differ only in their literals have the library's answers", () => {
+  const ids = (from) => Array.from({ length: 40 }, (_, at) => from + at);
+  for (let n = 0; n < 1200; n++) {
+    const data = { a: 600, list: [n, 1], [`k${n}`]: n };
+    for (const rule of [
+      { if: [{ ">": [{ var: "a" }, n] }, `low ${n}`, [n, { a: n, b: 1 }]] },
+      { map: [{ var: "list" }, { "+": [{ var: "" }, n] }] },
+      { var: [`k${n % 1100}`, -n] },
+      { missing: [`k${n}`, `j${n}`] },
+      { missing_some: [n % 50, ["a", `j${n}`]] },
+      { in: [{ var: "a" }, ids(n)] },
+      { $var: String(n) },
+    ])
+      agree((library) => library.apply(rule, data), JSON.stringify(rule));
+  }
+});
+
 test("data may have getters, methods, and numbers that JSON lacks", () => {
   class Person {
     first = "Ada";

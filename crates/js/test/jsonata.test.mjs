@@ -114,26 +114,91 @@ test("functions may return promises and take functions, and none is called twice
     "($draw := $random(); $first := $later($draw * 0); $draw = $same($draw))",
   ];
   for (const text of texts) await agree(text, { input: { factor: 2 }, setUp });
-  const failing = ours("$inTurn([1, 'a'], function($n) { $n * 2 })");
-  setUp(failing, []);
-  await assert.rejects(failing.evaluate(), { code: "T2001", position: 8, token: "inTurn" });
+  assert.equal((await agree("$inTurn([1, 'a'], function($n) { $n * 2 })", { setUp })).code, "T2001");
 });
 
-test("a run that waits keeps its input, its answers and its time", async () => {
-  const [input, answer] = [{ a: 1 }, { count: 0 }];
-  const next = async () => (
-    await new Promise((resolve) => setTimeout(resolve, 3)),
-    input.a++,
-    answer.count++,
-    answer
-  );
-  const seen = [];
-  const see = (time) => seen.push(time) && time;
-  const expression = ours("[a, $next().count, $next().count, a, $see($millis()) = ($next(); $millis())]");
-  assert.deepEqual(await expression.evaluate(input, { next, see }), [1, 1, 2, 1, true]);
+test("a run that waits keeps its time, and others go on meanwhile", async () => {
+  const next = () => new Promise((resolve) => setTimeout(resolve, 3));
+  assert.equal(await ours("$millis() = ($next(); $millis())").evaluate({}, { next }), true);
   const both = ours("$later(a) + $later($b)");
   setUp(both, []);
   assert.deepEqual(await Promise.all([1, 2].map((a) => both.evaluate({ a }, { b: 10 * a }))), [11, 22]);
+});
+
+test("the parts of an object or an array wait together, and all else in turn", async () => {
+  const texts = {
+    "{'a': $slow(1), 'b': $slow(2), 'c': [$slow(3), $slow(4)]}": 4,
+    "[1, 2, 3]{$string($): $slow($)}": 3,
+    "[1, 2, 3].$slow($)": 1,
+    "$append($slow(1), $slow(2) + $slow(3))": 1,
+  };
+  for (const [text, expected] of Object.entries(texts)) {
+    let [running, most] = [0, 0];
+    const slow = async (value) => ((most = Math.max(most, ++running)), await tick(), running--, value);
+    const result = await ours(text).evaluate({}, { slow });
+    assert.equal(most, expected, text);
+    assert.equal(JSON.stringify(result), JSON.stringify(await theirs(text).evaluate({}, { slow })));
+    assert.equal(most, expected, text);
+  }
+  await agree("{'a': $note($later(1)), 'b': $note($later(2)), 'c': $later($later(3))}", { setUp });
+});
+
+test("a run that waits survives the overflow of another, and calls nothing twice", async () => {
+  const calls = [];
+  const endless = ours("($f := function() { 1 + $f() }; $f())", { stack: 1e7 });
+  const overflow = (value) => (
+    calls.push(value),
+    tick()
+      .then(endless.evaluate)
+      .catch(() => value)
+  );
+  const waiting = ours("($a := $random(); $sum([1, 2].$overflow($)) + ($overflow($a) - $a))");
+  assert.equal(await waiting.evaluate({}, { overflow }), 3);
+  assert.equal(calls.length, 3);
+});
+
+test("functions are values", async () => {
+  const utils = { up: (text) => text.toUpperCase(), adder: (a) => (b) => a + b };
+  for (const text of [
+    "$utils.up('a')",
+    "$utils.adder(1)(2)",
+    "$map(['a'], $utils.up)",
+    "'a' ~> $lookup($utils, 'up')()",
+  ])
+    await agree(text, { bindings: { utils } });
+  assert.equal((await ours("{'up': $utils.up}").evaluate({}, { utils })).up, utils.up);
+  const scale = await ours("function($n) { $later($n) * factor }").evaluate(
+    { factor: 3 },
+    { later: async (n) => n },
+  );
+  assert.deepEqual([await scale(2), await ours("$map([1, 2], $scale)").evaluate({}, { scale })], [6, [3, 6]]);
+});
+
+test("a function has its this whether or not its source has the word", async () => {
+  const hidden = new Proxy(() => {}, { apply: (_, self) => self.input?.id ?? self.id });
+  const setUp = (expression) => expression.registerFunction("registered", hidden);
+  const input = { items: [{ id: 1 }, { id: 2 }] };
+  const { json } = await agree("items.($registered() + $bound())", {
+    input,
+    setUp,
+    bindings: { bound: hidden },
+  });
+  assert.equal(json, "[2,4]");
+});
+
+test("a promise among the data is what it resolves to", async () => {
+  await agree("a.b + $c", { input: { a: Promise.resolve({ b: 1 }) }, bindings: { c: tick(2) } });
+  assert.throws(() => ours("$a").evaluateSync({}, { a: Promise.resolve() }), /Promise/);
+});
+
+test("options can be set for all expressions", async () => {
+  const run = (options) => ours("$at(0).getTime()", options).evaluate({}, { at: (time) => new Date(time) });
+  await assert.rejects(run(), { code: "T1006" });
+  ours.setDefaults({ inherited: true });
+  assert.equal(await run({ timeout: 1000 }), 0);
+  await assert.rejects(run({ inherited: false }), { code: "T1006" });
+  ours.setDefaults({});
+  assert.throws(() => ours("1", { edition: "9" }), /edition/);
 });
 
 test("errors have the library's code, position and token", async () => {
@@ -181,15 +246,10 @@ test("the host's functions get its own objects and dates", async () => {
 test("what cannot be had says so", async () => {
   assert.throws(() => ours("a", { recover: true }), /does not support the option `recover`/);
   assert.throws(() => ours("a", { sequence: 9 }), /does not support the option `sequence`/);
-  const user = { greet: () => "hello" };
-  await assert.rejects(ours("user.greet()").evaluate({ user }), /greet/);
-  await assert.rejects(
-    ours("function($it) { $it.greet() }($user)").evaluate({}, { user }),
-    /methods of the host's objects, such as `greet`/,
-  );
-  await assert.rejects(ours("$make()").evaluate({}, { make: () => () => 1 }), /is a function/);
-  await assert.rejects(ours("$a").evaluate({}, { a: Promise.resolve() }), /Promise/);
-  await assert.rejects(ours("$sum").evaluate(), /a function cannot be a result/);
+  assert.throws(() => ours("a", { RegexEngine: class {} }), /does not support the option `RegexEngine`/);
+  for (const hook of [Symbol.for("jsonata.__evaluate_entry"), "__evaluate_exit"])
+    assert.throws(() => ours("a").assign(hook, () => {}), /does not support the hook/);
+  assert.throws(() => ours("$sum").evaluateSync(), /a function cannot be a result/);
   const binding = ours("$bind()");
   binding.registerFunction("bind", function () {
     this.environment.bind("a", 1);

@@ -76,6 +76,19 @@ test("what is not JSON is refused with its path", () => {
   assert.throws(() => run("$", new JsonText("{")), { name: "InputError" });
 });
 
+test("likewise if it is reached only during the run", () => {
+  const list = Array.from({ length: 100 }, (_, at) => ({ size: at === 70 ? NaN : at, at: new Date(at) }));
+  const input = { deep: { list }, key: "size" };
+  const message = /^`deep\.list\[70\]\.size` in the input is NaN/;
+  for (const text of ["$sum(deep.list.size)", "$lookup(deep.list[70], key)", "$string(deep)"])
+    assert.throws(() => run(text, input), { name: "InputError", message }, text);
+  assert.equal(run("$lookup(deep.list[69], 'a' & 't')", input), list[69].at.toJSON());
+  assert.deepEqual(
+    run("dates", { dates: list.map((it) => it.at) }),
+    list.map((it) => it.at.toJSON()),
+  );
+});
+
 test("strings survive whole, and half a surrogate pair is only copied", () => {
   for (const text of ["", "\ufeffa", "\0", "ÿ", "😀".repeat(50_000), "a\ud800", "x".repeat(50) + "\udc00"]) {
     assert.deepEqual(run("[a, 'é', a]", { a: text }), [text, "é", text]);

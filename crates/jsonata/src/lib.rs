@@ -35,9 +35,10 @@ mod tidy;
 
 use jsonglot_api::internal::{Frontend, Options, Setting};
 use jsonglot_ir::{Expr, Host, IrBuilder, Truth};
-use jsonglot_value::{Outcome, Value};
+use jsonglot_value::{Heap, Outcome, Stop, Value};
 
 use settings::Settings;
+use signature::Signature;
 
 jsonglot_api::dialect_api! {
     Jsonata,
@@ -90,6 +91,21 @@ impl Frontend for Jsonata {
         host: &mut dyn Host<'a>,
     ) -> Outcome<'a> {
         functions::matching::apply(function, &arguments, host)
+    }
+
+    fn arguments<'a>(
+        &self,
+        name: &str,
+        signature: Option<&str>,
+        given: &'a [Value<'a>],
+        heap: &'a Heap,
+    ) -> Result<&'a [Value<'a>], Stop> {
+        let (Some(signature), [context, arguments @ ..]) = (signature, given) else { return Ok(given) };
+        let signature = Signature::parse(signature).map_err(|(code, message)| heap.raise(code, message))?;
+        let mut bound = heap.list(given.len())?;
+        bound.push(*context)?;
+        bound.extend(&signature.bind(name, *context, arguments, heap)?)?;
+        bound.resize(bound.len().max(1 + signature.len()), Value::ABSENT).map(|()| &*bound.finish())
     }
 
     fn is_json(&self) -> bool {

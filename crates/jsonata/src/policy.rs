@@ -23,8 +23,10 @@ pub static TRUTH: Truth = Truth {
 };
 
 /// The operators, and the array constructor as `Append`.
-pub static OPERATOR: Policy =
-    Policy::new("operator", operate).declaring(facts::operator).reading(Reads::Arrays);
+pub static OPERATOR: Policy = Policy {
+    overlaps: true,
+    ..Policy::new("operator", operate).declaring(facts::operator).reading(Reads::Arrays)
+};
 
 /// The built-in function that an operation stands for, with its signature.
 pub static FUNCTION: Policy =
@@ -107,6 +109,12 @@ fn is_ordered(value: Value<'_>) -> bool {
 }
 
 fn is_true(value: Value<'_>, heap: &Heap, depth: usize) -> Result<bool, Stop> {
+    // The first item nearly always settles it, so a host need not hand over the rest.
+    if let Some(first) = value.held().and_then(|_| value.item(0)).filter(|first| !first.is_array())
+        && is_true(first, heap, depth)?
+    {
+        return Ok(true);
+    }
     match value.view() {
         View::Number(_) => Ok(numeric(value, heap)?.is_some_and(|number| number != 0.0)),
         View::Object(object) => Ok(!object.is_empty()),

@@ -98,8 +98,9 @@ impl Parameter {
         if self.letter != 'a' || argument.is_absent() {
             return Ok(argument);
         }
-        let array = if argument.as_array().is_some() { argument } else { heap.array(&[argument])? };
-        let (Some(kinds), Some(items)) = (self.items, array.as_array()) else { return Ok(array) };
+        let array = if argument.is_array() { argument } else { heap.array(&[argument])? };
+        let Some(kinds) = self.items else { return Ok(array) };
+        let items = array.as_array().unwrap_or_default();
         heap.charge(items.len())?;
         match items.iter().find(|item| Kinds::of(item.kind()) != kinds) {
             None => Ok(array),

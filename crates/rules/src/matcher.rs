@@ -87,9 +87,9 @@ impl Matcher {
 
         let trusts = query.result.is_none() && size <= SMALL && !heap.has_verbatim();
         let candidate = |&entry: &Entry| (rules.index.rule(entry).clone(), entry.is_sure && trusts);
-        match rules.index.search(event, heap, scratch, found) {
+        match rules.index.search(event, heap, scratch, found).and_then(|()| heap.check_host()) {
             Ok(()) => candidates.extend(found.iter().map(candidate)),
-            // The event left no memory for a search.
+            // The event left no memory for a search, or the host could not give it.
             Err(_) => candidates.extend(rules.in_order(|_| true).map(|rule| (rule.clone(), false))),
         }
         // A slow rule does not hold up those who change the set, and a custom function may be one of them.
@@ -102,12 +102,14 @@ impl Matcher {
                 return query.judge(session.run(program, input));
             }
             let Ok(output) = session.run_loaded(program, |own| {
-                if heap.has_verbatim() {
+                // What is yet to be fetched from a host may have such a scalar.
+                if heap.has_verbatim() || heap.has_host_values() {
                     own.expect_verbatim();
                 }
                 Ok::<_, Infallible>((event, size))
             });
-            query.judge(output)
+            let verdict = query.judge(output);
+            heap.check_host().map_err(|stop| Error::of(heap.fault(stop), ErrorKind::Input)).and(verdict)
         }))
     }
 }

@@ -146,6 +146,7 @@ pub impl Error {
         let kind = match fault.cause {
             Cause::Syntax => malformed,
             Cause::Run => ErrorKind::Run,
+            Cause::Host => ErrorKind::Input,
             Cause::Limit(limit) => ErrorKind::Limit(limit),
         };
         let mut error = Self::new(kind, fault.message).with_code(fault.code.as_deref());

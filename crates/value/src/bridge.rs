@@ -3,8 +3,8 @@
 use serde_json::Value as Tree;
 
 use crate::key::Hints;
-use crate::object::Origin;
 use crate::read::Stacks;
+use crate::whole::Origin;
 use crate::write::NOT_JSON;
 use crate::{Demand, Extent, Heap, Key, Member, Name, Number, Outcome, Stop, Value, View};
 

@@ -40,6 +40,8 @@ pub enum Extent {
     Kept,
     /// It is likely to be written out, so it is cheapest to read it all at once.
     Written,
+    /// Any of it, from a host that gives each part when it is reached. The parts that are named are worth copying ahead.
+    Fetched,
     /// All of it.
     Whole,
 }

@@ -3,7 +3,7 @@
 use std::hash::BuildHasher;
 
 use crate::object::HASHER;
-use crate::{Heap, Stop, Value, View};
+use crate::{Heap, Purpose, Stop, Value, View};
 
 impl Heap {
     /// Whether two values are the same JSON, with keys in any order. A function equals only itself.
@@ -22,6 +22,9 @@ impl Value<'_> {
     /// [`Heap::hash`] of null, a boolean, a number or a string.
     #[inline]
     pub fn scalar_hash(self) -> Option<u64> {
+        if self.is_array() {
+            return None;
+        }
         Some(match self.view() {
             View::Null => 1,
             View::Bool(truth) => HASHER.hash_one(truth),
@@ -35,11 +38,28 @@ impl Value<'_> {
     }
 }
 
+#[inline]
 fn equal(a: Value<'_>, b: Value<'_>, heap: &Heap, depth: usize) -> Result<bool, Stop> {
+    if let Some((a, b)) = a.as_str().zip(b.as_str()) {
+        return Ok(a.len() == b.len() && heap.charge_scan(a).map(|()| a == b)?);
+    }
+    a.as_number().zip(b.as_number()).map_or_else(|| equal_otherwise(a, b, heap, depth), |(a, b)| Ok(a == b))
+}
+
+fn equal_otherwise(a: Value<'_>, b: Value<'_>, heap: &Heap, depth: usize) -> Result<bool, Stop> {
+    if a.is_same_held(b) == Some(true) {
+        return Ok(true);
+    }
+    let [a, b] = match a.as_object().zip(b.as_object()) {
+        Some(_) => [a, b].map(|object| object.stand_in(Purpose::Equality).unwrap_or(object)),
+        None => [a, b],
+    };
+    // Only arrays of one length need be fetched from a host.
+    if a.array_len() != b.array_len() {
+        return heap.check_scalar(a).and_then(|()| heap.check_scalar(b)).map(|()| false);
+    }
     match (a.view(), b.view()) {
-        (View::Number(a), View::Number(b)) => Ok(a == b),
-        (View::Text(a), View::Text(b)) => Ok(a.len() == b.len() && heap.charge_scan(a).map(|()| a == b)?),
-        (View::Array(a), View::Array(b)) if a.len() == b.len() => heap.nest(depth, |depth| {
+        (View::Array(a), View::Array(b)) => heap.nest(depth, |depth| {
             for (&a, &b) in a.iter().zip(b) {
                 heap.charge(2)?;
                 if !equal(a, b, heap, depth)? {

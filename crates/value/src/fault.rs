@@ -38,6 +38,8 @@ pub enum Cause {
     Syntax,
     /// The program failed, in a way that it may catch.
     Run,
+    /// The host could not give a part of one of its values. No program may catch that.
+    Host,
     /// A limit was reached, which no program may catch.
     Limit(Limit),
 }

@@ -6,6 +6,7 @@
 //! | [`Constant`] | a value that owns its contents |
 //! | [`Heap`], [`Limits`] | the arena that a run allocates from, and its budget |
 //! | [`Demand`], [`read`] | which parts of an input are needed, and the reader that builds only those |
+//! | [`HostValues`], [`Home`], [`Held`] | a host's own objects and arrays, which are fetched as a run reaches them |
 //! | [`Heap::write`], [`Heap::import`], [`Heap::import_typed`] | JSON text out, and the bridges to serde |
 //!
 //! This is the only crate with `unsafe` code.
@@ -32,6 +33,7 @@ mod equal;
 mod fault;
 mod grow;
 mod heap;
+mod host;
 mod key;
 mod limits;
 mod list;
@@ -46,6 +48,7 @@ mod throughout;
 mod typed;
 mod value;
 mod verbatim;
+mod whole;
 mod write;
 
 pub use allocator::{Allocator, fallibly};
@@ -53,6 +56,7 @@ pub use constant::Constant;
 pub use demand::{Demand, Extent, Field};
 pub use fault::{Cause, Fault, Outcome, Source, Stop};
 pub use heap::{Heap, with_stack};
+pub use host::{Held, Home, HostValues, Purpose};
 pub use key::{Key, Name};
 pub use limits::{Limit, Limits, LimitsExt};
 pub use list::List;

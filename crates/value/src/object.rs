@@ -5,7 +5,8 @@ use std::hash::BuildHasher;
 use std::sync::LazyLock;
 
 use crate::merge::Revision;
-use crate::{Heap, Key, Name, Outcome, Stop, Value};
+use crate::whole::Origin;
+use crate::{Heap, Held, Key, Name, Outcome, Stop, Value};
 
 /// Objects with more members than this have an index.
 const WIDE: usize = 32;
@@ -18,6 +19,8 @@ const PARTIAL: u8 = 2;
 const MERGED: u8 = 4;
 /// A [`Revision`] lies where the members would.
 const REVISED: u8 = 8;
+/// It is the host's. Its members are those that were copied ahead, and its origin has the rest.
+const HOSTED: u8 = 16;
 
 /// Seeded once for each process, so that an input cannot be crafted to cause collisions.
 pub(crate) static HASHER: LazyLock<foldhash::fast::RandomState> = LazyLock::new(Default::default);
@@ -37,13 +40,6 @@ impl<'a> Member<'a> {
     pub fn new(key: &'a str, value: Value<'a>) -> Self {
         Self { key: Key::new(key), value }
     }
-}
-
-/// Where a partly read object came from, so that it can be read in full if it is ever written.
-#[derive(Clone, Copy)]
-pub(crate) enum Origin<'a> {
-    Text(&'a str),
-    Tree(&'a serde_json::Value),
 }
 
 #[derive(Clone, Copy)]
@@ -114,19 +110,38 @@ impl<'a> Object<'a> {
         (self.flags & REVISED != 0).then(|| unsafe { &*self.base().cast() })
     }
 
+    #[inline(always)]
+    pub(crate) fn held(self) -> Option<&'a Held<'a>> {
+        match (self.flags & HOSTED != 0).then(|| self.origin())? {
+            Some(Origin::Host(held)) => Some(held),
+            _ => None,
+        }
+    }
+
+    /// The members of a host's object that were copied ahead, as a plain object.
+    pub(crate) fn ahead(self) -> Self {
+        Self { members: self.members, flags: 0 }
+    }
+
     pub(crate) fn is_merged(self) -> bool {
         self.flags & MERGED != 0
     }
 
     /// How many members there are.
     pub fn len(self) -> usize {
-        self.revision().map_or(self.members.len(), |revision| revision.len)
+        self.revision().map_or_else(|| self.members().len(), |revision| revision.len)
     }
 
     /// The members, in insertion order.
     #[inline(always)]
     pub fn members(self) -> &'a [Member<'a>] {
-        self.revision().map_or(self.members, Revision::members)
+        if self.flags & (REVISED | HOSTED) == 0 { self.members } else { self.members_elsewhere() }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn members_elsewhere(self) -> &'a [Member<'a>] {
+        self.held().map(Held::members).or_else(|| self.revision().map(Revision::members)).unwrap_or_default()
     }
 
     /// The keys and values, in insertion order.
@@ -136,7 +151,7 @@ impl<'a> Object<'a> {
 
     /// Whether the object has no members, counting those that the reader left out.
     pub fn is_empty(self) -> bool {
-        self.members.is_empty() && self.flags & (PARTIAL | REVISED) == 0
+        self.held().map_or(self.members.is_empty() && self.flags & (PARTIAL | REVISED) == 0, Held::is_empty)
     }
 
     /// The value of a key.
@@ -147,7 +162,10 @@ impl<'a> Object<'a> {
     pub(crate) fn get_key(self, key: Key<'_>) -> Option<Value<'a>> {
         match self.revision() {
             Some(revision) => revision.get(key),
-            None => self.position(key).map(|position| self.members[position].value),
+            None => match self.position(key) {
+                Some(position) => Some(self.members[position].value),
+                None => self.held()?.member(key),
+            },
         }
     }
 
@@ -169,7 +187,7 @@ impl<'a> Object<'a> {
         if let Some(revision) = self.revision() {
             return revision.get(name.key());
         }
-        let position = self.position(name.key())?;
+        let Some(position) = self.position(name.key()) else { return self.held()?.member(name.key()) };
         heap.hints.set(name, position);
         self.members.get(position).map(|member| member.value)
     }
@@ -270,10 +288,15 @@ impl Heap {
         self.partial_object(members, false, None)
     }
 
-    /// An object of only some members of the original. `has_any` says whether the original had members, so that it does
+    /// An object of only the members that a demand names, which must be for [parts](crate::Extent::Parts) alone.
+    /// `has_any` says whether the original had members, so that it does
     /// not count as empty.
     pub fn part_of_object<'a>(&'a self, members: &[Member<'a>], has_any: bool) -> Outcome<'a> {
         self.partial_object(members, has_any, None)
+    }
+
+    pub(crate) fn hosted_object<'a>(&'a self, ahead: &[Member<'a>], held: &'a Held<'a>) -> Outcome<'a> {
+        self.drafted(ahead, HOSTED, Some(Origin::Host(held)))
     }
 
     /// An object that may lack some members of the one it was read from.
@@ -296,18 +319,13 @@ impl Heap {
                 flags: if partial { PARTIAL } else { 0 },
             }));
         }
-        self.drafted(members, partial, origin)
+        self.drafted(members, if partial { PARTIAL } else { 0 }, origin)
     }
 
-    fn drafted<'a>(
-        &'a self,
-        members: &[Member<'a>],
-        partial: bool,
-        origin: Option<Origin<'a>>,
-    ) -> Outcome<'a> {
+    fn drafted<'a>(&'a self, members: &[Member<'a>], flags: u8, origin: Option<Origin<'a>>) -> Outcome<'a> {
         let mut draft = Draft::new(self, members.len(), origin)?;
         members.iter().for_each(|&member| draft.insert(member));
-        Ok(draft.finish(if partial { PARTIAL } else { 0 }))
+        Ok(draft.finish(flags))
     }
 
     /// An object of members in the heap whose keys the caller knows to be distinct.

@@ -176,11 +176,13 @@ impl Heap {
 
     /// Spends steps in code that cannot report a failure. The next charge, in whichever region is active, reports it.
     pub(crate) fn charge_later(&self, steps: usize) {
-        let mut heap = self;
-        while let Some(child) = heap.child.get() {
-            // SAFETY: a region takes itself out of its parent before it is freed.
-            heap = unsafe { child.as_ref() };
-        }
+        let heap = self.and_open_regions().last().unwrap_or(self);
         heap.fuel.set(heap.fuel.get() - steps as i64);
+    }
+
+    /// This heap, and the regions that are open within it, from the outside in.
+    pub(crate) fn and_open_regions(&self) -> impl Iterator<Item = &Heap> {
+        // SAFETY: a region takes itself out of its parent before it is freed.
+        std::iter::successors(Some(self), |heap| heap.child.get().map(|child| unsafe { child.as_ref() }))
     }
 }

@@ -17,7 +17,8 @@ const RANGE_BYTES: usize = 48;
 pub(crate) type Passed = RefCell<Option<(Test, Ranges)>>;
 
 impl Heap {
-    /// Whether a value and everything in it pass a test. A member that a merge has replaced may still count.
+    /// Whether a value and everything in it pass a test. A member that a merge has replaced may still count. A host's
+    /// container is tested, but not what is in it.
     ///
     /// What passes is remembered by its address, so the value must last as long as the run.
     pub fn holds_throughout(&self, value: Value<'_>, test: Test) -> Result<bool, Stop> {
@@ -25,8 +26,9 @@ impl Heap {
     }
 
     fn passes(&self, value: Value<'_>, test: Test, depth: usize) -> Result<bool, Stop> {
-        match (value.as_array(), value.as_object()) {
+        match (value.as_plain_array(), value.as_object()) {
             _ if !test(value) => Ok(false),
+            _ if value.held().is_some() => Ok(true),
             (Some(items), _) => self.all_pass(items, |&item| item, test, depth),
             (_, Some(object)) => match object.revision() {
                 Some(revision) => Ok(self.passes(Value::object(revision.journal.base), test, depth)?

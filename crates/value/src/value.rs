@@ -7,7 +7,7 @@ use std::num::NonZeroU64;
 use std::ptr::with_exposed_provenance;
 use std::sync::Arc;
 
-use crate::{Number, Object};
+use crate::{Held, Number, Object};
 
 /// A JSON value, no value, or a function. It borrows its contents from a heap, an input or a program.
 #[derive(Clone, Copy)]
@@ -32,6 +32,8 @@ const ARRAY: u8 = 8;
 const OBJECT: u8 = 9;
 const FUNCTION: u8 = 10;
 const VERBATIM: u8 = 11;
+/// An array of the host's. It differs from `ARRAY` in one bit, so that one test finds both.
+const HOSTED_ARRAY: u8 = ARRAY | 4;
 
 /// Which scalar a value is, or which string, container or function in memory. It holds while nothing is freed.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -206,6 +208,10 @@ impl<'a> Value<'a> {
         Self::pack(ARRAY, marks as u8, items.len(), items.as_ptr().expose_provenance() as u64)
     }
 
+    pub(crate) fn hosted_array(held: &'a Held<'a>, len: usize) -> Self {
+        Self::pack(HOSTED_ARRAY, 0, len, std::ptr::from_ref(held).expose_provenance() as u64)
+    }
+
     /// An object.
     #[inline(always)]
     pub fn object(object: Object<'a>) -> Self {
@@ -228,7 +234,8 @@ impl<'a> Value<'a> {
             SIGNED => View::Number(Number::Signed(self.body as i64)),
             UNSIGNED => View::Number(Number::Unsigned(self.body)),
             TEXT => self.as_str().map_or(View::Absent, View::Text),
-            ARRAY => self.as_array().map_or(View::Absent, View::Array),
+            ARRAY => self.as_plain_array().map_or(View::Absent, View::Array),
+            HOSTED_ARRAY => View::Array(self.fetch_items()),
             OBJECT => self.as_object().map_or(View::Absent, View::Object),
             FUNCTION => self.as_function().map_or(View::Absent, View::Function),
             VERBATIM => self.as_verbatim().map_or(View::Absent, View::Verbatim),
@@ -244,7 +251,7 @@ impl<'a> Value<'a> {
             BOOL => Kind::Bool,
             FLOAT | SIGNED | UNSIGNED => Kind::Number,
             TEXT => Kind::Text,
-            ARRAY => Kind::Array,
+            ARRAY | HOSTED_ARRAY => Kind::Array,
             OBJECT => Kind::Object,
             FUNCTION => Kind::Function,
             VERBATIM if self.as_verbatim().is_some_and(|token| token.starts_with('"')) => Kind::Text,
@@ -286,8 +293,10 @@ impl<'a> Value<'a> {
     /// The number, if it is one.
     #[inline]
     pub fn as_number(self) -> Option<Number> {
-        match self.view() {
-            View::Number(number) => Some(number),
+        match self.tag() {
+            FLOAT => Some(Number::Float(f64::from_bits(self.body))),
+            SIGNED => Some(Number::Signed(self.body as i64)),
+            UNSIGNED => Some(Number::Unsigned(self.body)),
             _ => None,
         }
     }
@@ -318,9 +327,62 @@ impl<'a> Value<'a> {
         })
     }
 
-    /// The items, if it is an array.
+    /// Whether it is an array.
+    #[inline(always)]
+    pub fn is_array(self) -> bool {
+        self.tag() | (ARRAY ^ HOSTED_ARRAY) == HOSTED_ARRAY
+    }
+
+    /// How many items it has, if it is an array.
+    #[inline(always)]
+    pub fn array_len(self) -> Option<usize> {
+        self.is_array().then(|| self.size())
+    }
+
+    /// The items, if it is an array. Those of a host's array are all fetched, which [`Value::array_len`],
+    /// [`Value::item`] and [`Value::first_items`] avoid.
     #[inline(always)]
     pub fn as_array(self) -> Option<&'a [Value<'a>]> {
+        self.is_array().then(|| self.as_plain_array().unwrap_or_else(|| self.fetch_items()))
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn fetch_items(self) -> &'a [Value<'a>] {
+        self.first_items(self.size())
+    }
+
+    /// At least so many items from the start of an array, or all if it has fewer. Any other value has none.
+    pub fn first_items(self, count: usize) -> &'a [Value<'a>] {
+        self.held_array()
+            .map_or(self.as_plain_array().unwrap_or_default(), |held| held.first(count.min(self.size())))
+    }
+
+    /// The item at a position, if it is an array that has one there.
+    #[inline(always)]
+    pub fn item(self, position: usize) -> Option<Value<'a>> {
+        match self.as_plain_array() {
+            Some(items) => items.get(position).copied(),
+            None => self.held_array().filter(|_| position < self.size()).map(|held| held.item(position)),
+        }
+    }
+
+    /// The host's object or array that it stands for, if any.
+    #[inline]
+    pub fn held(self) -> Option<&'a Held<'a>> {
+        self.as_object().map_or_else(|| self.held_array(), Object::held)
+    }
+
+    #[inline(always)]
+    fn held_array(self) -> Option<&'a Held<'a>> {
+        // SAFETY: only `hosted_array` sets this tag, from a `&'a Held`. Though `'a` may have been shortened, a `Held`
+        // stores only values of its own heap.
+        (self.tag() == HOSTED_ARRAY).then(|| unsafe { &*self.contents() })
+    }
+
+    /// The items, if it is an array and not a host's.
+    #[inline(always)]
+    pub fn as_plain_array(self) -> Option<&'a [Value<'a>]> {
         // SAFETY: only `marked` sets this tag, from the address and length of a `&'a [Value]`.
         (self.tag() == ARRAY).then(|| unsafe { std::slice::from_raw_parts(self.contents(), self.size()) })
     }
@@ -385,6 +447,8 @@ impl<'a> Value<'a> {
     pub(crate) fn address(self) -> Option<usize> {
         let object = self.as_object();
         match object.and_then(Object::header) {
+            // A host's container never lies in a region, nor points into one.
+            Some(_) if self.held().is_some() => None,
             Some(header) => Some(std::ptr::from_ref(header).addr()),
             None if self.tag() == FUNCTION || object.and_then(Object::revision).is_some() => {
                 Some(self.body as usize)
@@ -446,6 +510,9 @@ impl fmt::Display for Kind {
 /// The value as a message names it: a scalar in brief, a container by its kind, since it may be half read.
 impl fmt::Display for Value<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.is_array() {
+            return Kind::Array.fmt(f);
+        }
         match self.view() {
             View::Bool(truth) => truth.fmt(f),
             View::Number(number) => number.fmt(f),

@@ -44,7 +44,7 @@ impl Heap {
         value.as_verbatim().map_or(Ok(()), |token| Err(self.refuse_verbatim(token)))
     }
 
-    /// Fails if there is a verbatim scalar anywhere in the values.
+    /// Fails if there is a verbatim scalar anywhere in the values. Of a host's, it sees only what has been fetched.
     #[inline(always)]
     pub fn check_usable(&self, values: &[Value<'_>]) -> Result<(), Stop> {
         if self.has_verbatim() { values.iter().try_for_each(|&value| check(value, self, 0)) } else { Ok(()) }
@@ -60,7 +60,7 @@ impl Heap {
 #[cold]
 fn check(value: Value<'_>, heap: &Heap, depth: usize) -> Result<(), Stop> {
     heap.charge(1)?;
-    match value.view() {
+    match value.fetched().view() {
         View::Array(items) => {
             heap.nest(depth, |depth| items.iter().try_for_each(|&item| check(item, heap, depth)))
         }

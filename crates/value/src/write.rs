@@ -1,7 +1,7 @@
 //! Writing values as JSON text.
 
 use crate::read::scan::{BLOCK, block, native};
-use crate::{Heap, Limit, Member, Object, Stop, Value, View};
+use crate::{Heap, Limit, Member, Object, Purpose, Stop, Value, View};
 
 pub(crate) const NOT_JSON: &str = "a function cannot be written as JSON";
 
@@ -125,7 +125,14 @@ impl Writer<'_> {
 
     #[inline(never)]
     fn object(&mut self, object: Object<'_>, depth: usize) -> Result<(), Stop> {
-        if let Some(origin) = object.origin() {
+        if let Some(stand_in) = Value::object(object).stand_in(Purpose::Json) {
+            // What it stands for is not asked in its turn, so an object may stand for itself.
+            return match stand_in.as_object() {
+                Some(object) => self.members(object, depth),
+                None => self.value(stand_in, depth),
+            };
+        }
+        if let Some(origin) = object.origin().filter(|_| object.held().is_none()) {
             let mut scratch = self.scratch.take().unwrap_or_default();
             scratch.start(self.heap.limits());
             let whole = scratch.complete(origin).map_err(|stop| self.heap.stop(scratch.fault(stop)))?;
@@ -133,6 +140,11 @@ impl Writer<'_> {
             self.scratch = Some(scratch);
             return Ok(());
         }
+        self.members(object, depth)
+    }
+
+    #[inline(always)]
+    fn members(&mut self, object: Object<'_>, depth: usize) -> Result<(), Stop> {
         let mut sorted: Vec<Member<'_>>;
         let mut members = object.members();
         if self.style.sorted {

@@ -125,9 +125,8 @@ impl Job {
             return Ok(None);
         }
         match input.starts_with('"') && self.format.is_raw() {
-            true => {
-                result.convert(|_, heap| self.format.value(heap.read(input, &Demand::SURFACE)?, heap, out))?
-            }
+            true => result
+                .write_with(|_, heap| self.format.value(heap.read(input, &Demand::SURFACE)?, heap, out))?,
             false => self.format.tokens(input, out),
         }
         Ok(Some(true))

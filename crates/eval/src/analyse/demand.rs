@@ -16,40 +16,28 @@ const WORK: usize = 2_000_000;
 
 /// What a program needs of each input, given what is needed of its result.
 pub fn of_input(body: &Expr, result: Extent) -> Demand {
-    let mut analysis = Analysis { locals: HashMap::default(), work: 0 };
+    let mut analysis = Analysis { locals: HashMap::default(), work: 0, all: Extent::Whole };
     analysis.visit(body, Demand::of(result));
-    let each = analysis.take(Local::INPUTS).of_item();
-    let input = analysis.take(Local::INPUT).and(each);
-    analysis.bounded(input).normalised()
+    analysis.of_input()
 }
 
-/// What a program needs of its variables, as the fields of one object.
-pub fn of_variables(unit: &Unit) -> Demand {
-    let mut analysis = Analysis { locals: HashMap::default(), work: 0 };
-    if !unit.variables.is_empty() {
-        analysis.visit(&unit.body, Demand::whole());
-    }
-    let fields = unit.variables.iter().map(|(name, local)| Demand::field(name, analysis.take(*local)));
-    let all = fields.fold(Demand::SURFACE, Demand::and);
-    analysis.bounded(all).normalised()
+/// What is worth copying ahead from a host that can give the rest later: of each input, and of each variable.
+pub fn of_host(unit: &Unit) -> (Demand, Vec<Demand>) {
+    let mut analysis = Analysis { locals: HashMap::default(), work: 0, all: Extent::Fetched };
+    analysis.visit(&unit.body, Demand::of(Extent::Written));
+    let variables = unit.variables.iter().map(|&(_, local)| {
+        let variable = analysis.take(local);
+        analysis.bounded(variable).normalised()
+    });
+    let variables = variables.collect();
+    (analysis.of_input(), variables)
 }
 
 struct Analysis {
     locals: HashMap<Local, Demand>,
     work: usize,
-}
-
-/// What a leaf or a policy that declares `reads` needs of an operand, given what is needed of its own result.
-fn of_reader(reads: Reads, need: &Demand) -> Demand {
-    match reads {
-        Reads::Whole => Demand::whole(),
-        Reads::Surface => Demand::SURFACE,
-        Reads::Arrays => need.clone().spread(),
-    }
-}
-
-fn of_test(truth: &Truth) -> Demand {
-    of_reader(truth.reads, &Demand::SURFACE)
+    /// The extent of a demand for a value of which any part may be read.
+    all: Extent,
 }
 
 /// What is needed of each value that is gathered into the result.
@@ -58,6 +46,29 @@ fn of_gathered(need: &Demand, gather: Gather) -> Demand {
 }
 
 impl Analysis {
+    fn of_input(mut self) -> Demand {
+        let each = self.take(Local::INPUTS).of_item();
+        let input = self.take(Local::INPUT).and(each);
+        self.bounded(input).normalised()
+    }
+
+    fn all(&self) -> Demand {
+        Demand::of(self.all)
+    }
+
+    /// What a leaf or a policy that declares `reads` needs of an operand, given what is needed of its own result.
+    fn of_reader(&self, reads: Reads, need: &Demand) -> Demand {
+        match reads {
+            Reads::Whole => self.all(),
+            Reads::Surface => Demand::SURFACE,
+            Reads::Arrays => need.clone().spread(),
+        }
+    }
+
+    fn of_test(&self, truth: &Truth) -> Demand {
+        self.of_reader(truth.reads, &Demand::SURFACE)
+    }
+
     fn take(&mut self, local: Local) -> Demand {
         self.locals.remove(&local).unwrap_or_default()
     }
@@ -97,34 +108,35 @@ impl Analysis {
                 self.visit(base, if lookup.spreads.is_some() { need.spread() } else { need });
             }
             Node::If(truth, arms, otherwise) => {
-                self.visit_all(arms.iter().map(|[test, _]| test), &of_test(truth));
+                self.visit_all(arms.iter().map(|[test, _]| test), &self.of_test(truth));
                 self.visit_all(arms.iter().map(|[_, then]| then).chain([&**otherwise]), &need.weakened());
             }
             Node::Logic(logic, operands) if logic.gives_operand => {
-                self.visit_all(operands, &need.and(of_test(logic.truth)))
+                self.visit_all(operands, &need.and(self.of_test(logic.truth)))
             }
-            Node::Logic(logic, operands) => self.visit_all(operands, &of_test(logic.truth)),
+            Node::Logic(logic, operands) => self.visit_all(operands, &self.of_test(logic.truth)),
             Node::Coalesce(_, operands) => self.visit_all(operands, &need),
             Node::Try(_, pair) => self.visit_all(&**pair, &need),
             Node::Array(items) => self.visit_all(items, &need.of_item()),
             Node::Object(members) => {
                 for [key, value] in members {
-                    self.visit(key, Demand::whole());
+                    self.visit(key, self.all());
                     self.work += need.fields().len();
                     let key = key.constant().and_then(|key| key.as_str());
-                    self.visit(value, if self.work > WORK { Demand::whole() } else { need.of_member(key) });
+                    self.visit(value, if self.work > WORK { self.all() } else { need.of_member(key) });
                 }
             }
             Node::Loop(each) => self.each(each, &need),
             Node::Fold(fold) => {
-                self.visit_all([&fold.start, &fold.body], &Demand::whole());
+                self.visit_all([&fold.start, &fold.body], &self.all());
                 self.walk(&fold.walk, Demand::SURFACE, true);
             }
             Node::Sort(sort) => {
                 let mut item = of_gathered(&need, sort.gather).weakened();
                 match &sort.by {
-                    SortBy::Keys(_, keys) => self
-                        .visit_all(keys.iter().flat_map(|key| [&key.descending, &key.key]), &Demand::whole()),
+                    SortBy::Keys(_, keys) => {
+                        self.visit_all(keys.iter().flat_map(|key| [&key.descending, &key.key]), &self.all())
+                    }
                     SortBy::Comparison(other, after) => {
                         self.visit(after, Demand::SURFACE);
                         item.merge(self.take(*other));
@@ -132,8 +144,8 @@ impl Analysis {
                 }
                 self.walk(&sort.walk, item, true);
             }
-            Node::Lambda(lambda) => self.visit(&lambda.body, Demand::whole()),
-            Node::Call(_, operands) => self.visit_all(operands, &Demand::whole()),
+            Node::Lambda(lambda) => self.visit(&lambda.body, self.all()),
+            Node::Call(_, operands) => self.visit_all(operands, &self.all()),
             Node::Prim(op, policy, operands) => {
                 let operand = match (op, policy.reads) {
                     (Op::Is(_), _) | (Op::Count, Reads::Surface | Reads::Arrays) => Demand::SURFACE,
@@ -141,11 +153,11 @@ impl Analysis {
                     (Op::Slice, Reads::Surface) => Demand::each_item(need.of_item().weakened()),
                     (Op::Slice, Reads::Arrays) => need.spread().weakened(),
                     (Op::Reverse | Op::Append | Op::Flatten, Reads::Surface | Reads::Arrays) => need.spread(),
-                    _ => Demand::whole(),
+                    _ => self.all(),
                 };
                 self.visit_all(operands, &operand);
             }
-            Node::Leaf(leaf, operands) => self.visit_all(operands, &of_reader(leaf.reads(), &need)),
+            Node::Leaf(leaf, operands) => self.visit_all(operands, &self.of_reader(leaf.reads(), &need)),
         }
     }
 
@@ -167,13 +179,13 @@ impl Analysis {
             Each::FlatMap => (need.clone().spread(), Demand::SURFACE),
             Each::MapValues => (need.of_member(None), Demand::SURFACE),
             Each::Filter(truth) if each.walk.over.reach == Reach::Members => {
-                (of_test(truth), result().and(need.of_member(None)).weakened())
+                (self.of_test(truth), result().and(need.of_member(None)).weakened())
             }
-            Each::Filter(truth) | Each::Choose(truth) => (of_test(truth), result().weakened()),
-            Each::Find(truth) => (of_test(truth), need.clone().weakened()),
-            Each::Any(truth) | Each::All(truth) => (of_test(truth), Demand::SURFACE),
-            Each::GroupBy => (Demand::whole(), need.of_member(None).of_item().weakened()),
-            Each::Unique => (Demand::whole(), result().weakened()),
+            Each::Filter(truth) | Each::Choose(truth) => (self.of_test(truth), result().weakened()),
+            Each::Find(truth) => (self.of_test(truth), need.clone().weakened()),
+            Each::Any(truth) | Each::All(truth) => (self.of_test(truth), Demand::SURFACE),
+            Each::GroupBy => (self.all(), need.of_member(None).of_item().weakened()),
+            Each::Unique => (self.all(), result().weakened()),
         };
         self.visit(&each.body, body);
         self.walk(&each.walk, item, !matches!(each.each, Each::FlatMap) || each.walk.index.is_some());

@@ -3,11 +3,12 @@
 use std::fmt;
 use std::sync::Arc;
 
-use jsonglot_ir::{Expr, Lambda, Leaf, Span};
+use jsonglot_ir::{Expr, Host, Lambda, Leaf, Span};
 use jsonglot_value::{Code, Gauge, Limit, Opaque, Outcome, Stop, Value};
 
 use super::scope::Capture;
-use super::{Compiled, Compiler, Place, node};
+use super::{Compiled, Compiler, Place, node, waiting};
+use crate::foreign::{Answer, Foreign, ForeignCall};
 use crate::run::Run;
 
 /// The steps that a call takes beyond those of its body.
@@ -34,14 +35,17 @@ impl fmt::Display for Routine {
     }
 }
 
-/// How many arguments a lambda says that it takes. Any other value gives `None`.
+/// How many arguments a lambda or a host's function says that it takes. Any other value gives `None`.
 pub fn arity(function: Value<'_>) -> Option<usize> {
-    function.as_opaque::<Routine>().map(|routine| routine.arity)
+    function.as_opaque::<Routine>().map(|routine| routine.arity).or_else(|| {
+        function.as_opaque::<Foreign>()?;
+        Some(function.as_function()?.captures.first()?.as_f64()? as usize)
+    })
 }
 
 /// Compiles a lambda that captures nothing, for a leaf that compiles code during a run, and returns it with its size in
 /// bytes. Its spans belong to another source, so its faults are reported at its caller.
-pub fn standalone(mut lambda: Lambda) -> (Code, usize) {
+pub fn standalone(mut lambda: Lambda, can_wait: bool) -> (Code, usize) {
     fn forget_spans(expr: &mut Expr) {
         expr.span = Span::default();
         expr.for_each_child_mut(forget_spans);
@@ -49,7 +53,11 @@ pub fn standalone(mut lambda: Lambda) -> (Code, usize) {
     forget_spans(&mut lambda.body);
     let mut bytes = size_of::<Routine>();
     lambda.body.for_each(&mut |_| bytes += NODE_BYTES);
-    (Arc::new(Compiler::default().routine(&lambda)), bytes)
+    let mut compiler = Compiler::default();
+    if can_wait {
+        waiting::find(&lambda.body, &mut compiler.waiters);
+    }
+    (Arc::new(compiler.routine(&lambda)), bytes)
 }
 
 impl Compiler {
@@ -116,6 +124,9 @@ pub(crate) fn enter<'a>(run: &mut Run<'a>, start: usize) -> Outcome<'a> {
     let outer = std::mem::replace(&mut run.base, start + 1);
     run.calls += 1;
     let result = run.heap.with_stack(|| {
+        if run.waits.is_some() {
+            return run.marking(&mut advance_marking);
+        }
         let mut gauge = Gauge::new(run.heap);
         loop {
             let mut value = advance(run)?;
@@ -145,6 +156,22 @@ fn advance<'a>(run: &mut Run<'a>) -> Result<Option<Value<'a>>, Stop> {
     Ok(None)
 }
 
+/// Like [`advance`] to the end, in a run that can wait. The trail has only the latest of a chain of tail calls.
+#[inline(never)]
+fn advance_marking<'a>(run: &mut Run<'a>) -> Outcome<'a> {
+    if let Some(tail_call) = run.trail().and_then(|trail| trail.tail_call) {
+        run.stack.truncate(run.base - 1);
+        run.stack.extend(tail_call)?;
+    }
+    loop {
+        if let Some(value) = advance(run)? {
+            return Ok(value);
+        }
+        let tail_call = run.heap.copy(&run.stack[run.base - 1..])?;
+        run.trail().into_iter().for_each(|trail| trail.replace_call(tail_call));
+    }
+}
+
 /// Like [`advance`], but runs tail calls in regions for as long as freeing their garbage is worthwhile.
 #[inline(never)]
 fn advance_reclaiming<'a>(run: &mut Run<'a>) -> Result<(Option<Value<'a>>, Gauge), Stop> {
@@ -164,7 +191,7 @@ fn advance_reclaiming<'a>(run: &mut Run<'a>) -> Result<(Option<Value<'a>>, Gauge
 fn evaluate<'a>(run: &mut Run<'a>) -> Outcome<'a> {
     let function = run.stack[run.base - 1];
     let Some((closure, routine)) = function.as_function().zip(function.as_opaque::<Routine>()) else {
-        return Err(run.heap.fail(format!("{function} cannot be called")));
+        return evaluate_foreign(function, run);
     };
     run.heap.charge(routine.weight)?;
     let arguments = routine.arguments.map(|slot| (slot, run.heap.array(&run.stack[run.base..])));
@@ -177,4 +204,20 @@ fn evaluate<'a>(run: &mut Run<'a>) -> Outcome<'a> {
         run.set(capture.inner, value);
     }
     routine.body.eval(run)
+}
+
+#[inline(never)]
+fn evaluate_foreign<'a>(function: Value<'a>, run: &mut Run<'a>) -> Outcome<'a> {
+    let Some((closure, Foreign(call))) = function.as_function().zip(function.as_opaque()) else {
+        return Err(run.heap.fail(format!("{function} cannot be called")));
+    };
+    run.begin_effect()?;
+    let (arguments, ticket) = (run.heap.copy(&run.stack[run.base..])?, run.trail().and_then(|it| it.ticket));
+    match call(ForeignCall { captures: closure.captures, arguments, ticket, host: run })? {
+        Answer::Now(value) => Ok(value),
+        Answer::Later(ticket) => {
+            run.trail().into_iter().for_each(|trail| trail.ticket = Some(ticket));
+            Err(run.wait())
+        }
+    }
 }

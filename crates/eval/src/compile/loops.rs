@@ -5,7 +5,7 @@ use std::ops::ControlFlow::{self, Break, Continue};
 use foldhash::fast::RandomState;
 use indexmap::map::{Entry, IndexMap};
 use jsonglot_ir::{Each, Fold, Gather, Loop, Over, Reach, Span, Truth, Walk};
-use jsonglot_value::{Gauge, List, Member, Outcome, Stop, Value, View};
+use jsonglot_value::{Gauge, Heap, List, Member, Outcome, Stop, Value, View};
 
 use super::search::{self, Search};
 use super::{Compiled, Compiler, node};
@@ -13,6 +13,7 @@ use crate::ops;
 use crate::policy::sequence::{Splicer, gathered, positions};
 use crate::run::Run;
 use crate::run::index::is_long;
+use crate::run::wait::Trail;
 
 /// A compiled [`Walk`].
 pub(super) struct Walker {
@@ -48,6 +49,15 @@ impl Walker {
     #[inline]
     pub fn items<'a>(&'a self, run: &mut Run<'a>) -> Result<ControlFlow<Value<'a>, Items<'a>>, Stop> {
         let source = self.source.eval(run)?;
+        self.items_of(source, run)
+    }
+
+    #[inline(always)]
+    fn items_of<'a>(
+        &self,
+        source: Value<'a>,
+        run: &Run<'a>,
+    ) -> Result<ControlFlow<Value<'a>, Items<'a>>, Stop> {
         match source.as_array() {
             Some(values) => Ok(Continue(Items { values, members: None, positions: None })),
             None => self.other_items(source, run),
@@ -116,6 +126,8 @@ struct CompiledLoop {
     each: Each,
     gather: Gather,
     searches: Vec<Search>,
+    /// Whether the body may wait for the host.
+    waits: bool,
 }
 
 impl CompiledLoop {
@@ -129,7 +141,7 @@ impl CompiledLoop {
     ) -> Result<Option<Value<'a>>, Stop> {
         let (mut gauge, mut ahead) = (Gauge::new(run.heap), &[][..]);
         for (position, &item) in items.values.iter().enumerate() {
-            if ahead.is_empty() && gauge.is_due(run.heap) {
+            if ahead.is_empty() && gauge.is_due(run.heap) && !self.waits {
                 (ahead, gauge) = self.ahead(run, items, position)?;
             }
             let value = if let Some(&value) = ahead.split_off_first() {
@@ -156,28 +168,83 @@ impl CompiledLoop {
         start: usize,
     ) -> Result<(&'a [Value<'a>], Gauge), Stop> {
         run.reclaiming(&[], |run, values, _| {
-            let (heap, position) = (run.heap, start + values.len());
+            let position = start + values.len();
             self.walker.enter(run, items, position, items.values[position])?;
-            let value = self.body.eval(run)?;
-            let verdict = match self.each {
-                Each::Filter(truth) | Each::Find(truth) | Each::Any(truth) | Each::All(truth) => {
-                    Some(truth.test(value, heap)?)
-                }
-                Each::Choose(truth) => match positions(&value, items.values.len(), truth, heap)? {
-                    Some(_) => None,
-                    None => Some(truth.test(value, heap)?),
-                },
-                Each::GroupBy if !value.is_absent() => ops::key(value, heap).map(|_| None)?,
-                Each::Unique => heap.check_usable(&[value]).map(|()| None)?,
-                Each::Map | Each::FlatMap | Each::MapValues | Each::GroupBy => None,
-            };
-            values.push(verdict.map_or(value, Value::bool))?;
-            let decides = matches!(
-                (self.each, verdict),
-                (Each::Find(_) | Each::Any(_), Some(true)) | (Each::All(_), Some(false))
-            );
+            let (value, decides) = self.judge(self.body.eval(run)?, items.values.len(), run.heap)?;
+            values.push(value)?;
             Ok(decides || position + 1 == items.values.len())
         })
+    }
+
+    /// Fails where the loop would on this value of its body. Otherwise it gives as much of the value as the loop needs,
+    /// and whether the loop ends with it.
+    fn judge<'a>(&self, value: Value<'a>, count: usize, heap: &Heap) -> Result<(Value<'a>, bool), Stop> {
+        let verdict = match self.each {
+            Each::Filter(truth) | Each::Find(truth) | Each::Any(truth) | Each::All(truth) => {
+                Some(truth.test(value, heap)?)
+            }
+            Each::Choose(truth) => match positions(&value, count, truth, heap)? {
+                Some(_) => None,
+                None => Some(truth.test(value, heap)?),
+            },
+            Each::GroupBy if !value.is_absent() => ops::key(value, heap).map(|_| None)?,
+            Each::Unique => heap.check_usable(&[value]).map(|()| None)?,
+            Each::Map | Each::FlatMap | Each::MapValues | Each::GroupBy => None,
+        };
+        let decides = matches!(
+            (self.each, verdict),
+            (Each::Find(_) | Each::Any(_), Some(true)) | (Each::All(_), Some(false))
+        );
+        Ok((verdict.map_or(value, Value::bool), decides))
+    }
+
+    /// Evaluates a body that may wait for each item, going on from the item that it last waited at. The values are then
+    /// all on the trail, where the plain loop finds them. The members of an object may overlap while they wait.
+    #[inline(never)]
+    fn wait_for_all<'a>(&'a self, run: &mut Run<'a>, items: Items<'a>) -> Result<(), Stop> {
+        let (count, mut begun) = (items.values.len(), 0);
+        let mut body = |run: &mut Run<'a>, position: usize| {
+            self.walker.enter(run, items, position, items.values[position])?;
+            self.body.eval(run)
+        };
+        if let Each::MapValues = self.each {
+            begun = run.together(count, &mut body).map(|()| count)?;
+        } else if let Some(trail) = run.trail() {
+            (begun, _) = trail.skip();
+            let mut decides = false;
+            while !decides && begun < count {
+                (_, decides) = self.judge(body(run, begun)?, count, run.heap)?;
+                begun += 1;
+            }
+        }
+        run.trail().into_iter().for_each(|trail| trail.rewind(begun));
+        Ok(())
+    }
+
+    /// A loop that stops at its first hit, over a host's array. It fetches the items in stretches, each some times as
+    /// long as all before it.
+    #[inline(never)]
+    fn search_host<'a>(&'a self, run: &mut Run<'a>, source: Value<'a>, len: usize) -> Outcome<'a> {
+        let (Each::Find(truth) | Each::Any(truth) | Each::All(truth)) = self.each else {
+            return Ok(Value::ABSENT);
+        };
+        let (mut searched, mut hit) = (0, None);
+        while hit.is_none() && searched < len {
+            let values = source.first_items(1 + 4 * searched).get(searched..).unwrap_or_default();
+            run.heap.check_host()?;
+            searched += values.len().max(1);
+            let items = Items { values, members: None, positions: None };
+            hit = self.find(run, items, truth, !matches!(self.each, Each::All(_)))?;
+        }
+        Ok(self.of_hit(hit))
+    }
+
+    /// The result of a loop that stops at its first hit.
+    fn of_hit<'a>(&self, hit: Option<Value<'a>>) -> Value<'a> {
+        match self.each {
+            Each::Find(_) => hit.unwrap_or(Value::ABSENT),
+            each => (hit.is_some() == matches!(each, Each::Any(_))).into(),
+        }
     }
 
     /// The items that the indexes do not rule out. A loop that stops at its first hit runs here and returns its result
@@ -208,10 +275,7 @@ impl CompiledLoop {
             self.walker.enter(run, items, position, items.values[position])?;
             hit = (truth.test(self.body.eval(run)?, heap)? == wanted).then_some(items.values[position]);
         }
-        Ok(Break(match self.each {
-            Each::Find(_) => hit.unwrap_or(Value::ABSENT),
-            _ => (hit.is_some() == wanted).into(),
-        }))
+        Ok(Break(self.of_hit(hit)))
     }
 
     /// Like [`CompiledLoop::until`], to the end.
@@ -331,17 +395,27 @@ fn looping(
     compiled: CompiledLoop,
     make: impl for<'a> Fn(&'a CompiledLoop, &mut Run<'a>, Items<'a>) -> Outcome<'a> + Send + Sync + 'static,
 ) -> Compiled {
-    node(span, compiled, move |compiled, run| match compiled.walker.items(run)? {
-        Continue(mut items) => {
-            if !compiled.searches.is_empty() && is_long(items.values.len(), run.heap) {
-                match compiled.narrowed(run, items)? {
-                    Continue(candidates) => items = candidates,
-                    Break(result) => return Ok(result),
-                }
-            }
-            make(compiled, run, items)
+    let is_plain = compiled.searches.is_empty() && !compiled.waits;
+    let stops_early = matches!(compiled.each, Each::Find(_) | Each::Any(_) | Each::All(_));
+    let fetches_gradually = is_plain && stops_early && compiled.walker.index.is_none();
+    node(span, compiled, move |compiled, run| {
+        let source = compiled.walker.source.eval(run)?;
+        if let (None, Some(len), true) = (source.as_plain_array(), source.array_len(), fetches_gradually) {
+            return compiled.search_host(run, source, len);
         }
-        Break(result) => Ok(result),
+        let mut items = match compiled.walker.items_of(source, run)? {
+            Continue(items) => items,
+            Break(result) => return Ok(result),
+        };
+        if compiled.waits {
+            compiled.wait_for_all(run, items)?;
+        } else if !is_plain && is_long(items.values.len(), run.heap) {
+            match compiled.narrowed(run, items)? {
+                Continue(candidates) => items = candidates,
+                Break(result) => return Ok(result),
+            }
+        }
+        make(compiled, run, items)
     })
 }
 
@@ -360,14 +434,13 @@ impl Compiler {
 
     #[inline(never)]
     pub(super) fn each(&mut self, span: Span, each: &Loop) -> Compiled {
-        let (walker, body) = self.walker(&each.walk, |compiler| compiler.value(&each.body));
-        let compiled = CompiledLoop {
-            walker,
-            body,
-            each: each.each,
-            gather: each.gather,
-            searches: self.searches(each),
-        };
+        let (walker, body) = self.walker(&each.walk, |compiler| compiler.loop_body(&each.body));
+        let waits = self.may_wait(&each.body);
+        // A search compiles parts of the body again, and these must leave no marks.
+        let outer = std::mem::take(&mut self.leaves_marks);
+        let searches = if waits { Vec::new() } else { self.searches(each) };
+        self.leaves_marks = outer;
+        let compiled = CompiledLoop { walker, body, each: each.each, gather: each.gather, searches, waits };
         match each.each {
             Each::Map => looping(span, compiled, CompiledLoop::map),
             Each::FlatMap => looping(span, compiled, CompiledLoop::flat_map),
@@ -397,8 +470,14 @@ impl Compiler {
     #[inline(never)]
     pub(super) fn fold(&mut self, span: Span, fold: &Fold) -> Compiled {
         let accumulator = self.scopes.bind(fold.accumulator);
-        let (walker, body) = self.walker(&fold.walk, |compiler| compiler.value(&fold.body));
-        let folder = Folder { walker, accumulator, start: self.value(&fold.start), body };
+        let (walker, body) = self.walker(&fold.walk, |compiler| compiler.loop_body(&fold.body));
+        let folder = Folder {
+            walker,
+            accumulator,
+            start: self.value(&fold.start),
+            body,
+            waits: self.may_wait(&fold.body),
+        };
         node(span, folder, |folder, run| match folder.walker.items(run)? {
             Continue(items) => folder.fold(run, items),
             Break(result) => Ok(result),
@@ -412,13 +491,18 @@ struct Folder {
     accumulator: usize,
     start: Compiled,
     body: Compiled,
+    /// Whether the body may wait for the host.
+    waits: bool,
 }
 
 impl Folder {
     fn fold<'a>(&'a self, run: &mut Run<'a>, items: Items<'a>) -> Outcome<'a> {
         let (mut value, mut gauge, mut position) = (self.start.eval(run)?, Gauge::new(run.heap), 0);
+        if let Some((count, Some(last))) = run.trail().filter(|_| self.waits).map(Trail::skip) {
+            (position, value) = (count, last);
+        }
         while position < items.values.len() {
-            if gauge.is_due(run.heap) {
+            if gauge.is_due(run.heap) && !self.waits {
                 (value, position, gauge) = self.ahead(run, items, position, value)?;
             } else {
                 value = self.step(run, items, position, value)?;

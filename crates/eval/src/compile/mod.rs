@@ -10,7 +10,9 @@ mod prims;
 mod scope;
 pub mod search;
 mod sort;
+mod waiting;
 
+use foldhash::HashMap;
 use jsonglot_ir::{Expr, Local, Lookup, Node, Span, Step};
 use jsonglot_value::{Constant, Outcome, Value, with_stack};
 
@@ -74,6 +76,10 @@ pub trait Eval: Send + Sync {
 }
 
 impl Compiled {
+    fn slot(slot: usize, span: Span) -> Self {
+        Self::Read(Read { slot, steps: Box::default(), lookup: &OR_ABSENT, span, once: None })
+    }
+
     /// Evaluates it.
     #[inline(always)]
     pub fn eval<'a>(&'a self, run: &mut Run<'a>) -> Outcome<'a> {
@@ -128,12 +134,14 @@ pub struct Root {
 
 /// Compiles an expression whose free locals are `given`. If it `indexes`, its searches may use hash indexes.
 pub fn compile(expr: &Expr, given: impl IntoIterator<Item = Local>, indexes: bool) -> Root {
-    let mut compiler = Compiler { indexes, ..Compiler::default() };
-    for local in given {
-        compiler.scopes.bind(local);
-    }
-    let code = compiler.value(expr);
-    Root { code, slots: compiler.scopes.slots(), weight: compiler.weight }
+    Compiler { indexes, ..Compiler::default() }.root(expr, given)
+}
+
+/// Like [`compile`], for [`Run::resume`]. Loops and calls that may wait do not free their garbage.
+pub fn compile_waiting(expr: &Expr, given: impl IntoIterator<Item = Local>) -> Root {
+    let mut compiler = Compiler { indexes: true, ..Compiler::default() };
+    waiting::find(expr, &mut compiler.waiters);
+    compiler.root(expr, given)
 }
 
 /// Whether an expression is in tail position.
@@ -153,9 +161,23 @@ struct Compiler {
     /// How many loops and lambdas are around what is being compiled, and how many searches.
     repeats: usize,
     searches: usize,
+    /// Empty unless the program is compiled to wait.
+    waiters: waiting::Waiters,
+    /// Whether the node around what is being compiled may wait.
+    leaves_marks: bool,
+    /// What stands for the operands that have been compiled ahead of their node, by their addresses.
+    ready: HashMap<usize, Compiled>,
 }
 
 impl Compiler {
+    fn root(mut self, expr: &Expr, given: impl IntoIterator<Item = Local>) -> Root {
+        for local in given {
+            self.scopes.bind(local);
+        }
+        let code = self.value(expr);
+        Root { code, slots: self.scopes.slots(), weight: self.weight }
+    }
+
     /// Whether a search that is compiled now may be done often enough for an index.
     fn may_index(&self) -> bool {
         self.indexes && self.repeats > 0
@@ -187,11 +209,12 @@ impl Compiler {
     fn expr(&mut self, expr: &Expr, place: Place) -> Compiled {
         self.weight += 1;
         self.depth += 1;
+        let kind = if self.waiters.is_empty() { Self::kind } else { Self::marked };
         let compiled = if self.depth.is_multiple_of(LEVELS_PER_CHECK) && !expr.is_atom() {
-            let deep = Deep(with_stack(|| self.kind(expr, place)));
+            let deep = Deep(with_stack(|| kind(self, expr, place)));
             node(expr.span, deep, |deep, run| run.heap.with_stack(|| deep.0.eval(run)))
         } else {
-            self.kind(expr, place)
+            kind(self, expr, place)
         };
         self.depth -= 1;
         compiled
@@ -202,11 +225,10 @@ impl Compiler {
         let span = expr.span;
         match &expr.node {
             Node::Const(constant) => Compiled::Const(constant.clone()),
-            Node::Local(local) => {
-                self.scopes.slot(*local).map_or(Compiled::Const(Constant::ABSENT), |slot| {
-                    Compiled::Read(Read { slot, steps: Box::default(), lookup: &OR_ABSENT, span, once: None })
-                })
-            }
+            Node::Local(local) => self
+                .scopes
+                .slot(*local)
+                .map_or(Compiled::Const(Constant::ABSENT), |slot| Compiled::slot(slot, span)),
             Node::Let(local, pair) => self.binding(span, *local, pair, place),
             Node::Once(memo, value) => self.once(span, memo, value),
             Node::Path(base, steps, lookup) => self.path(span, base, steps, lookup),

@@ -57,8 +57,8 @@ impl Once {
             Keeps::Anything => true,
             Keeps::Scalars => value.kind() <= Kind::Text,
             Keeps::Large => {
-                let len = value.as_array().map(<[_]>::len).or(value.as_object().map(Object::len));
-                len.is_some_and(|len| is_long(len, run.heap))
+                let len = || value.array_len().or(value.as_object().map(Object::len));
+                value.held().is_some() || len().is_some_and(|len| is_long(len, run.heap))
             }
         };
         let Some(stamp) = run.notes.stamp(watch).filter(|_| is_kept) else { return Ok(value) };

@@ -124,7 +124,7 @@ fn quickly_equal<'a, const EQUAL: bool>(a: Value<'a>, b: Value<'a>) -> Option<Va
 
 #[inline(always)]
 pub(super) fn quickly_in<'a>(needle: Value<'a>, list: Value<'a>) -> Option<Value<'a>> {
-    for &item in list.as_array().filter(|items| (1..=LONG_LIST).contains(&items.len()))? {
+    for &item in list.array_len().filter(|len| (1..=LONG_LIST).contains(len)).and_then(|_| list.as_array())? {
         if same(needle, item)? {
             return Some(true.into());
         }

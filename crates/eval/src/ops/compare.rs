@@ -14,10 +14,11 @@ pub(super) fn core<'a>(op: Op, operands: &[Value<'a>], heap: &'a Heap) -> Core<'
         |value: Value<'_>| matches!(value.kind(), Kind::Null | Kind::Bool | Kind::Number | Kind::Text);
     let verdict = match (op, operands) {
         (Op::Is(kind), [value]) => Some(value.kind() == kind),
-        (Op::In, &[needle, list]) => match list.as_array() {
-            Some(items) if scalar(needle) => Some(contains(items, needle, heap)?),
-            _ => None,
+        (Op::In, &[needle, list]) if scalar(needle) => match list.host_finds(needle) {
+            None => list.as_array().map(|items| contains(items, needle, heap)).transpose()?,
+            verdict => verdict,
         },
+        (Op::In, _) => None,
         (Op::Equal | Op::NotEqual, &[a, b]) if scalar(a) && a.kind() == b.kind() => {
             Some(heap.equal(a, b)? == (op == Op::Equal))
         }

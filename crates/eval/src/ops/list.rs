@@ -9,27 +9,23 @@ use super::{Core, integer};
 
 pub(super) fn core<'a>(op: Op, operands: &[Value<'a>], heap: &'a Heap) -> Core<'a> {
     if op == Op::Append {
-        let arrays = operands.iter().map(|operand| operand.as_array());
-        return arrays
-            .clone()
-            .all(|array| array.is_some())
-            .then(|| heap.append(arrays.flatten()))
-            .transpose();
+        let arrays = operands.iter().filter_map(|operand| operand.as_array());
+        return operands.iter().all(|operand| operand.is_array()).then(|| heap.append(arrays)).transpose();
     }
-    let Some((Some(items), rest)) = operands.split_first().map(|(first, rest)| (first.as_array(), rest))
-    else {
-        return Ok(None);
-    };
+    let [array, rest @ ..] = operands else { return Ok(None) };
+    let Some(len) = array.array_len() else { return Ok(None) };
+    let items = || array.first_items(len);
     Ok(match (op, rest) {
-        (Op::Count, []) => Some(Value::count(items.len())),
-        (Op::Reverse, []) => Some(heap.collect(items.iter().rev().map(|&item| Ok(item)))?),
+        (Op::Count, []) => Some(Value::count(len)),
+        (Op::Reverse, []) => Some(heap.collect(items().iter().rev().map(|&item| Ok(item)))?),
         (Op::Slice, _) => {
-            start_and_end(rest).map(|(start, end)| Value::array(&items[bounds(items.len(), start, end)]))
+            let range = start_and_end(rest).map(|(start, end)| bounds(len, start, end));
+            range.map(|range| Value::array(array.first_items(range.end).get(range).unwrap_or_default()))
         }
         (Op::Flatten, &[levels]) => match integer(levels) {
             Some(levels) => {
-                let mut flat = heap.list(items.len())?;
-                flatten(items, levels, &mut flat, heap, 0)?;
+                let mut flat = heap.list(len)?;
+                flatten(items(), levels, &mut flat, heap, 0)?;
                 Some(Value::array(flat.finish()))
             }
             None => None,

@@ -44,7 +44,9 @@ pub fn apply<'a>(op: Op, policy: &Policy, operands: &[Value<'a>], heap: &'a Heap
         None => {
             heap.charge(4)?;
             check_usable(op, operands, heap)?;
-            (policy.apply)(op, operands, heap)
+            let value = (policy.apply)(op, operands, heap)?;
+            // The policy may have fetched a verbatim scalar from the host.
+            if heap.has_host_values() { check_usable(op, operands, heap).map(|()| value) } else { Ok(value) }
         }
     }
 }

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use jsonglot_ir::facts::{Behaviour, Class, Classes, Conversion, Operand, Rule};
 use jsonglot_ir::{Lookup, Op, Policy, Step, TextUnit, Truth};
-use jsonglot_value::{Heap, Outcome, Stop, Value, View};
+use jsonglot_value::{Heap, Outcome, Purpose, Stop, Value, View};
 
 use crate::ops::{self, text};
 
@@ -90,10 +90,10 @@ pub fn coercion(op: Op, operands: &[Operand<'_>]) -> Rule {
 fn properties<'a>(value: Value<'a>, steps: &[Step], heap: &'a Heap) -> Outcome<'a> {
     steps.iter().try_fold(value, |value, step| {
         let is_length = step.name.as_ref().is_some_and(|name| name.as_str() == "length");
-        match (value.view(), step.index.and_then(|index| usize::try_from(index).ok())) {
-            (View::Array(items), _) if is_length => Ok(Value::count(items.len())),
-            (View::Text(_), _) if is_length => ops::strictly(Op::Length(TextUnit::Utf16), &[value], heap),
-            (View::Text(whole), Some(at)) => {
+        match (value.as_str(), step.index.and_then(|index| usize::try_from(index).ok())) {
+            _ if is_length && let Some(len) = value.array_len() => Ok(Value::count(len)),
+            (Some(_), _) if is_length => ops::strictly(Op::Length(TextUnit::Utf16), &[value], heap),
+            (Some(whole), Some(at)) => {
                 let unit = text::slice(whole, TextUnit::Utf16, at..at.saturating_add(1), heap)?;
                 Ok(if unit.is_empty() { Value::ABSENT } else { unit.into() })
             }
@@ -111,12 +111,14 @@ pub fn coerce<'a>(op: Op, operands: &[Value<'a>], heap: &'a Heap) -> Outcome<'a>
         (Less | LessOrEqual | Greater | GreaterOrEqual, &[a, b]) => {
             Ok(ops::holds(op, compare(a, b, heap)?).into())
         }
-        (Add, &[a, b]) => match (to_primitive(a, heap)?, to_primitive(b, heap)?) {
-            (a, b) if a.as_str().or(b.as_str()).is_some() => {
-                heap.concat([to_text(a, heap)?, to_text(b, heap)?].into_iter())
+        (Add, &[a, b]) => {
+            match (primitive(a, Purpose::Either, heap)?, primitive(b, Purpose::Either, heap)?) {
+                (a, b) if a.as_str().or(b.as_str()).is_some() => {
+                    heap.concat([to_text(a, heap)?, to_text(b, heap)?].into_iter())
+                }
+                (a, b) => Ok(Value::float(number(a)? + number(b)?)),
             }
-            (a, b) => Ok(Value::float(number(a)? + number(b)?)),
-        },
+        }
         (Subtract | Multiply | Divide | Remainder | Power, &[a, b]) => {
             Ok(ops::compute(op, number(a)?, number(b)?).into())
         }
@@ -145,9 +147,14 @@ pub fn is_truthy(value: Value<'_>) -> bool {
     }
 }
 
-/// A scalar as it is, and anything else as its text.
+/// A scalar as it is, a host's object as the number or other scalar that it stands for, and anything else as its text.
 pub fn to_primitive<'a>(value: Value<'a>, heap: &'a Heap) -> Outcome<'a> {
+    primitive(value, Purpose::Number, heap)
+}
+
+fn primitive<'a>(value: Value<'a>, purpose: Purpose, heap: &'a Heap) -> Outcome<'a> {
     match value.view() {
+        View::Object(_) if let Some(scalar) = value.stand_in(purpose) => Ok(scalar),
         View::Array(_) | View::Object(_) | View::Function(_) => to_text(value, heap).map(Value::text),
         _ => Ok(value),
     }
@@ -170,7 +177,10 @@ fn text_at<'a>(value: Value<'a>, heap: &'a Heap, depth: usize) -> Result<&'a str
         View::Array(items) => {
             heap.nest(depth, |depth| join(items, ",", heap, depth))?.as_str().unwrap_or_default()
         }
-        View::Object(_) => "[object Object]",
+        View::Object(_) => match value.stand_in(Purpose::Text) {
+            Some(scalar) => heap.nest(depth, |depth| text_at(scalar, heap, depth))?,
+            None => "[object Object]",
+        },
         View::Function(_) => "[object Function]",
         View::Verbatim(token) => return Err(heap.refuse_verbatim(token)),
     })
@@ -249,6 +259,9 @@ pub fn compare<'a>(a: Value<'a>, b: Value<'a>, heap: &'a Heap) -> Result<Option<
 
 /// `a === b`. An array or an object equals only the very same one.
 pub fn strictly_equal(a: Value<'_>, b: Value<'_>, heap: &Heap) -> Result<bool, Stop> {
+    if a.held().is_some() {
+        return Ok(a.is_same_held(b) == Some(true));
+    }
     match a.view() {
         View::Array(_) | View::Object(_) => Ok(a.is(b) && !a.lacks_identity()),
         _ => heap.equal(a, b),
@@ -257,12 +270,13 @@ pub fn strictly_equal(a: Value<'_>, b: Value<'_>, heap: &Heap) -> Result<bool, S
 
 /// `a == b`.
 pub fn loosely_equal<'a>(a: Value<'a>, b: Value<'a>, heap: &'a Heap) -> Result<bool, Stop> {
-    let container = |value: Value<'_>| value.as_array().is_some() || value.as_object().is_some();
+    let container = |value: Value<'_>| value.is_array() || value.as_object().is_some();
     if a.is_nullish() || b.is_nullish() {
         Ok(a.is_nullish() && b.is_nullish())
     } else if container(a) && container(b) {
         strictly_equal(a, b, heap)
     } else {
-        Ok(compare(a, b, heap)? == Some(Ordering::Equal))
+        let (a, b) = (primitive(a, Purpose::Either, heap)?, primitive(b, Purpose::Either, heap)?);
+        Ok(!a.is_nullish() && !b.is_nullish() && compare(a, b, heap)? == Some(Ordering::Equal))
     }
 }

@@ -5,7 +5,7 @@ pub mod sequence;
 
 use jsonglot_ir::facts::{Behaviour, Class, Classes, Meaning, Operand, Rule};
 use jsonglot_ir::{Leaf, Lookup, Op, Over, Policy, Reach, Reads, Truth};
-use jsonglot_value::{Object, Value, View};
+use jsonglot_value::{Kind, Object, Value};
 
 use crate::ops;
 
@@ -61,9 +61,9 @@ pub static LOG: Leaf = Leaf::hosted("log", |operands, host| {
 /// `value`: a scalar unchanged, or an array or object without its contents, which then need not be read.
 pub static SHALLOW: Leaf = Leaf::pure("shallow", |operands, _| {
     let [value] = ops::first(operands);
-    Ok(match value.view() {
-        View::Array(_) => Value::array(&[]),
-        View::Object(_) => Value::object(Object::EMPTY),
+    Ok(match value.kind() {
+        Kind::Array => Value::array(&[]),
+        Kind::Object => Value::object(Object::EMPTY),
         _ => value,
     })
 })

@@ -130,7 +130,7 @@ impl<'a> Splicer<'a> {
         if value.is_absent() {
             return Ok(());
         }
-        if value.as_array().is_some() || self.only.is_some() {
+        if value.is_array() || self.only.is_some() {
             return self.add_beside_array(value);
         }
         self.met = true;
@@ -156,18 +156,20 @@ impl<'a> Splicer<'a> {
     #[inline]
     pub fn finish(self) -> Outcome<'a> {
         let Some(only) = self.only else { return Ok(gathered(self.items.finish(), self.gather)) };
-        Ok(match (self.gather, only.marks(), self.spliced(only)) {
-            (_, Marks::None, _) => only,
-            (_, _, Some(items)) => gathered(items, self.gather),
-            (_, _, None) => gathered(self.heap.copy(&[only])?, self.gather),
+        if !only.is_marked() {
+            return Ok(only);
+        }
+        Ok(match self.spliced(only) {
+            Some(items) => gathered(items, self.gather),
+            None => gathered(self.heap.copy(&[only])?, self.gather),
         })
     }
 }
 
 fn spread<'a>(base: Value<'a>, steps: &[Step], gather: Gather, heap: &'a Heap) -> Outcome<'a> {
-    match base.as_array() {
-        Some(items) if starts_with_key(steps) => spread_each(items, steps, gather, heap),
-        _ => spread_one(base, steps, gather, heap),
+    match base.is_array() && starts_with_key(steps) {
+        true => spread_each(items(&base), steps, gather, heap),
+        false => spread_one(base, steps, gather, heap),
     }
 }
 
@@ -217,11 +219,11 @@ fn advance<'a, 's>(
     while let [step, rest @ ..] = steps {
         value = match step.index {
             None => member(value, step, heap, depth)?,
-            Some(0 | -1) if value.as_array().is_none() => value,
+            Some(0 | -1) if !value.is_array() => value,
             Some(_) => step.follow(value, heap).unwrap_or(Value::ABSENT),
         };
         steps = rest;
-        if value.as_array().is_some() && value.marks() != Marks::Sealed && starts_with_key(steps) {
+        if value.is_array() && value.marks() != Marks::Sealed && starts_with_key(steps) {
             break;
         }
     }

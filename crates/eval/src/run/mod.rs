@@ -4,6 +4,7 @@ pub mod index;
 pub mod notes;
 mod reclaim;
 pub mod table;
+pub mod wait;
 
 use std::any::Any;
 use std::sync::Arc;
@@ -51,6 +52,8 @@ pub struct Run<'a> {
     pub context: Option<&'a dyn Any>,
     /// What it has done that decides whether results may be reused.
     pub notes: Notes,
+    /// Set if it can wait for the host.
+    pub(crate) waits: Option<Box<wait::Waits<'a>>>,
     cells: Vec<Value<'a>>,
     services: &'a Services,
 }
@@ -74,6 +77,7 @@ impl<'a> Run<'a> {
             blamed,
             thrown,
             context: None,
+            waits: None,
             cells: Vec::new(),
             notes: Notes::default(),
             services,
@@ -99,7 +103,7 @@ impl<'a> Run<'a> {
             Ok(result) => return Ok(Some(result)),
             Err(stop) => self.heap.fault(stop),
         };
-        if matches!(fault.cause, Cause::Limit(limit) if !matches!(limit, Limit::Depth | Limit::Calls)) {
+        if !matches!(fault.cause, Cause::Syntax | Cause::Run | Cause::Limit(Limit::Depth | Limit::Calls)) {
             return Err(self.heap.stop(fault));
         }
         self.stack.truncate(height);
@@ -194,6 +198,10 @@ impl<'a> Host<'a> for Run<'a> {
         if let Some(held) = position.and_then(|position| self.cells.get_mut(position)) {
             *held = value;
         }
+    }
+
+    fn can_wait(&self) -> bool {
+        self.waits.is_some()
     }
 
     fn begin_effect(&mut self) -> Result<(), Stop> {

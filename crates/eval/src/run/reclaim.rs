@@ -36,7 +36,7 @@ impl<'a> Run<'a> {
             run.context = self.context;
             (run.base, run.calls, run.notes) = (self.base, self.calls, std::mem::take(&mut self.notes));
             let mut results = heap.list(0)?;
-            let turns = run.resume(roots).and_then(|so_far| {
+            let turns = run.restore(roots).and_then(|so_far| {
                 results = heap.list(so_far.len() + so_far.len() / 2 + 1)?;
                 results.extend(so_far)?;
                 let mut gauge = Gauge::allowing(factor * allowance, heap);
@@ -61,7 +61,7 @@ impl<'a> Run<'a> {
             })?;
             Ok((run.roots(results.finish(), older_cells)?, then))
         })?;
-        let results = self.resume(roots)?;
+        let results = self.restore(roots)?;
         fault.map_or(Ok((results, gauge)), |fault| Err(heap.stop(fault)))
     }
 
@@ -78,7 +78,7 @@ impl<'a> Run<'a> {
     }
 
     /// Restores the state that [`Run::roots`] saved, and returns the results.
-    fn resume(&mut self, roots: Roots<'a>) -> Result<&'a [Value<'a>], Stop> {
+    fn restore(&mut self, roots: Roots<'a>) -> Result<&'a [Value<'a>], Stop> {
         let [results, older, thrown] = first(roots.results).map(|part| part.as_array().unwrap_or_default());
         self.heap.hold(roots.for_functions.len() * CELL_BYTES)?;
         self.cells = [older, roots.for_functions].concat();

@@ -60,6 +60,9 @@ impl Class {
     /// The class of a value.
     #[inline]
     pub fn of(value: Value<'_>) -> Self {
+        if let Some(len) = value.array_len() {
+            return if len == 0 { Self::EmptyArray } else { Self::Array };
+        }
         match value.view() {
             View::Absent => Self::Absent,
             View::Null => Self::Null,
@@ -73,7 +76,6 @@ impl Class {
                 _ => Self::NaN,
             },
             View::Text("") => Self::EmptyText,
-            View::Array([]) => Self::EmptyArray,
             View::Array(_) => Self::Array,
             View::Object(object) if object.is_empty() => Self::EmptyObject,
             View::Object(_) => Self::Object,

@@ -1,6 +1,5 @@
 // Errors as the jsonata library reports them. Ours have a span; its have a token, and the offset just after that.
 
-import type { Run } from "../engine/run";
 import { JsonglotError, type Span } from "../errors";
 
 interface Place {
@@ -23,18 +22,17 @@ const OPERATORS = [
 ];
 
 /** What a function of the host's threw, or else our error. Either is given a `position` and a `token`. */
-export function asJsonataError(error: unknown, text: string, run?: Run): unknown {
+export function asJsonataError(error: unknown, text: string): unknown {
   if (!(error instanceof JsonglotError)) return error;
   const place = error.span && placeOf(error.code ?? "", error.span, text);
   if ("cause" in error) {
     const thrown = asJsonataError(error.cause, text);
+    // A fault within a function that was called back keeps its token, but has the position of the host's function.
+    if (thrown instanceof JsonglotError && place) return Object.assign(thrown, { position: place.position });
     const isOpen = typeof thrown === "object" && Object.isExtensible(thrown);
     return isOpen && (thrown as Partial<Place>).position === undefined
       ? Object.assign(thrown as object, place)
       : thrown;
-  }
-  if (error.code === "T1006" && run?.writer.method !== undefined) {
-    error.message += `; note that the methods of the host's objects, such as \`${run.writer.method}\`, cannot be called`;
   }
   // It may have been through here already, for this expression or for another.
   return typeof error.position === "number" ? error : Object.assign(error, { position: undefined }, place);

@@ -1,84 +1,154 @@
 // Finds what was compiled for a rule by its contents, so it does not matter which object holds them, or held them.
+//
+// A rule is a sequence of tokens, and the cache is a trie of those. Where rules have had many different literals, any
+// further one becomes a variable, so that a host which writes its values into its rules needs no program for each.
 
-/** The cache is emptied when it has this many nodes, or programs. */
-const MOST_NODES = 2_000_000;
-const MOST_PROGRAMS = 20_000;
+import type { Compiled } from "../engine/compiled";
 
-// A rule is a sequence of tokens of these kinds. That of an array or an object is its size.
+/** The cache is emptied when it has taken about this many bytes, in JavaScript and in the module together. */
+const MOST_BYTES = 24 << 20;
+const NODE_BYTES = 160;
+const PROGRAM_BYTES = 4000;
+const PROGRAM_BYTES_PER_TOKEN = 300;
+/** How many different literals one place has before the rest are variables. A path is much slower as a variable. */
+const MOST_LITERALS = 32;
+const MOST_PATHS = 1024;
+/** A longer array of scalars is a variable. */
+const LONG = 32;
+
+// The kinds of token.
 const SCALAR = 0;
-const MINUS_ZERO = 1;
-const ARRAY = 2;
-const OBJECT = 3;
-/** An object with one key needs no token but this. */
-const KEY = 4;
-/** What `toJSON` gave. */
-const CONVERTED = 5;
+/** An array, with its length. Its items follow. */
+const ARRAY = 1;
+/** An operation, with its operator. Its operands follow. */
+const OPERATION = 2;
+/** A literal that the run is given as a variable. So is any that JSON cannot spell. */
+const VARIABLE = 3;
+const UNDEFINED = 4;
 
-/** A node of a trie of rules. Most have one child, which is found without hashing. */
-class Node<T> {
-  kind = -1;
-  token: unknown = undefined;
-  child: Node<T> = this;
+/** Most nodes have one child, which is found without hashing. */
+class Node {
+  first: Node = this;
   /** The other children, by kind and token. */
-  others: (Map<unknown, Node<T>> | undefined)[] | undefined = undefined;
-  value: T | undefined = undefined;
+  others: (Map<unknown, Node> | undefined)[] | undefined = undefined;
+  compiled: Compiled | undefined = undefined;
+
+  constructor(
+    readonly parent: Node | undefined,
+    readonly kind: number,
+    readonly token: unknown,
+  ) {}
 }
 
-export class RuleCache<T> {
-  private root = new Node<T>();
-  private nodes = 0;
-  private programs = 0;
+/** Writes a rule as JSON, with each operator under another name. */
+type Spell = (rename: (name: string) => string) => string;
 
-  constructor(private readonly make: (rule: unknown) => T) {}
+export class RuleCache {
+  /** The values of the variables of the last rule that was looked up, which are named by their positions. */
+  literals: unknown[] | undefined = undefined;
+  private root = new Node(undefined, -1, undefined);
+  private programs: Compiled[] = [];
+  private bytes = 0;
 
-  get(rule: unknown): T {
-    const node = this.walk(this.root, rule);
-    if (node.value !== undefined) return node.value;
-    if (this.nodes > MOST_NODES || ++this.programs > MOST_PROGRAMS) this.clear();
-    return (node.value = this.make(rule));
+  constructor(private readonly compile: (spell: Spell) => Compiled) {}
+
+  get(rule: unknown): Compiled {
+    if (this.bytes > MOST_BYTES) this.clear();
+    this.literals = undefined;
+    const node = this.walk(this.root, rule, false);
+    return node.compiled ?? this.add(node);
   }
 
   clear(): void {
-    [this.root, this.nodes, this.programs] = [new Node(), 0, 0];
+    for (const program of this.programs) program.finish();
+    [this.root, this.programs, this.bytes] = [new Node(undefined, -1, undefined), [], 0];
   }
 
-  private walk(node: Node<T>, rule: unknown): Node<T> {
-    if (typeof rule !== "object" || rule === null)
-      return this.step(node, Object.is(rule, -0) ? MINUS_ZERO : SCALAR, rule);
+  private add(last: Node): Compiled {
+    const tokens: Node[] = [];
+    for (let node = last; node.parent; node = node.parent) tokens.push(node);
+    this.bytes += PROGRAM_BYTES + PROGRAM_BYTES_PER_TOKEN * tokens.length;
+    last.compiled = this.compile((rename) => {
+      const text = spell(tokens, rename, { variables: 0 });
+      this.bytes += 4 * text.length;
+      return text;
+    });
+    this.programs.push(last.compiled);
+    return last.compiled;
+  }
+
+  private walk(node: Node, rule: unknown, isOperands: boolean): Node {
+    if (typeof rule !== "object" || rule === null) {
+      const { first } = node;
+      // The two zeros are equal, but are not the same literal.
+      const isKnown = first.token === rule && first.kind === SCALAR && first !== node && !Object.is(rule, -0);
+      return isKnown ? first : this.scalar(node, rule);
+    }
     if (Array.isArray(rule)) {
+      if (rule.length > LONG && !isOperands && rule.every(isScalar)) return this.variable(node, rule.slice());
       node = this.step(node, ARRAY, rule.length);
-      for (let at = 0; at < rule.length; at++) node = this.walk(node, rule[at]);
+      for (let at = 0; at < rule.length; at++) node = this.walk(node, rule[at], false);
       return node;
     }
-    const members = rule as Record<string, unknown>;
-    let size = 0;
-    let last = "";
-    let value: unknown;
-    for (const key in members) {
-      size++;
-      last = key;
-      value = members[key];
+    let operator: string | undefined;
+    let operands: unknown;
+    for (const key in rule) {
+      if (operator !== undefined) return this.variable(node, rule);
+      operator = key;
+      operands = rule[key as never];
     }
-    if (size === 1) return this.walk(this.step(node, KEY, last), value);
-    // A date, for one, has contents that are not in its keys.
-    if ("toJSON" in members) return this.step(node, CONVERTED, JSON.stringify(members));
-    node = this.step(node, OBJECT, size);
-    for (const key in members) node = this.walk(this.step(node, KEY, key), members[key]);
-    return node;
+    if (operator === undefined) return this.variable(node, rule);
+    return this.walk(this.step(node, OPERATION, operator), operands, true);
   }
 
-  private step(node: Node<T>, kind: number, token: unknown): Node<T> {
-    return node.kind === kind && node.token === token ? node.child : this.branch(node, kind, token);
-  }
-
-  private branch(node: Node<T>, kind: number, token: unknown): Node<T> {
-    let child = node.others?.[kind]?.get(token);
+  private scalar(node: Node, value: unknown): Node {
+    if (value === undefined) return this.step(node, UNDEFINED, 0);
+    const isSpelled =
+      typeof value === "number" ? Number.isFinite(value) && !Object.is(value, -0) : isScalar(value);
+    if (!isSpelled) return this.variable(node, value);
+    const known = node.others?.[SCALAR];
+    const child = known?.get(value);
     if (child) return child;
-    child = new Node();
-    this.nodes++;
-    // NaN equals nothing, but a map finds it.
-    if (node.kind < 0 && !Number.isNaN(token)) [node.kind, node.token, node.child] = [kind, token, child];
+    const operation = node.kind === ARRAY ? node.parent : node;
+    const isPath = operation?.kind === OPERATION && operation.token === "var";
+    const isFull = (known?.size ?? 0) >= (isPath ? MOST_PATHS : MOST_LITERALS);
+    return isFull ? this.variable(node, value) : this.branch(node, SCALAR, value);
+  }
+
+  private variable(node: Node, value: unknown): Node {
+    if (this.literals === undefined) this.literals = [value];
+    else this.literals.push(value);
+    return this.step(node, VARIABLE, 0);
+  }
+
+  private step(node: Node, kind: number, token: unknown): Node {
+    const { first } = node;
+    if (first.token === token && first.kind === kind && first !== node) return first;
+    return node.others?.[kind]?.get(token) ?? this.branch(node, kind, token);
+  }
+
+  private branch(node: Node, kind: number, token: unknown): Node {
+    const child = new Node(node, kind, token);
+    this.bytes += NODE_BYTES + (typeof token === "string" ? 2 * token.length : 0);
+    if (node.first === node) node.first = child;
     else ((node.others ??= [])[kind] ??= new Map()).set(token, child);
     return child;
   }
+}
+
+function isScalar(value: unknown): boolean {
+  return (
+    typeof value === "string" || typeof value === "number" || typeof value === "boolean" || value === null
+  );
+}
+
+/** The JSON of the rule that the last of the tokens starts. It takes that rule's tokens off. */
+function spell(tokens: Node[], rename: (name: string) => string, count: { variables: number }): string {
+  const { kind, token } = tokens.pop() as Node;
+  const next = () => spell(tokens, rename, count);
+  if (kind === ARRAY) return `[${Array.from({ length: token as number }, next).join()}]`;
+  if (kind === OPERATION) return `{${JSON.stringify(rename(token as string))}:${next()}}`;
+  if (kind === VARIABLE) return `{"$var":"${count.variables++}"}`;
+  // No operands give JavaScript's `undefined`.
+  return kind === UNDEFINED ? `{"and":[]}` : JSON.stringify(token);
 }

@@ -5,13 +5,16 @@ import { Run } from "./run";
 import { send, Subject, type Context, type Request } from "./subject";
 import { Writer } from "./writer";
 
-interface Answer {
-  address: number;
-  dialect: string;
-  plan: Described;
-  variables: Described;
-  codes: Subject["codes"];
-}
+/** As `src/compiled.rs` sends it. */
+type Answer = [
+  dialect: string,
+  timeoutCode: string,
+  depthCode: string,
+  memoryCode: string,
+  input: Described,
+  variables: [name: string, plan: Described][],
+  address: number,
+];
 
 let programs = 0;
 
@@ -28,16 +31,23 @@ export class Compiled extends Subject {
     const engine = currentEngine();
     const writer = new Writer(engine.inbox, this.manner);
     this.request = engine.inbox.saving(() => writer.request({ ...request, owner: this.owner }));
-    this.manner = { ...this.manner, hasBigInts: writer.hasBigInts };
+    if (writer.hasBigInts) this.manner = { ...this.manner, hasBigInts: true };
     this.addressIn(engine);
   }
 
   protected build(engine: Engine): number {
     const answer = send(engine, 0, this.request, this.manner, new Run(this.services)) as Answer;
+    const [dialect, timeout, depth, memory, input, variables, address] = answer;
     if (this.engineId === 0) {
-      [this.plan, this.variables] = [toPlan(answer.plan), toPlan(answer.variables)];
-      ({ dialect: this.dialect, codes: this.codes } = answer);
+      this.dialect = dialect;
+      this.codes = { timeout, depth, memory };
+      this.plan = toPlan(input);
+      // A name that is a number finds an array's item faster as one.
+      this.variables = variables.map(([name, plan]) => ({
+        name: String(Number(name)) === name ? Number(name) : name,
+        plan: toPlan(plan),
+      }));
     }
-    return answer.address;
+    return address;
   }
 }

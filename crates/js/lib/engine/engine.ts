@@ -4,9 +4,13 @@
 // place, and each program is compiled again when it is next used.
 
 import { toError, type JsonglotError } from "../errors";
+import { ask, fetch } from "./held";
 import { Inbox } from "./inbox";
 import { currentModule } from "./module";
 import { answerProperty } from "./properties";
+import { Reader } from "./reader";
+import { STOP } from "./tape";
+import type { Writer } from "./writer";
 
 /** What `src/abi.rs` exports. */
 interface Exports {
@@ -19,14 +23,20 @@ interface Exports {
   outbox_cells(): number;
   command(subject: number, request: number, other: number): number;
   evaluate(subject: number, input: number, variables: number, flags: number): number;
-  call_back(callback: number, request: number): number;
+  call_back(callback: number, number: number, operands: number): number;
+  start_waiting(subject: number, input: number, variables: number, flags: number): number;
+  take_turn(run: number, task: number, number: number, operands: number): number;
+  finish(subject: number): void;
   release(subject: number): void;
 }
 
 /** What a run asks of JavaScript. An `owner` is the number of the program that asks. */
 export interface Host {
-  /** Calls a custom function on the arguments in the outbox, and gives the tape of its answer. */
-  call(owner: number, number: number, callback: number): number;
+  /** Calls a custom function on the arguments in the outbox, and gives the message of its answer. */
+  callFunction(owner: number, number: number, callback: number): number;
+  /** Likewise a function that is held. The outbox first has the caller's current value, unless that is as before. */
+  callValue(handle: number, hasSameCurrent: boolean, callback: number): number;
+  answerTicket(ticket: number): number;
   log(owner: number): void;
   now(): number;
   random(): number;
@@ -55,8 +65,10 @@ export class Engine {
   readonly id = ++instances;
   readonly exports: Exports;
   readonly inbox = new Inbox(this);
-  /** That of the innermost run. */
+  readonly reader: Reader;
+  /** Those of the innermost run. */
   host: Host | undefined = undefined;
+  writer: Writer | undefined = undefined;
   /** Why the instance cannot be called again. */
   failure: Error | undefined = undefined;
   private memory = { numbers: new Float64Array(), words: new Int32Array(), bytes: new Uint8Array() };
@@ -69,7 +81,14 @@ export class Engine {
   constructor(readonly module: WebAssembly.Module) {
     const host = {
       call_function: (owner: number, number: number, callback: number) =>
-        this.unlessFailed(this.host?.call(owner, number, callback)),
+        this.unlessFailed(this.host?.callFunction(owner, number, callback) ?? STOP),
+      call_value: (handle: number, hasSameCurrent: number, callback: number) =>
+        this.unlessFailed(this.host?.callValue(handle, hasSameCurrent > 0, callback) ?? STOP),
+      answer_ticket: (ticket: number) => this.unlessFailed(this.host?.answerTicket(ticket) ?? STOP),
+      fetch: (question: number, handle: number, a: number, b: number) =>
+        this.unlessFailed(fetch(this, question, handle, a, b)),
+      ask: (question: number, handle: number, other: number) =>
+        this.unlessFailed(ask(this, question, handle, other)),
       log_value: (owner: number) => this.unlessFailed(this.host?.log(owner)),
       now: () => this.host?.now() ?? Date.now(),
       random_number: () => this.host?.random() ?? Math.random(),
@@ -77,6 +96,7 @@ export class Engine {
       unicode_property: () => answerProperty(this),
     };
     this.exports = new WebAssembly.Instance(module, { host }).exports as unknown as Exports;
+    this.reader = new Reader(this, this.exports.outbox_cells() >>> 2);
     this.exports.start();
   }
 
@@ -95,9 +115,14 @@ export class Engine {
     return (this.memory = { numbers, words, bytes: new Uint8Array(buffer) });
   }
 
-  /** Frees what was compiled at an address once its owner is garbage. */
-  adopt(owner: object, address: number, isAgain: boolean): void {
+  /** Frees what is at an address once its owner is garbage. */
+  releaseWith(owner: object, address: number): void {
     this.garbage.register(owner, address);
+  }
+
+  /** Likewise for what was compiled. */
+  adopt(owner: object, address: number, isAgain: boolean): void {
+    this.releaseWith(owner, address);
     if (isAgain) this.recompilations++;
     else this.compilations++;
   }

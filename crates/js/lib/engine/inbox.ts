@@ -34,7 +34,7 @@ export class Inbox {
 
   constructor(private readonly engine: Engine) {}
 
-  /** Starts a tape, and gives its place. */
+  /** Starts a tape, and gives its place, which `end` makes a message of. */
   begin(): number {
     this.put(0, this.byte);
     return this.cell - 1;
@@ -43,7 +43,7 @@ export class Inbox {
   end(tape: number): number {
     this.ensure(0, 0);
     this.words[2 * tape + 1] = this.byte;
-    return tape;
+    return tape << 2;
   }
 
   put(tag: number, payload: number): void {
@@ -102,14 +102,15 @@ export class Inbox {
     try {
       return work();
     } finally {
-      [this.cell, this.byte] = [cell, byte];
+      this.cell = cell;
+      this.byte = byte;
     }
   }
 
   /** A copy of the tape that `write` writes. */
   saving(write: () => number): Saved {
     return this.briefly(() => {
-      const tape = write();
+      const tape = write() >> 2;
       const words = this.words.slice(2 * tape + 2, 2 * this.cell);
       return new Saved(words, this.text.slice(this.words[2 * tape], this.byte));
     });

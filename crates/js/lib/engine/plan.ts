@@ -1,27 +1,36 @@
 // Which parts of an input a program reads. It is the engine's demand, in the form that a writer walks.
 
-/** As `src/plan.rs` describes a plan. Null is all of the value. */
-export type Described = null | {
-  isKept: boolean;
-  spreads: boolean;
-  fields: [key: string, number: number, plan: Described][];
-  members?: Described;
-  items?: Described;
-  positions?: number[];
-};
+/** As `src/plan.rs` describes a plan. Each field then follows as its key, its number and its plan. */
+export type Described = [
+  hold: Hold,
+  spreads: number,
+  lowPositions: number,
+  highPositions: number,
+  members: Described | undefined,
+  items: Described | undefined,
+  ...fields: unknown[],
+];
+
+/** Only the parts that the plan names are read, and the value goes nowhere. */
+export const NONE = 0;
+/** The value may also be passed on, and so may the items of an array. */
+export const KEPT = 1;
+/** Any part of it may be read or passed on. */
+export const ALL = 2;
+/** How much of a value JavaScript must hold for the engine. */
+export type Hold = typeof NONE | typeof KEPT | typeof ALL;
 
 export interface Field {
   key: string;
   /** What the tape calls it. */
   number: number;
   plan: Plan;
-  /** Whether every object inherits something of this name. */
+  /** Whether every object or function has something of this name. */
   isBuiltIn: boolean;
 }
 
 export class Plan {
-  /** The value may be in the result, though no more of it is read than is named here. */
-  isKept = false;
+  hold: Hold = NONE;
   /** This same plan holds for each item of an array. */
   spreads = false;
   fields: Field[] = [];
@@ -36,26 +45,33 @@ export class Plan {
 /** A scalar, an array's length, and whether an object is empty. */
 export const SURFACE = new Plan();
 
-export const WHOLE = new Plan();
-WHOLE.spreads = true;
-WHOLE.members = WHOLE;
+/** Whatever the run asks for. */
+export const ANY = new Plan();
+ANY.hold = ALL;
+
+/** A copy of everything, of which nothing is held. */
+export const COPY = new Plan();
+COPY.spreads = true;
+COPY.members = COPY;
+
+export function isBuiltIn(key: string): boolean {
+  return key in Object.prototype || key === "prototype";
+}
 
 export function toPlan(described: Described): Plan {
-  if (described === null) return WHOLE;
-  const { isKept, spreads, fields, members, items, positions } = described;
+  const [hold, spreads, low, high, members, items] = described;
   const plan = new Plan();
-  plan.isKept = isKept;
-  plan.spreads = spreads;
-  plan.fields = fields.map(([key, number, inner]) => ({
+  plan.hold = hold;
+  plan.spreads = spreads > 0;
+  for (let at = 6; at < described.length; at += 3) {
     // A string that has been a key is interned, and is found faster.
-    key: Object.keys({ [key]: 0 })[0],
-    number,
-    plan: toPlan(inner),
-    isBuiltIn: key in Object.prototype,
-  }));
-  if (members !== undefined) plan.members = toPlan(members);
-  if (items !== undefined) plan.items = toPlan(items);
-  if (positions && plan.items)
-    plan.positions = Array.from({ length: 64 }, (_, position) => positions.includes(position));
+    const key = Object.keys({ [described[at] as string]: 0 })[0];
+    const [number, inner] = [described[at + 1] as number, described[at + 2] as Described];
+    plan.fields.push({ key, number, plan: toPlan(inner), isBuiltIn: isBuiltIn(key) });
+  }
+  if (members) plan.members = toPlan(members);
+  if (items) plan.items = toPlan(items);
+  if (items && (low & high) !== -1)
+    plan.positions = Array.from({ length: 64 }, (_, at) => (((at < 32 ? low : high) >>> at) & 1) > 0);
   return plan;
 }

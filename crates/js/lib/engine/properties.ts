@@ -1,15 +1,15 @@
 // Unicode properties, for `\p{...}` in a regular expression. JavaScript has the tables, so the module does without.
 
 import type { Engine } from "./engine";
-import { read } from "./reader";
+import { STRICT } from "./manner";
 import { REPLY_VALUE } from "./tape";
-import { STRICT, Writer } from "./writer";
+import { Writer } from "./writer";
 
 const known = new Map<string, number[]>();
 
 /** Writes the bounds of the property that is named in the outbox, and gives the tape's place. */
 export function answerProperty(engine: Engine): number {
-  const [name, { inbox }] = [read(engine, REPLY_VALUE, {}) as string, engine];
+  const [name, { inbox }] = [engine.reader.read(REPLY_VALUE) as string, engine];
   return inbox.briefly(() => new Writer(inbox, STRICT).write(name, known.get(name) ?? bounds(name)));
 }
 

@@ -1,9 +1,9 @@
 import type { Compiled } from "./compiled";
 import { currentEngine, type Engine } from "./engine";
+import { STRICT } from "./manner";
 import { toPlan, type Described } from "./plan";
 import { Run } from "./run";
 import { send, Subject } from "./subject";
-import { STRICT } from "./writer";
 
 /** A rule set in the module's memory. It is built when it is first asked something, and then follows each change. */
 export class RuleIndex extends Subject {
@@ -61,7 +61,6 @@ export class RuleIndex extends Subject {
   /** An event is taken in a way that suits every rule. */
   private widen({ manner }: Compiled): void {
     this.manner.depth = Math.max(this.manner.depth, manner.depth);
-    this.manner.holdsAll ||= manner.holdsAll;
     this.manner.hasBigInts ||= manner.hasBigInts;
   }
 }

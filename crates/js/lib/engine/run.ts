@@ -1,14 +1,13 @@
-// One run's dealings with JavaScript: custom functions, the log, the time and its limit.
+// One run's dealings with JavaScript: its functions, the log, the time and its limit.
 
 import { toError, type Fault, type JsonglotError } from "../errors";
 import type { CustomFunction } from "../settings";
 import type { Engine, Host } from "./engine";
-import { WHOLE } from "./plan";
-import { read } from "./reader";
-import { REPLY_FAILURE, REPLY_VALUE } from "./tape";
+import { isPromise, type Definition } from "./manner";
+import { ANY, COPY } from "./plan";
+import type { Wrapper } from "./reader";
+import { REPLY_FAILURE, REPLY_VALUE, STOP, THROWN } from "./tape";
 import type { Writer } from "./writer";
-
-export type { CustomFunction };
 
 /** The host's side of a program. */
 export interface Services {
@@ -18,31 +17,39 @@ export interface Services {
   timeout?: number | undefined;
   /** For a rule set, those of its programs, by their numbers. */
   members?: Map<number, Services>;
+  /** The `this` of a function that has a definition, from its caller's current value. */
+  focus?: (current: unknown, run: Run) => unknown;
 }
 
-/** A running custom function's way back into the program. */
-export interface Link {
+/** A running function's way back into the program. */
+interface Link {
   callback: number;
   /** False once it has returned, and while it is calling back. */
   isOpen: boolean;
-  /** What stands for each of the program's functions that it has been given, by number. */
-  given: unknown[];
+  /** The number of each of the program's functions that it has been given. */
+  given: Map<unknown, number>;
 }
 
-export class Run implements Host {
+export class Run implements Host, Wrapper {
   /** Set before the module is called. */
   engine!: Engine;
   writer!: Writer;
-  /** What custom functions threw, by number. */
-  private readonly thrown: unknown[] = [];
+  /** What functions threw, by number. */
+  private thrown: unknown[] | undefined = undefined;
   private readonly deadline: number | undefined;
+  private time: number | undefined = undefined;
+  /** Those of the innermost call. It has a link only once it has been given a function. */
+  private callback = 0;
+  private link: Link | undefined = undefined;
+  /** The current value at the last call of a function value. */
+  private current: unknown = undefined;
 
   constructor(protected readonly services: Services) {
     this.deadline = services.timeout === undefined ? undefined : performance.now() + services.timeout;
   }
 
   now(): number {
-    return Date.now();
+    return (this.time ??= Date.now());
   }
 
   random(): number {
@@ -54,7 +61,7 @@ export class Run implements Host {
   }
 
   log(owner: number): void {
-    const value = read(this.engine, REPLY_VALUE, {});
+    const value = this.engine.reader.read(REPLY_VALUE);
     try {
       this.servicesOf(owner).log?.(value);
     } catch {
@@ -62,99 +69,138 @@ export class Run implements Host {
     }
   }
 
-  call(owner: number, number: number, callback: number): number {
-    const link = { callback, isOpen: true, given: [] };
+  callFunction(owner: number, number: number, callback: number): number {
+    return this.call(this.servicesOf(owner).functions[number], -1, false, callback);
+  }
+
+  callValue(handle: number, hasSameCurrent: boolean, callback: number): number {
+    return this.call(this.writer.held?.[handle >> 1] as CustomFunction, handle, hasSameCurrent, callback);
+  }
+
+  answerTicket(ticket: number): number {
+    throw new Error(`this run gave no ticket ${ticket}`);
+  }
+
+  private call(
+    implementation: CustomFunction,
+    handle: number,
+    hasSameCurrent: boolean,
+    callback: number,
+  ): number {
+    if (this.writer.failure) return STOP;
+    const outer = this.link;
+    this.link = undefined;
+    this.callback = callback;
     try {
-      const operands = this.operands(
-        link,
-        (inner) =>
-          (...operands) =>
-            this.callBack(link, inner, operands),
+      const operands = this.engine.reader.read(REPLY_VALUE, this.writer, this) as unknown[];
+      return this.invoke(
+        implementation,
+        handle < 0 ? undefined : this.thisOf(handle, hasSameCurrent, operands),
+        operands,
       );
-      const result = this.servicesOf(owner).functions[number](...operands);
-      if (isPromise(result))
-        throw new Error("a custom function returned a promise, but this run is synchronous");
-      return this.answer([result], link.given);
     } catch (error) {
-      return this.answer(this.failure(error), []);
+      return this.failure(error);
     } finally {
-      link.isOpen = false;
+      this.closeLink(outer);
     }
   }
 
+  private closeLink(outer: Link | undefined): void {
+    if (this.link !== undefined) this.link.isOpen = false;
+    this.link = outer;
+  }
+
+  private thisOf(handle: number, hasSameCurrent: boolean, operands: unknown[]): unknown {
+    if (!hasSameCurrent) this.current = operands.shift();
+    const definition = this.writer.held?.[(handle >> 1) + 1] as Definition | undefined;
+    return definition ? this.services.focus?.(this.current, this) : this.current;
+  }
+
+  /** Calls a function, and gives the message of its answer. */
+  protected invoke(implementation: CustomFunction, self: unknown, operands: unknown[]): number {
+    const result = implementation.apply(self, operands);
+    const { keepsNature, calls } = this.writer.manner;
+    if ((calls || !keepsNature) && isPromise(result)) {
+      throw new Error("a custom function returned a promise, but this run is synchronous");
+    }
+    return this.answer(result);
+  }
+
   /** The error for a fault of this run, by default the one in the outbox. */
-  error(fault = read(this.engine, REPLY_VALUE, {}) as Fault): JsonglotError {
+  error(fault = this.engine.reader.read(REPLY_VALUE) as Fault): JsonglotError {
     if (fault.kind === "timeout") {
       const message = `the time limit of ${this.services.timeout ?? 0} ms was exceeded; raise it with limits.timeout`;
       return toError({ ...fault, message, report: fault.report?.replace(fault.message, message) });
     }
-    return toError(fault, fault.thrown === undefined ? undefined : { cause: this.thrown[fault.thrown] });
+    return toError(fault, fault.thrown === undefined ? undefined : { cause: this.thrown?.[fault.thrown] });
   }
 
   private servicesOf(owner: number): Services {
     return this.services.members?.get(owner) ?? this.services;
   }
 
-  /** A custom function's operands, in which each of the program's functions is what `wrap` makes of its number. */
-  protected operands(link: Link, wrap: (number: number) => CustomFunction): unknown[] {
-    const operands = this.receive(REPLY_VALUE, link, wrap) as unknown[];
-    const { converted } = this.writer;
-    return converted ? operands.map((it) => (typeof it === "string" && converted.get(it)) || it) : operands;
-  }
-
-  protected canCallBack(link: Link): boolean {
-    return link.isOpen && this.engine.host === this;
+  wrap(number: number, arity: number): unknown {
+    const link = (this.link ??= { callback: this.callback, isOpen: true, given: new Map() });
+    const wrapped = Object.assign((...operands: unknown[]) => this.callBack(link, number, operands), {
+      arity,
+    });
+    link.given.set(wrapped, number);
+    return wrapped;
   }
 
   /** Calls one of the program's functions. */
-  protected callBack(link: Link, number: number, operands: unknown[]): unknown {
-    if (!this.canCallBack(link)) {
+  private callBack(link: Link, number: number, operands: unknown[]): unknown {
+    const { engine, writer } = this;
+    if (!link.isOpen || engine.host !== this) {
       throw new Error(
         "a program's function can be called only by the custom function that was given it, as that runs",
       );
     }
-    const { engine } = this;
-    const request = this.answer([link.given[number], ...operands], link.given);
+    const message = this.operands(operands);
     link.isOpen = false;
-    const reply = engine.guard(() => engine.exports.call_back(link.callback, request));
+    const reply = engine.guard(() => engine.exports.call_back(link.callback, number, message));
     link.isOpen = true;
+    if (writer.failure) throw writer.failure.error;
     if (reply === REPLY_FAILURE) throw this.error();
-    return this.receive(
-      reply,
-      link,
-      (inner) =>
-        (...operands) =>
-          this.callBack(link, inner, operands),
-    );
+    return engine.reader.read(reply, writer, this);
   }
 
-  private receive(reply: number, { given }: Link, wrap: (number: number) => CustomFunction): unknown {
-    const { held, hasBigInts } = this.writer;
-    const wrapped = (number: number, arity: number) =>
-      (given[number] = Object.assign(wrap(number), { arity }));
-    return read(this.engine, reply, { held, hasBigInts, function: wrapped });
+  /** The module reads these messages at once, so they need no room on the inbox's stack. */
+  protected operands(operands: unknown[]): number {
+    const { writer } = this;
+    const { keepsNature } = writer.manner;
+    writer.functions = keepsNature ? undefined : this.link?.given;
+    try {
+      return writer.inbox.briefly(() =>
+        writer.list("what a custom function gave", operands, keepsNature ? ANY : COPY),
+      );
+    } finally {
+      writer.functions = undefined;
+    }
   }
 
-  /** The answer of a custom function that threw. */
-  protected failure(error: unknown): unknown[] {
+  protected answer(result: unknown): number {
+    const { writer } = this;
+    const { inbox, manner } = writer;
+    const { cell, byte } = inbox;
+    // One tape cannot have both held values and the program's functions.
+    writer.functions = manner.keepsNature && typeof result !== "function" ? undefined : this.link?.given;
+    try {
+      return writer.write("what a custom function gave", result, manner.keepsNature ? ANY : COPY);
+    } finally {
+      writer.functions = undefined;
+      inbox.cell = cell;
+      inbox.byte = byte;
+    }
+  }
+
+  /** The answer of a function that threw. */
+  protected failure(error: unknown): number {
     const { message, code } = Object(error) as { message?: unknown; code?: unknown };
     const text =
       typeof message === "string" ? message : typeof error === "string" ? error : "a function failed";
     const known = typeof code === "string" ? code.toWellFormed() : null;
-    return [text.toWellFormed(), known, this.thrown.push(error) - 1];
+    const answer = [text.toWellFormed(), known, (this.thrown ??= []).push(error) - 1];
+    return this.writer.inbox.briefly(() => this.writer.write("an error", answer)) | THROWN;
   }
-
-  /** The module reads an answer at once, so it needs no room on the inbox's stack. */
-  protected answer(items: unknown[], given: unknown[]): number {
-    return this.engine.inbox.briefly(() => this.list(items, given));
-  }
-
-  protected list(items: unknown[], given: unknown[]): number {
-    this.writer.functions = given;
-    return this.writer.list("what a custom function gave", items, WHOLE);
-  }
-}
-
-export function isPromise(value: unknown): value is PromiseLike<unknown> {
-  return typeof (value as { then?: unknown } | null | undefined)?.then === "function";
 }

@@ -3,13 +3,15 @@
 import { LimitError, toError, usageError, type Fault, type Limit } from "../errors";
 import { currentEngine, overflowError, type Engine } from "./engine";
 import type { Saved } from "./inbox";
-import { SURFACE, WHOLE } from "./plan";
-import { read } from "./reader";
+import type { Manner } from "./manner";
+import { ANY } from "./plan";
+import { cycleError } from "./refusal";
 import { Run, type Services } from "./run";
-import { AS_TEXT, HAS_VARIABLES, REPLY_FAILURE, REPLY_VALUE, SEVERAL } from "./tape";
-import { Writer, type Manner } from "./writer";
+import { AS_TEXT, HAS_VARIABLES, REPLY_FAILURE, REPLY_VALUE, REPLY_WAITING, SEVERAL } from "./tape";
+import { Writer, type Variable } from "./writer";
 
-export type Variables = Readonly<Record<string, unknown>>;
+/** The values of variables, under their names. */
+export type Variables = object;
 
 /** A request that `src/command.rs` obeys. */
 export interface Request extends Record<string, unknown> {
@@ -22,14 +24,8 @@ export interface Context {
   manner: Manner;
 }
 
-/** The input and the variables of a run as they once were, for running it again. */
-export class Snapshot {
-  constructor(
-    readonly writer: Writer,
-    readonly input: Saved,
-    readonly variables: Saved,
-  ) {}
-}
+/** In place of a result: a task has to wait, or a run has given up because it would have to. */
+export const WAITING = Symbol("waiting");
 
 /** Sends a request about what is at an address, or about nothing, and gives its answer. Some name an `other`. */
 export function send(
@@ -40,17 +36,19 @@ export function send(
   run: Run,
   other = 0,
 ): unknown {
-  const { host, inbox } = engine;
+  const { host, writer, inbox } = engine;
   return inbox.briefly(() => {
     [run.engine, run.writer] = [engine, new Writer(inbox, manner)];
     const tape = "command" in request ? run.writer.request(request) : inbox.restore(request);
     engine.host = run;
+    engine.writer = run.writer;
     try {
       const reply = engine.guard(() => engine.exports.command(address, tape, other));
       if (reply === REPLY_FAILURE) throw run.error();
-      return read(engine, reply, {});
+      return engine.reader.read(reply);
     } finally {
       engine.host = host;
+      engine.writer = writer;
     }
   });
 }
@@ -66,10 +64,10 @@ export abstract class Subject {
   /** Whether a run needs nothing of JavaScript's. */
   readonly isPlain: boolean;
   /** What it reads of an input, and of the variables. */
-  protected plan = WHOLE;
-  protected variables = SURFACE;
+  protected plan = ANY;
+  protected variables: Variable[] = [];
   /** The language's own codes for limits. */
-  protected codes: Partial<Record<Limit, string | null>> = {};
+  protected codes: Partial<Record<Limit, string>> = {};
   protected engineId = 0;
   protected address = 0;
 
@@ -95,7 +93,15 @@ export abstract class Subject {
     return send(engine, this.addressIn(engine), request, this.manner, run);
   }
 
-  /** Runs it on a value, a snapshot or, as the flags say, on text or on several values. */
+  /** Frees it at once, unless a run is under way. It is made again if it is used again. */
+  finish(): void {
+    const engine = currentEngine();
+    if (engine.id !== this.engineId || engine.writer !== undefined) return;
+    engine.guard(() => engine.exports.finish(this.address));
+    this.engineId = -1;
+  }
+
+  /** Runs it on a value or, as the flags say, on text or on several values. */
   evaluate(
     input: unknown,
     variables: Variables | undefined,
@@ -105,61 +111,76 @@ export abstract class Subject {
   ): unknown {
     const address = this.addressIn(engine);
     const { plan } = this;
-    const { inbox, host } = engine;
+    const { inbox, host, writer: outer } = engine;
     const { cell, byte } = inbox;
+    const writer = (engine.writer = new Writer(inbox, this.manner));
     try {
-      let writer, inputTape, variablesTape;
-      if (run !== undefined && input instanceof Snapshot) {
-        writer = input.writer;
-        writer.inbox = inbox;
-        inputTape = inbox.restore(input.input);
-        variablesTape = inbox.restore(input.variables);
-      } else {
-        writer = new Writer(inbox, this.manner);
-        if (flags & AS_TEXT) inputTape = writer.text((input as string | undefined) ?? "");
-        else if (flags & SEVERAL) inputTape = writer.list("an input", input as unknown[], plan);
-        else inputTape = writer.input(input, plan);
-        if (variables && this.readsVariables) variablesTape = this.writeVariables(writer, variables);
+      let inputTape;
+      let variablesTape = 0;
+      if (flags & AS_TEXT) inputTape = writer.text((input as string | undefined) ?? "");
+      else if (flags & SEVERAL) inputTape = writer.list("an input", input as unknown[], plan);
+      else inputTape = writer.writeInput(input, plan);
+      if (variables && this.variables.length > 0) {
+        variablesTape = writer.writeVariables(this.variables, variables);
+        flags |= HAS_VARIABLES;
       }
       if (plan !== this.plan) throw usageError("the rules were changed by a getter of the event");
       if (!this.isPlain) run ??= new Run(this.services);
-      if (run !== undefined) [run.engine, run.writer] = [engine, writer];
+      if (run !== undefined) {
+        run.engine = engine;
+        run.writer = writer;
+      }
       engine.host = run;
-      if (variablesTape !== undefined) flags |= HAS_VARIABLES;
-      const reply = engine.evaluate(address, inputTape, variablesTape ?? 0, flags);
-      if (reply !== REPLY_FAILURE) return read(engine, reply, writer);
-      throw run ? run.error() : toError(read(engine, REPLY_VALUE, {}) as Fault);
+      return this.outcome(engine.evaluate(address, inputTape, variablesTape, flags), engine, writer, run);
     } catch (error) {
-      throw this.withCode(overflowError(error) ?? error);
+      throw this.described(error, writer);
     } finally {
       inbox.cell = cell;
       inbox.byte = byte;
       engine.host = host;
+      engine.writer = outer;
     }
   }
 
-  snapshot(input: unknown, variables: Variables): Snapshot {
-    const { inbox } = currentEngine();
-    const writer = new Writer(inbox, this.manner);
-    const saved = inbox.saving(() => writer.input(input, this.plan));
-    return new Snapshot(
-      writer,
-      saved,
-      inbox.saving(() => this.writeVariables(writer, variables)),
-    );
+  /** Starts a run that can wait, and gives its address. Its first turn must follow within the same call of `within`. */
+  startWaiting(engine: Engine, writer: Writer, input: unknown, variables: Variables | undefined): number {
+    const [address, inputTape] = [this.addressIn(engine), writer.writeInput(input, this.plan)];
+    const variablesTape = writer.writeVariables(this.variables, variables ?? {});
+    return engine.guard(() => engine.exports.start_waiting(address, inputTape, variablesTape, HAS_VARIABLES));
   }
 
-  private get readsVariables(): boolean {
-    return this.variables === WHOLE || this.variables.fields.length > 0;
+  /** Makes a call into the module on behalf of a run, and gives its result. */
+  within(run: Run, call: () => number): unknown {
+    const { engine, writer } = run;
+    const { inbox, host, writer: outer } = engine;
+    const { cell, byte } = inbox;
+    engine.host = run;
+    engine.writer = writer;
+    try {
+      return this.outcome(call(), engine, writer, run);
+    } catch (error) {
+      throw this.described(error, writer);
+    } finally {
+      inbox.cell = cell;
+      inbox.byte = byte;
+      engine.host = host;
+      engine.writer = outer;
+    }
   }
 
-  private writeVariables(writer: Writer, variables: Variables): number {
-    return writer.write("the variables", variables, this.variables, -1);
+  private outcome(reply: number, engine: Engine, writer: Writer, run: Run | undefined): unknown {
+    if (writer.failure !== undefined) throw writer.failure.error;
+    if (reply < REPLY_FAILURE) return engine.reader.read(reply, writer, run);
+    if (reply === REPLY_WAITING) return WAITING;
+    throw run ? run.error() : toError(engine.reader.read(REPLY_VALUE) as Fault);
   }
 
-  /** Gives the language's own code to a limit that JavaScript found reached. */
-  private withCode(error: unknown): unknown {
-    if (!(error instanceof LimitError) || error.code !== undefined) return error;
-    return Object.assign(error, { code: this.codes[error.limit] ?? undefined });
+  /** Tells a cycle from nesting, and gives the language's own code to a limit that JavaScript found reached. */
+  private described(thrown: unknown, writer: Writer): unknown {
+    const error = overflowError(thrown) ?? thrown;
+    if (!(error instanceof LimitError)) return error;
+    const held = error.limit === "depth" ? writer.held?.filter((_, at) => at % 3 === 0) : undefined;
+    const code = error.code ?? (this.codes[error.limit] || undefined);
+    return (held && cycleError(held, writer.roots)) ?? Object.assign(error, { code });
   }
 }

@@ -1,148 +1,195 @@
-// From JavaScript's values to a tape, taking only what a plan reads.
+// From JavaScript's values to a tape. What a plan names is copied, and what else may be needed is held.
 
-import { toError, type JsonglotError } from "../errors";
 import { JsonText } from "../json-text";
+import type { CustomFunction } from "../settings";
 import { overflowError } from "./engine";
 import type { Inbox } from "./inbox";
-import { SURFACE, WHOLE, type Plan } from "./plan";
+import { Definition, isPromise, memberOf, resolved, Unresolved, type Manner } from "./manner";
+import { ALL, COPY, KEPT, NONE, SURFACE, type Hold, type Plan } from "./plan";
+import { Refusal, type Root } from "./refusal";
 import * as tape from "./tape";
 
-/** How a program takes values. */
-export interface Manner {
-  /** The deepest nesting. */
-  depth: number;
-  /** As the drop-ins do: any number and any kind of object is taken, and an object's methods are left out. */
-  isLenient: boolean;
-  /** A field that is named may be inherited. */
-  inherits: boolean;
-  /** Custom functions are to be given the objects themselves. */
-  holdsAll: boolean;
-  /** It was compiled with a BigInt, so large integers in its results are BigInts. */
-  hasBigInts: boolean;
-}
-
-export const STRICT: Readonly<Manner> = {
-  depth: 1024,
-  isLenient: false,
-  inherits: false,
-  holdsAll: false,
-  hasBigInts: false,
-};
-
-/** Why a value cannot be written. It gathers its path on the way out. */
-class Refusal extends Error {
-  readonly path: (string | number)[] = [];
-  readonly parents: object[] = [];
-}
-class TooDeep extends Refusal {}
+/** The items of a longer array are fetched when they are reached, all but the first. */
+const SHORT = 16;
 
 type Members = Record<string, unknown>;
 
-/** Writes the values of one run, and remembers what reading its results needs. */
+/** One of a program's variables, and what is read of it. */
+export interface Variable {
+  name: string | number;
+  plan: Plan;
+}
+
+/** Writes the values of one run, and holds those that the engine knows by handles. */
 export class Writer {
-  /** The objects that the engine may answer with, by number. */
-  held: object[] | undefined = undefined;
-  /** What `toJSON` was called on, by the string that it gave. Only for lenient custom functions. */
-  converted: Map<string, object> | undefined = undefined;
-  /** The program's own functions that may be written, by number. */
-  functions: unknown[] | undefined = undefined;
+  /** Each held value is followed by its plan or its definition, and by its hold. A handle is twice its position. */
+  held: unknown[] | undefined = undefined;
+  /** The numbers of the program's own functions that may be written. */
+  functions: Map<unknown, number> | undefined = undefined;
   hasBigInts: boolean;
-  /** The name of some method that was left out. */
-  method: string | undefined = undefined;
-  private holds = false;
+  /** What was thrown while the engine fetched something. It ends the run. */
+  failure: { error: unknown } | undefined = undefined;
+  private input: unknown = undefined;
+  private variables: unknown = undefined;
+  /** `HOLDING`, once the tape that is being written has something held. */
+  private meaning = 0;
 
   constructor(
-    public inbox: Inbox,
-    private readonly manner: Manner,
+    readonly inbox: Inbox,
+    readonly manner: Manner,
   ) {
     this.hasBigInts = manner.hasBigInts;
   }
 
-  /** Writes a run's input as a tape, and gives its place. No other tape can have objects that are held. */
-  input(value: unknown, plan: Plan): number {
-    this.holds = this.manner.holdsAll;
-    const start = this.write("the input", value, plan);
-    this.holds = false;
-    return start;
+  get roots(): Root[] {
+    return [
+      ["the input", this.input],
+      ["the variables", this.variables],
+    ];
+  }
+
+  /** Writes a run's input as a tape, and gives its message. */
+  writeInput(value: unknown, plan: Plan): number {
+    return this.write("the input", (this.input = value), plan);
   }
 
   /** Errors call the value by `name`. A `depth` below 0 allows for the levels that only wrap what the user gave. */
-  write(name: string, value: unknown, plan = WHOLE, depth = 0): number {
-    const start = this.inbox.begin();
+  write(name: string, value: unknown, plan = COPY, depth = 0): number {
+    const start = this.begin();
     this.part(name, value, plan, depth);
-    return this.inbox.end(start);
+    return this.end(start);
   }
 
   request(request: object): number {
-    return this.write("the arguments", request, WHOLE, -2);
+    return this.write("the arguments", request, COPY, -2);
   }
 
   /** Writes an array in which `undefined` is no value, rather than null. */
   list(name: string, items: readonly unknown[], plan: Plan): number {
-    const start = this.inbox.begin();
+    const start = this.begin();
     this.inbox.put(tape.ARRAY, items.length);
     for (const item of items) this.part(name, item, plan, 0);
-    return this.inbox.end(start);
+    return this.end(start);
+  }
+
+  /** Writes an array of the values that are given for some variables. */
+  writeVariables(variables: readonly Variable[], given: object): number {
+    const start = this.begin();
+    this.variables = given;
+    this.inbox.put(tape.ARRAY, variables.length);
+    for (const { name, plan } of variables) {
+      const value = Object.hasOwn(given, name) ? (given as Members)[name] : undefined;
+      this.part("the variables", value, plan, 0, name);
+    }
+    return this.end(start);
   }
 
   /** Writes JSON text, for the engine's own reader. */
   text(text: string): number {
-    const start = this.inbox.begin();
+    const start = this.begin();
     this.json(text);
-    return this.inbox.end(start);
+    return this.end(start);
   }
 
-  private part(name: string, value: unknown, plan: Plan, depth: number): void {
+  begin(): number {
+    this.meaning = 0;
+    return this.inbox.begin();
+  }
+
+  end(start: number): number {
+    return this.inbox.end(start) | this.meaning;
+  }
+
+  private part(name: string, value: unknown, plan: Plan, depth: number, key?: string | number): void {
     try {
       if (value === undefined) this.inbox.put(tape.ABSENT, 0);
-      else this.value(value, plan, false, depth);
+      else this.value(value, plan, NONE, depth);
     } catch (error) {
-      throw error instanceof Refusal ? this.describe(error, name) : (overflowError(error) ?? error);
+      if (error instanceof Refusal) throw error.toError(name, key === undefined ? [] : [String(key)]);
+      throw overflowError(error) ?? error;
     }
   }
 
-  private value(value: unknown, plan: Plan, isKept: boolean, depth: number): void {
+  /** `hold` is that which the value has from the containers around it. */
+  value(value: unknown, plan: Plan, hold: Hold, depth: number): void {
     const { inbox } = this;
     if (typeof value === "number") {
       if (value - value === 0) inbox.number(value);
-      else if (!this.manner.isLenient) throw new Refusal(`is ${value}, which is not a JSON number`);
+      else if (!this.manner.keepsNature) throw new Refusal(`is ${value}, which is not a JSON number`);
       // Some NaNs would be taken for tags.
       else inbox.number(Number.isNaN(value) ? NaN : value);
     } else if (typeof value === "string") {
       if (!inbox.string(tape.TEXT, value)) inbox.string(tape.JSON_TEXT, JSON.stringify(value));
     } else if (typeof value !== "object") this.other(value);
     else if (value === null) inbox.put(tape.NULL, 0);
-    else if (depth >= this.manner.depth) throw new TooDeep();
-    else if (Array.isArray(value)) this.array(value, plan, isKept || plan.isKept, depth + 1);
-    else if (isPlain(value)) this.object(value as Members, plan, isKept || plan.isKept, depth + 1);
-    else this.instance(value, plan, isKept || plan.isKept, depth);
+    else if (depth >= this.manner.depth) throw Refusal.tooDeep(this.manner.depth);
+    else {
+      if (plan.hold > hold) hold = plan.hold;
+      if (Array.isArray(value)) this.array(value, plan, hold, depth + 1);
+      else if (isPlain(value)) this.object(value, plan, hold, true, depth + 1);
+      else this.instance(value, plan, hold, depth + 1);
+    }
+  }
+
+  private hold(tag: number, value: unknown, detail: unknown, hold: Hold, bits = 0): void {
+    this.meaning = tape.HOLDING;
+    const position =
+      this.held === undefined
+        ? ((this.held = [value, detail, hold]), 0)
+        : this.held.push(value, detail, hold) - 3;
+    this.inbox.put(tag, 2 * position + bits);
   }
 
   private other(value: unknown): void {
-    const number = this.functions?.indexOf(value) ?? -1;
-    if (typeof value === "boolean") this.inbox.put(value ? tape.TRUE : tape.FALSE, 0);
-    else if (value === undefined) this.inbox.put(tape.NULL, 0);
-    else if (number >= 0) this.inbox.put(tape.FUNCTION, number);
-    else if (typeof value === "bigint") {
-      if (value < -(2n ** 63n) || value >= 2n ** 64n) throw new Refusal("is a BigInt of more than 64 bits");
-      this.hasBigInts = true;
-      this.inbox.string(tape.JSON_TEXT, value.toString());
-    } else throw new Refusal(`is a ${typeof value}, which a program can neither read nor call`);
+    const { inbox, manner } = this;
+    if (typeof value === "boolean") return inbox.put(value ? tape.TRUE : tape.FALSE, 0);
+    if (value === undefined) return inbox.put(tape.NULL, 0);
+    const number = this.functions?.get(value);
+    if (number !== undefined) inbox.put(tape.FUNCTION, number);
+    else if (typeof value === "function" && manner.calls) this.function(value as CustomFunction, undefined);
+    // An object is true in JavaScript, and this is the one other value of which that would be wrong.
+    else if (value === 0n && !manner.calls) inbox.number(0);
+    else if (manner.keepsNature) this.object(value as object, SURFACE, ALL, false, 0);
+    else if (typeof value === "bigint") this.integer(value);
+    else throw new Refusal(`is a ${typeof value}, which a program can neither read nor call`);
+    this.hasBigInts ||= typeof value === "bigint" && !manner.keepsNature;
   }
 
-  private instance(value: object, plan: Plan, isKept: boolean, depth: number): void {
+  integer(value: bigint): void {
+    const fits = value >= -(2n ** 63n) && value < 2n ** 64n;
+    if (!fits && !this.manner.keepsNature) throw new Refusal("is a BigInt of more than 64 bits");
+    this.inbox.string(tape.JSON_TEXT, value.toString());
+  }
+
+  private function(implementation: CustomFunction, definition: Definition | undefined): void {
+    const { arity } = implementation as { arity?: unknown };
+    this.hold(tape.HELD_FUNCTION, implementation, definition, ALL);
+    this.inbox.number(typeof arity === "number" ? arity : implementation.length);
+    if (definition?.signature === undefined) {
+      this.inbox.put(tape.ABSENT, 0);
+      this.inbox.put(tape.ABSENT, 0);
+    } else
+      for (const text of [`$${definition.name}`, definition.signature]) this.value(text, SURFACE, NONE, 0);
+  }
+
+  private instance(value: object, plan: Plan, hold: Hold, depth: number): void {
     if (value instanceof JsonText) return this.json(value.text);
+    if (this.manner.calls) {
+      if (value instanceof Definition) return this.function(value.implementation, value);
+      if (isPromise(value)) {
+        if (!resolved.has(value)) throw new Unresolved(value);
+        return this.value(resolved.get(value), plan, hold, depth);
+      }
+    }
+    // It is held in any case, so that its class's getters are called only if they are reached.
+    if (this.manner.keepsNature) return this.object(value, plan, hold || KEPT, false, depth);
     if ("toJSON" in value && typeof value.toJSON === "function") {
       const json = (value as { toJSON(): unknown }).toJSON();
-      if (typeof json === "string" && this.manner.isLenient && this.manner.holdsAll) {
-        (this.converted ??= new Map()).set(json, value);
-      }
-      if (json !== value) return this.value(json, plan, isKept, depth + 1);
+      if (json !== value) return this.value(json, plan, hold, depth);
     }
     const kind = Object.prototype.toString.call(value).slice("[object ".length, -1);
-    if (kind === "Promise" || (kind !== "Object" && !this.manner.isLenient))
-      throw new Refusal(`is of the type ${kind}, which is not JSON`);
-    this.object(value as Members, plan, isKept, depth + 1);
+    if (kind !== "Object") throw new Refusal(`is of the type ${kind}, which is not JSON`);
+    this.object(value, plan, hold, true, depth);
   }
 
   private json(text: string): void {
@@ -151,124 +198,104 @@ export class Writer {
     this.inbox.string(tape.JSON_TEXT, escaped);
   }
 
-  private array(items: unknown[], plan: Plan, isKept: boolean, depth: number): void {
+  private array(items: unknown[], plan: Plan, hold: Hold, depth: number): void {
     const { length } = items;
-    const each = plan.spreads ? plan : (plan.items ?? (isKept ? SURFACE : undefined));
-    const positions = plan.spreads || isKept ? undefined : plan.positions;
-    this.inbox.put(tape.ARRAY, length);
-    let at = 0;
+    const { keepsNature } = this.manner;
+    if (plan === COPY || (length <= SHORT && (hold === NONE || !keepsNature))) {
+      return this.items(items, 0, length, plan, hold, depth);
+    }
+    this.hold(tape.HELD_ARRAY, items, plan, hold, keepsNature ? 0 : tape.AS_ITEMS);
+    this.inbox.number(length);
+    const namesParts = plan.items !== undefined || plan.fields.length > 0;
+    // An array may contain itself, so one of which nothing is named is copied ahead only if it has no arrays.
+    const isFlat = length <= SHORT && !namesParts && !items.some(Array.isArray);
+    this.items(items, 0, isFlat ? length : !namesParts ? 0 : length <= SHORT ? length : 1, plan, hold, depth);
+  }
+
+  /** Writes a plain array of the items from `start` up to `end`. */
+  items(items: unknown[], start: number, end: number, plan: Plan, hold: Hold, depth: number): void {
+    const each = plan.spreads ? plan : (plan.items ?? (hold === NONE ? undefined : SURFACE));
+    const positions = plan.spreads || hold !== NONE ? undefined : plan.positions;
+    this.inbox.put(tape.ARRAY, end - start);
+    let at = start;
     try {
-      for (; at < length; at++) {
+      for (; at < end; at++) {
         if (each !== undefined && (positions === undefined || positions[Math.min(at, 63)])) {
-          this.value(items[at], each, isKept, depth);
+          this.value(items[at], each, hold, depth);
         } else this.inbox.put(tape.NULL, 0);
       }
     } catch (error) {
-      throw within(error, items, at);
+      throw Refusal.within(error, items, at);
     }
   }
 
-  private object(object: Members, plan: Plan, isKept: boolean, depth: number): void {
+  /** An object is `isSettled` if all that it inherits may be read ahead. */
+  private object(object: object, plan: Plan, hold: Hold, isSettled: boolean, depth: number): void {
     const { inbox } = this;
+    if (hold === NONE && plan.members !== undefined) return this.members(object, plan, NONE, depth);
+    if (hold !== NONE) this.hold(tape.HELD_OBJECT, object, plan, hold);
     const head = inbox.cell;
-    let tag = tape.OBJECT;
-    if (isKept || (this.holds && plan === WHOLE)) {
-      tag |= isKept ? tape.HELD | tape.PARTIAL : tape.HELD;
-      (this.held ??= []).push(object);
+    inbox.put(tape.OBJECT, 0);
+    const count = this.fields(object as Members, plan, hold, isSettled, depth);
+    if (count > 0 || hold !== NONE) return inbox.amend(head, tape.OBJECT, count);
+    // Whether it is empty can take long to tell, and is seldom asked.
+    inbox.cell = head;
+    this.hold(tape.HELD_OBJECT, object, plan, hold);
+    inbox.put(tape.OBJECT, plan.fields.length);
+    for (const { number } of plan.fields) {
+      inbox.put(tape.NAME, number);
+      inbox.put(tape.ABSENT, 0);
     }
-    inbox.put(tag, 0);
-    const count = plan.members
-      ? this.members(object, plan, plan.members, depth)
-      : this.fields(object, plan, depth);
-    if (count === 0 && !plan.members && !isEmpty(object)) tag |= tape.NOT_EMPTY;
-    inbox.amend(head, tag, count);
   }
 
-  private fields(object: Members, { fields }: Plan, depth: number): number {
+  /** Writes the members that a plan names. For a held object, that includes those that it lacks. */
+  private fields(object: Members, { fields }: Plan, hold: Hold, isSettled: boolean, depth: number): number {
+    const { inbox, manner } = this;
+    const inherits = manner.inherits !== "nothing";
     let at = 0;
     let count = 0;
     try {
       for (; at < fields.length; at++) {
         const field = fields[at];
-        if ((field.isBuiltIn || !this.manner.inherits) && !Object.hasOwn(object, field.key)) continue;
-        const value = object[field.key];
-        if (value === undefined) continue;
-        this.inbox.put(tape.NAME, field.number);
-        this.value(value, field.plan, false, depth);
+        let value;
+        if (field.isBuiltIn) value = memberOf(object, field.key, manner);
+        else if ((inherits && isSettled) || Object.hasOwn(object, field.key)) value = object[field.key];
+        else if (inherits) continue;
+        if (value === undefined && hold === NONE) continue;
+        inbox.put(tape.NAME, field.number);
+        if (value === undefined) inbox.put(tape.ABSENT, 0);
+        else this.value(value, field.plan, hold === ALL ? ALL : NONE, depth);
         count++;
       }
     } catch (error) {
-      throw within(error, object, fields[at].key);
+      throw Refusal.within(error, object, fields[at].key);
     }
     return count;
   }
 
-  private members(object: Members, { fields }: Plan, each: Plan, depth: number): number {
+  /** Writes a plain object of all the members. */
+  members(object: object, plan: Plan, hold: Hold, depth: number): void {
+    const { inbox } = this;
+    const head = inbox.cell;
     let count = 0;
-    for (const key of this.manner.inherits ? keysAndGetters(object) : Object.keys(object)) {
-      const value = object[key];
+    inbox.put(tape.OBJECT, 0);
+    for (const key of typeof object === "object" ? Object.keys(object) : []) {
+      const value = (object as Members)[key];
       if (value === undefined) continue;
-      if (typeof value === "function" && this.manner.isLenient && !this.functions?.includes(value)) {
-        this.method = key;
-        continue;
-      }
       try {
-        if (!this.inbox.string(tape.TEXT, key)) throw new Refusal("has half a surrogate pair in its key");
-        this.value(value, fields.find((field) => field.key === key)?.plan ?? each, false, depth);
+        if (!inbox.string(tape.TEXT, key)) throw new Refusal("has half a surrogate pair in its key");
+        const named = plan.fields.find((field) => field.key === key);
+        this.value(value, named?.plan ?? plan.members ?? SURFACE, hold, depth);
       } catch (error) {
-        throw within(error, object, key);
+        throw Refusal.within(error, object, key);
       }
       count++;
     }
-    return count;
+    inbox.amend(head, tape.OBJECT, count);
   }
-
-  private describe(refusal: Refusal, name: string): JsonglotError {
-    const [path, parents] = [refusal.path.toReversed(), refusal.parents.toReversed()];
-    const subject = (steps: typeof path) => {
-      const spelled = steps.map((step) => (typeof step === "number" ? `[${step}]` : `.${step}`)).join("");
-      return spelled ? `\`${spelled.replace(/^\./, "")}\` in ${name}` : name;
-    };
-    if (!(refusal instanceof TooDeep)) {
-      return toError({ kind: "input", message: `${subject(path)} ${refusal.message}` });
-    }
-    const seen = new Set();
-    const again = parents.findIndex((parent) => seen.size === seen.add(parent).size);
-    if (again >= 0)
-      return toError({ kind: "input", message: `${subject(path.slice(0, again))} contains itself` });
-    const message = `${name} exceeds the nesting depth limit of ${this.manner.depth}; raise it with limits.depth`;
-    return toError({ kind: "depth", message });
-  }
-}
-
-function within(error: unknown, parent: object, step: string | number): unknown {
-  if (error instanceof Refusal) {
-    error.path.push(step);
-    error.parents.push(parent);
-  }
-  return error;
 }
 
 /** Quicker than asking for the prototype. Some plain objects fail it, and are only taken more slowly. */
 function isPlain({ constructor }: { constructor?: unknown }): boolean {
   return constructor === Object || constructor === undefined;
-}
-
-function isEmpty(object: Members): boolean {
-  for (const key in object) if (Object.hasOwn(object, key) && object[key] !== undefined) return false;
-  return true;
-}
-
-/** An object's keys, and what it inherits that is data: the getters of its class, or a prototype's fields. */
-function keysAndGetters(object: object): Iterable<string> {
-  const above = (it: object) => Object.getPrototypeOf(it) as object | null;
-  let parent = above(object);
-  if (parent === Object.prototype) return Object.keys(object);
-  const keys = new Set(Object.keys(object));
-  for (; parent !== null && above(parent) !== null; parent = above(parent)) {
-    for (const [key, property] of Object.entries(Object.getOwnPropertyDescriptors(parent))) {
-      if (property.enumerable || "get" in property) keys.add(key);
-    }
-  }
-  return keys;
 }

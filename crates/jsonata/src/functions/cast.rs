@@ -2,7 +2,7 @@
 
 use jsonglot_eval::policy::ecma;
 use jsonglot_ir::{Leaf, Op, Reads};
-use jsonglot_value::{Heap, Kind, Member, Number, Outcome, Stop, Style, Value, View};
+use jsonglot_value::{Heap, Kind, Member, Number, Outcome, Purpose, Stop, Style, Value, View};
 
 use super::{Body, Definition, pure};
 use crate::leaves::{first, transform};
@@ -57,13 +57,18 @@ fn raise(code: &'static str, message: Option<&str>, otherwise: &str, heap: &Heap
 }
 
 fn copy<'a>(value: Value<'a>, heap: &'a Heap) -> Outcome<'a> {
-    transform::rebuild(value, &|part| as_written(part, heap), heap, 0)
+    let edit = |part: Value<'a>| match part.held() {
+        Some(_) => all_as_written(part, heap, 0),
+        None => as_written(part, heap),
+    };
+    transform::rebuild(value, &edit, heap, 0)
 }
 
 fn all_as_written<'a>(value: Value<'a>, heap: &'a Heap, depth: usize) -> Outcome<'a> {
     if heap.holds_throughout(value, is_as_written)? {
         return Ok(value);
     }
+    let value = value.stand_in(Purpose::Json).unwrap_or(value);
     heap.nest(depth, |depth| match value.view() {
         View::Array(items) => heap.collect(items.iter().map(|&item| all_as_written(item, heap, depth))),
         View::Object(object) => {
@@ -82,7 +87,12 @@ fn is_as_written(value: Value<'_>) -> bool {
     match value.as_float() {
         Some(number) if number.fract() == 0.0 => true,
         Some(number) => number.is_finite() && value.is(to_fifteen_digits(number).into()),
-        None => !value.is_absent() && !value.is_marked() && value.as_function().is_none(),
+        None => {
+            !value.is_absent()
+                && !value.is_marked()
+                && value.as_function().is_none()
+                && value.held().is_none()
+        }
     }
 }
 

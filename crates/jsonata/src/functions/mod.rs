@@ -266,7 +266,10 @@ impl Function {
             self.apply(*context, arguments, host.heap(), Some(host))
         });
         let leaf = leaf.identified_by(std::ptr::from_ref(self).addr() + usize::from(takes_context));
-        leaf.giving(self.gives()).reading(self.reads).copying(0..usize::from(self.copies))
+        leaf.calling(matches!(self.body, Body::Matching(_)))
+            .giving(self.gives())
+            .reading(self.reads)
+            .copying(0..usize::from(self.copies))
     }
 
     /// A leaf of an array of a context and arguments.
@@ -277,5 +280,6 @@ impl Function {
                 _ => Ok(Value::ABSENT),
             }
         })
+        .calling(matches!(self.body, Body::Matching(_)))
     }
 }

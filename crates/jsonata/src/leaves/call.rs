@@ -4,8 +4,8 @@
 
 use jsonglot_eval::arity;
 use jsonglot_eval::policy::sequence::items;
+use jsonglot_ir::Leaf;
 use jsonglot_ir::facts::{Class, Classes, Meaning};
-use jsonglot_ir::{Leaf, Parameters};
 use jsonglot_value::{Kind, Object, Value};
 
 use super::first;
@@ -74,31 +74,6 @@ pub fn spreading(function: Leaf) -> Leaf {
         let [all] = first(operands);
         function.apply(items(&all).get(1..).unwrap_or_default(), host)
     })
-}
-
-/// Like [`spreading`], for a custom function that states its parameters. Also says whether it can use the context.
-pub fn stated(function: Leaf, parameters: &Parameters) -> (Leaf, bool) {
-    let (name, has_context) = (format!("${}", function.name()), parameters.has_context);
-    let signature = parameters.signature.as_deref().map(Signature::parse).transpose();
-    let uses_context = has_context || matches!(&signature, Ok(Some(it)) if it.context().is_some());
-    let leaf = Leaf::closure(function.name().to_owned(), false, move |operands, host| {
-        let ([all], heap) = (first(operands), host.heap());
-        let Some([context, arguments @ ..]) = all.as_array() else { return Ok(Value::ABSENT) };
-        let mut arguments = match &signature {
-            Ok(Some(signature)) => {
-                let mut bound = signature.bind(&name, *context, arguments, heap)?.into_owned();
-                bound.resize(bound.len().max(signature.len()), Value::ABSENT);
-                bound
-            }
-            Ok(None) => arguments.to_vec(),
-            Err((code, message)) => return Err(heap.raise(*code, *message)),
-        };
-        if has_context {
-            arguments.insert(0, *context);
-        }
-        function.apply(&arguments, host)
-    });
-    (leaf, uses_context)
 }
 
 /// `operand...`: an array of them all, those without a value too.

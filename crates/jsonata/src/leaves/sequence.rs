@@ -25,7 +25,7 @@ pub static KEEP: Leaf = arranging("keep", |operands, _| Ok(regathered(first(oper
 
 /// `items`: as [`KEEP`], and an item that stands alone is put in an array.
 pub static KEEP_ITEMS: Leaf = arranging("keep-items", |operands, heap| match first(operands) {
-    [value] if value.as_array().is_some() => Ok(regathered([value], Gather::Kept)),
+    [value] if value.is_array() => Ok(regathered([value], Gather::Kept)),
     [value] => Ok(gathered(heap.copy(items(&value))?, Gather::Kept)),
 })
 .declaring(Meaning::Gather(Gather::Kept));
@@ -74,7 +74,7 @@ pub static TOGETHER: Leaf = arranging("together", |operands, heap| {
     match items(&group) {
         [] => Ok(Value::ABSENT),
         [only] => Ok(*only),
-        all => match heap.charge(all.len()).map(|()| all.iter().any(|item| item.as_array().is_some()))? {
+        all => match heap.charge(all.len()).map(|()| all.iter().any(|item| item.is_array()))? {
             true => heap.append(all.iter().map(items)),
             false => Ok(marked([group], Marks::None)),
         },
@@ -95,7 +95,7 @@ pub static ORIGIN: Leaf = Leaf::pure("origin", |operands, heap| {
 /// `values`: the result of `*`. It is a sequence unless one of them is an array.
 pub static WILDCARD: Leaf = arranging("wildcard", |operands, heap| {
     let [values] = first(operands);
-    if !items(&values).iter().any(|value| value.as_array().is_some()) {
+    if !items(&values).iter().any(|value| value.is_array()) {
         return Ok(marked([values], Marks::Sequence));
     }
     let mut found = heap.list(0)?;
@@ -166,7 +166,7 @@ pub static INDEX_EACH: Leaf = arranging("index-each", |operands, heap| {
 /// The array that is a sequence's only item, or else the sequence.
 fn only_array(sequence: Value<'_>) -> Value<'_> {
     match sequence.as_array() {
-        Some(&[only]) if only.as_array().is_some() => only,
+        Some(&[only]) if only.is_array() => only,
         _ => sequence,
     }
 }
@@ -179,6 +179,10 @@ fn choices(verdict: Value<'_>, position: usize, count: usize, heap: &Heap) -> Re
 }
 
 fn choose<'a>([source, verdict]: [Value<'a>; 2], heap: &'a Heap) -> Outcome<'a> {
+    if let (Some(len), Some(number)) = (source.array_len(), verdict.as_f64().filter(|it| it.is_finite())) {
+        let item = position_of(number, len).and_then(|position| source.item(position));
+        return Ok(Value::marked(heap.copy(item.as_slice())?, Marks::Sequence));
+    }
     let all = items(&source);
     let chosen = match positions(&verdict, all.len(), &TRUTH, heap)? {
         Some(positions) => {
@@ -187,7 +191,7 @@ fn choose<'a>([source, verdict]: [Value<'a>; 2], heap: &'a Heap) -> Outcome<'a> 
             heap.collect(positions.into_iter().map(|position| Ok(all[position])))?
         }
         None if !TRUTH.test(verdict, heap)? => Value::array(&[]),
-        None if source.as_array().is_some() => source,
+        None if source.is_array() => source,
         None => heap.array(all)?,
     };
     Ok(marked([chosen], Marks::Sequence))
@@ -198,7 +202,7 @@ fn marked([value]: [Value<'_>; 1], marks: Marks) -> Value<'_> {
 }
 
 fn regathered([value]: [Value<'_>; 1], gather: Gather) -> Value<'_> {
-    match value.as_array() {
+    match value.as_plain_array() {
         Some(items) if value.marks() == Marks::Sequence => gathered(items, gather),
         _ => value,
     }

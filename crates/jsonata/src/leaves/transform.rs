@@ -191,6 +191,9 @@ impl<'a> Editor<'a> {
     /// adds has no copy, and serves as its own original.
     fn throughout(&self, original: Value<'a>, copy: Value<'a>, depth: usize) -> Outcome<'a> {
         let heap = self.heap;
+        if original.held().is_some() {
+            return Ok(original);
+        }
         match (original.view(), copy.view()) {
             (View::Array(items), View::Array(copies)) => heap.nest(depth, |depth| {
                 with_items(original, items, heap, |at, item| self.throughout(item, copies[at], depth))
@@ -220,7 +223,7 @@ impl<'a> Editor<'a> {
 }
 
 /// A deep copy in which each object has an address of its own. `edit` replaces each part before it is copied, and
-/// a member for which it gives no value is left out.
+/// a member for which it gives no value is left out. A host's container that it leaves is not copied.
 pub fn rebuild<'a>(
     value: Value<'a>,
     edit: &dyn Fn(Value<'a>) -> Outcome<'a>,
@@ -228,6 +231,9 @@ pub fn rebuild<'a>(
     depth: usize,
 ) -> Outcome<'a> {
     let value = edit(value)?;
+    if value.held().is_some() {
+        return Ok(value);
+    }
     match value.view() {
         View::Array(items) => {
             heap.nest(depth, |depth| heap.collect(items.iter().map(|&item| rebuild(item, edit, heap, depth))))

@@ -11,7 +11,7 @@ use super::scope::Name;
 use super::{Context, Lowerer, Want};
 use crate::functions::matching::OTHER;
 use crate::functions::{self, Body, Function};
-use crate::leaves::call::{ARGUMENTS, binder, function_or, stated};
+use crate::leaves::call::{ARGUMENTS, binder, function_or};
 use crate::leaves::sequence::CLOSE;
 use crate::parse::tree::{Form, Node};
 use crate::policy::{FUNCTION, ON_CONTEXT, OPERATOR, TRUTH};
@@ -53,6 +53,9 @@ impl<'t> Lowerer<'t> {
         let b = self.b;
         b.at(node.span, || match (&node.form, node.as_name()) {
             (Form::Variable(name), _) if !name.is_empty() => self.known(name).unwrap_or_else(|| {
+                if b.library().is_open {
+                    return b.variable(name);
+                }
                 if !self.settings.step_functions && functions::is_only_in_step_functions(name) {
                     return b.fault(
                         Some(other),
@@ -142,19 +145,9 @@ impl<'t> Lowerer<'t> {
     ) -> Expr {
         match callee {
             Callee::BuiltIn(function) => self.built_in(function, arguments, cx, want),
-            Callee::Custom(function) => self.custom(function, arguments, cx),
+            Callee::Custom(function) => self.b.leaf(function, arguments),
             Callee::Value(local) => self.call_value(self.b.get(local), arguments, cx, want),
         }
-    }
-
-    fn custom(&self, function: &Leaf, arguments: Vec<Expr>, cx: Option<Local>) -> Expr {
-        let b = self.b;
-        let Some(parameters) = b.library().parameters.get(function.name()) else {
-            return b.leaf(function, arguments);
-        };
-        let (leaf, uses_context) = stated(function.clone(), parameters);
-        let context = cx.filter(|_| uses_context).map_or_else(|| b.null(), |cx| b.get(cx));
-        b.leaf(&leaf, [b.leaf(&ARGUMENTS, std::iter::once(context).chain(arguments))])
     }
 
     fn call_value(&self, function: Expr, arguments: Vec<Expr>, cx: Option<Local>, want: Want) -> Expr {

@@ -19,6 +19,7 @@ pub fn evaluator(settings: Settings, library: Arc<Library>, names: Vec<String>) 
     let scope = format!("eval {names:?} ");
     Leaf::closure("$eval", false, move |operands, host| {
         let ([text], heap) = (first(operands), host.heap());
+        let can_wait = host.can_wait();
         let Some(text) = text.as_str() else { return Ok(Value::ABSENT) };
         let code = heap.remember(format!("{scope}{text}"), |heap| {
             heap.charge(STEPS + text.len().saturating_mul(STEPS_PER_BYTE))?;
@@ -27,7 +28,7 @@ pub fn evaluator(settings: Settings, library: Arc<Library>, names: Vec<String>) 
                 .map_err(|error| refusal(&error, heap))?;
             let nothing = b.absent();
             b.finish(nothing).map_err(|error| refusal(&error, heap))?;
-            let (code, bytes) = standalone(lambda);
+            let (code, bytes) = standalone(lambda, can_wait);
             Ok((code, bytes + text.len()))
         })?;
         run(heap.function(code, &[])?, &operands[1..], host)

@@ -13,7 +13,7 @@ use super::eval::evaluator;
 use super::scope::{Binding, Name};
 use super::{Context, Lowerer, Want};
 use crate::functions::{Body, cast};
-use crate::leaves::call::{UNSTATED, binder, spreading, stated};
+use crate::leaves::call::{UNSTATED, binder, spreading};
 use crate::leaves::transform::{COPY, EDIT, INSIDE, REBUILD, UPDATE};
 use crate::parse::tree::{Form, Lambda, Node};
 use crate::policy::TRUTH;
@@ -103,15 +103,7 @@ impl<'t> Lowerer<'t> {
                 _ => b.leaf(&function.spreading_leaf(), [all]),
             }),
             Callee::Custom(function) => {
-                let (arity, leaf) = match b.library().parameters.get(name) {
-                    Some(parameters) => {
-                        let (leaf, uses_context) = stated(function.clone(), parameters);
-                        self.survey.passes_context |= uses_context;
-                        (parameters.arity, leaf)
-                    }
-                    None => (UNSTATED, spreading(function.clone())),
-                };
-                self.variadic(arity, |_, all| b.leaf(&leaf, [all]))
+                self.variadic(UNSTATED, |_, all| b.leaf(&spreading(function.clone()), [all]))
             }
             Callee::Value(local) => b.get(local),
         })

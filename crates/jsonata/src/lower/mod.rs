@@ -32,7 +32,11 @@ use survey::Survey;
 
 pub fn program(b: &IrBuilder<'_>, settings: Settings) -> Result<Expr, Error> {
     let tree = parse(b, settings.edition)?.tree;
-    let mut lowerer = Lowerer::new(b, settings, &tree, Survey::of(&tree), None)?;
+    let mut survey = Survey::of(&tree);
+    // Any value may be a function of the host's, which is given its caller's context.
+    survey.passes_context |= b.library().is_open;
+    survey.has_functions |= b.library().is_open;
+    let mut lowerer = Lowerer::new(b, settings, &tree, survey, None)?;
     lowerer.scope.bind(Name::Variable("$"), Binding::Local(Local::INPUT));
     let result = lowerer.whole(&tree, Local::INPUT);
     Ok(if lowerer.survey.calls_patterns { b.leaf(&matching::WITHOUT_NEXT, [result]) } else { result })

@@ -161,7 +161,8 @@ impl<'t> Lowerer<'t> {
         }
         for name in cells.needed.into_iter().filter(|&name| names.insert(name)) {
             let cell = b.local();
-            definitions.push((cell, b.leaf(&cells::NEW, self.known(name))));
+            let outer = self.known(name).or_else(|| b.library().is_open.then(|| b.variable(name)));
+            definitions.push((cell, b.leaf(&cells::NEW, outer)));
             self.scope.bind(Name::Variable(name), Binding::Cell(cell));
         }
         names

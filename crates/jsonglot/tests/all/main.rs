@@ -2,5 +2,6 @@
 #![cfg(all(test, feature = "default"))]
 
 mod host;
+mod host_values;
 mod library;
 mod limits;

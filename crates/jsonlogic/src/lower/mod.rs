@@ -162,7 +162,7 @@ impl<'s> Lowerer<'_, 's> {
         let (b, name, written) = (self.b, entry.key, entry.value);
         let operands = written.as_list().unwrap_or(std::slice::from_ref(&entry.value));
         if let Some(function) = b.library().function(name) {
-            let has_context = b.library().parameters.get(name).is_some_and(|it| it.has_context);
+            let has_context = b.library().contextual.iter().any(|it| it == name);
             let context = has_context.then(|| scope.data(b));
             return b.leaf(function, context.into_iter().chain(self.rules(operands, scope)));
         }

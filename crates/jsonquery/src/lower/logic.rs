@@ -58,8 +58,7 @@ fn is_total(expr: &Expr, depth: usize) -> bool {
         | Node::Object(_) => true,
         Node::Path(_, steps, _) => !steps.iter().any(policy::may_refuse),
         Node::Prim(In, _, operands) => operands.last().is_some_and(|list| {
-            matches!(list.node, Node::Array(_))
-                || list.constant().is_some_and(|list| list.as_array().is_some())
+            matches!(list.node, Node::Array(_)) || list.constant().is_some_and(|list| list.is_array())
         }),
         Node::Prim(Equal | NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual | Is(_), ..) => true,
         Node::Prim(Add | Subtract | Multiply | Divide | Remainder | Power | Abs | ToNumber | ToText, ..) => {

@@ -62,10 +62,10 @@ impl Heap {
         self.fault.take().map_or_else(|| Fault::new(Cause::Run, "the run stopped"), |fault| *fault)
     }
 
-    /// Takes the fault if a program may catch it, and leaves it pending if it is a limit.
+    /// Takes the fault if a program may catch it, and otherwise leaves it pending.
     pub fn catch(&self, stop: Stop) -> Result<Fault, Stop> {
         match self.fault(stop) {
-            fault @ Fault { cause: Cause::Limit(_), .. } => Err(self.stop(fault)),
+            fault @ Fault { cause: Cause::Limit(_) | Cause::Host, .. } => Err(self.stop(fault)),
             fault => Ok(fault),
         }
     }
@@ -106,8 +106,15 @@ impl Heap {
         if text.len() < 64 { Ok(()) } else { self.charge(text.len() / 16) }
     }
 
+    /// Makes the next charge look at the limits and the host.
+    pub(crate) fn end_slice(&self) {
+        self.granted.set(self.steps_spent());
+        self.fuel.set(0);
+    }
+
     #[cold]
     fn refuel(&self) -> Result<(), Stop> {
+        self.check_host()?;
         let spent = self.granted.get().saturating_add(self.fuel.replace(0).unsigned_abs());
         let left = self.limits.steps_for(self.input.get()).checked_sub(spent);
         let slice = left.unwrap_or(0).min(self.slice());
@@ -126,9 +133,10 @@ impl Heap {
         self.is_cancelled = Some(is_cancelled);
     }
 
-    /// Fails if the run is out of time or has been cancelled.
+    /// Fails if the run is out of time, has been cancelled, or has failed to fetch from the host.
     #[inline]
     pub fn check_interrupts(&self) -> Result<(), Stop> {
+        self.check_host()?;
         if self.limits.timeout.and(self.deadline).is_some_and(|end| Instant::now() >= end) {
             Err(self.exceed(Limit::Time))
         } else if self.is_cancelled.as_ref().is_some_and(|is_cancelled| is_cancelled()) {

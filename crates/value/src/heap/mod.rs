@@ -4,7 +4,7 @@ mod budget;
 mod stack;
 
 use std::alloc::Layout;
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::ops::Range;
 use std::ptr::NonNull;
 use std::rc::Rc;
@@ -15,6 +15,7 @@ use bumpalo::Bump;
 
 use crate::code::Codes;
 use crate::grow::Buffers;
+use crate::host::Link;
 use crate::key::Hints;
 use crate::read::Stacks;
 use crate::throughout::Passed;
@@ -47,7 +48,7 @@ pub struct Heap {
     /// Says whether the host wants the run to stop.
     is_cancelled: Option<Arc<dyn Fn() -> bool + Send + Sync>>,
     /// The size of the input, which default limits grow with. While that is being read, it is unbounded.
-    input: Cell<usize>,
+    pub(crate) input: Cell<usize>,
     /// Bytes held outside the arena on the run's behalf.
     pub(crate) outside: Cell<usize>,
     /// Its own size when that was last measured: with each slice of steps, and each new chunk.
@@ -56,6 +57,9 @@ pub struct Heap {
     /// Whether the next run needs more cleaning up than resetting the arena.
     pub(crate) needs_cleanup: Cell<bool>,
     pub(crate) verbatim: Cell<bool>,
+    /// The way to the host's values, which only the outermost heap has, and whether this run has any.
+    pub(crate) link: OnceCell<Box<Link>>,
+    pub(crate) has_host_values: Cell<bool>,
     pub(crate) codes: RefCell<Codes>,
     pub(crate) passed: Passed,
     pub(crate) buffers: RefCell<Buffers>,
@@ -106,6 +110,8 @@ impl Heap {
             fault: Cell::default(),
             needs_cleanup: Cell::default(),
             verbatim: Cell::default(),
+            link: OnceCell::new(),
+            has_host_values: Cell::default(),
             codes: RefCell::default(),
             passed: RefCell::default(),
             buffers: RefCell::default(),
@@ -126,6 +132,7 @@ impl Heap {
             is_cancelled: self.is_cancelled.clone(),
             input: self.input.clone(),
             verbatim: self.verbatim.clone(),
+            has_host_values: self.has_host_values.clone(),
             parent: Some(self.into()),
             ..Self::with_arena(
                 fallibly(|| Bump::try_with_capacity(capacity)).unwrap_or_default(),
@@ -184,6 +191,7 @@ impl Heap {
         self.fuel.set(self.granted.get() as i64);
         self.input.set(usize::MAX);
         self.outside.set(0);
+        self.has_host_values.set(false);
     }
 
     #[inline(never)]
@@ -216,6 +224,7 @@ impl Heap {
         *self.passed.get_mut() = None;
         self.buffers.get_mut().clear();
         self.guests.get_mut().clear();
+        self.link.get_mut().into_iter().for_each(|link| link.clear());
         self.verbatim.set(false);
         self.measured.set(0);
         self.overflow = Bump::new();

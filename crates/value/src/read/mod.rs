@@ -17,7 +17,7 @@ use scan::BLOCK;
 use sweep::Landmark;
 use token::{space, word};
 
-use crate::object::Origin;
+use crate::whole::Origin;
 use crate::{Demand, Extent, Heap, Key, Limit, Member, Number, Outcome, Stop, Value};
 
 /// The items and members of the containers that are being read, the innermost last.
@@ -156,14 +156,6 @@ impl Heap {
             return Err(self.exceed(Limit::Memory));
         }
         crate::fallibly(|| stack.try_reserve(1)).map_err(|_| self.out_of_memory())
-    }
-
-    /// The whole of an object that was read in part and kept.
-    pub(crate) fn complete<'a>(&'a self, origin: Origin<'a>) -> Outcome<'a> {
-        match origin {
-            Origin::Text(text) => self.read(text, &Demand::whole()),
-            Origin::Tree(tree) => self.import(tree, &Demand::whole()),
-        }
     }
 }
 

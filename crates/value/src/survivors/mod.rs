@@ -16,8 +16,9 @@ use std::ops::Range;
 use foldhash::HashSet;
 
 use crate::merge::{Edit, Revision};
-use crate::object::{Header, Origin};
+use crate::object::Header;
 use crate::ranges::Ranges;
+use crate::whole::Origin;
 use crate::{Closure, Heap, Identity, Key, Member, Object, Roots, Stop, Value, View};
 use chunk::Chunk;
 
@@ -208,6 +209,10 @@ impl<'r> Survivors<'r> {
 
     fn value(&mut self, value: Value<'r>) {
         self.visited += 1;
+        if let Some(held) = value.held() {
+            self.is_stuck |= matches!(self.place(address(held.home)), Place::Region(_));
+            return;
+        }
         match value.view() {
             View::Text(text) | View::Verbatim(text) => self.text(text),
             View::Number(_) => {
@@ -256,7 +261,7 @@ impl<'r> Survivors<'r> {
                 match header.origin {
                     Some(Origin::Text(text)) => this.text(text),
                     Some(Origin::Tree(tree)) => _ = this.keep(tree),
-                    None => {}
+                    Some(Origin::Host(_)) | None => {}
                 }
                 if let Some(index) = header.index {
                     this.keep(index);

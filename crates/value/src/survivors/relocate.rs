@@ -9,7 +9,8 @@ use foldhash::HashMap;
 
 use super::{Place, Record, Survivors, address};
 use crate::merge::{Journal, Revision};
-use crate::object::{Header, Index, Origin};
+use crate::object::{Header, Index};
+use crate::whole::Origin;
 use crate::{Closure, Code, Heap, Key, Outcome, Roots, Stop, Value};
 
 /// Survivors whose bytes have been copied. The references that it returns point at the copies, and must not be read
@@ -139,7 +140,7 @@ impl<'r, 't> Mover<'r, 't> {
                 let origin = match header.origin {
                     Some(Origin::Text(text)) => Some(Origin::Text(self.text(text)?)),
                     Some(Origin::Tree(tree)) => Some(Origin::Tree(self.moved(tree))),
-                    None => None,
+                    Some(Origin::Host(_)) | None => None,
                 };
                 // An index lies in the same heap as its header, and belongs to no other.
                 let index = header.index.map(|index| {
