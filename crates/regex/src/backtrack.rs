@@ -7,6 +7,7 @@
 use jsonglot_value::{Heap, Stop};
 
 use super::instructions::{Direction, Fork, Instruction, Instructions};
+use super::starts::Starts;
 use super::tree::{Assertion, Tree};
 use super::{Match, class};
 
@@ -17,6 +18,7 @@ const MOST_MEMO: usize = 64 << 20;
 
 pub struct Backtracker {
     instructions: Instructions,
+    starts: Starts,
     groups: usize,
     splits_pairs: bool,
 }
@@ -24,7 +26,12 @@ pub struct Backtracker {
 impl Backtracker {
     pub fn new(tree: &Tree, unrolls: bool) -> Self {
         let Tree { splits_pairs, .. } = *tree;
-        Self { instructions: Instructions::of(tree, unrolls), groups: tree.names.len(), splits_pairs }
+        Self {
+            instructions: Instructions::of(tree, unrolls),
+            starts: Starts::of(&tree.root),
+            groups: tree.names.len(),
+            splits_pairs,
+        }
     }
 
     pub fn find(
@@ -34,7 +41,7 @@ impl Backtracker {
         is_sticky: bool,
         heap: &Heap,
     ) -> Result<Option<Match>, Stop> {
-        let Instructions { all, registers, memos, starts, .. } = &self.instructions;
+        let Instructions { all, registers, memos, .. } = &self.instructions;
         heap.charge(32 + registers)?;
         let memo_words = memos.saturating_mul(text.len() - start + 1).div_ceil(64);
         let mut search = Search {
@@ -52,10 +59,10 @@ impl Backtracker {
         let mut at = start;
         loop {
             if !has_one_start {
-                let cannot_start = |byte: &&u8| byte.is_ascii() && starts >> **byte & 1 == 0;
-                let skipped = text.as_bytes().iter().skip(at).take_while(cannot_start).count();
-                heap.charge(skipped / 4)?;
-                at += skipped;
+                let next = self.starts.next(text.as_bytes(), at);
+                heap.charge((next.unwrap_or(text.len()) - at) / 4)?;
+                let Some(next) = next else { return Ok(None) };
+                at = at.max(text.floor_char_boundary(next));
             }
             if let Some(end) = search.run(0, at)? {
                 let group = |number| search.group(number).map(|(start, end)| whole(text, start, end));

@@ -97,17 +97,13 @@ pub struct Instructions {
     pub registers: usize,
     /// How many forks have a memo.
     pub memos: usize,
-    /// A bit for each ASCII character at which a match may start.
-    pub starts: u128,
     /// Whether counted repetitions are written out where that gives their forks memos.
     unrolls: bool,
 }
 
 impl Instructions {
     pub fn of(tree: &Tree, unrolls: bool) -> Self {
-        let starts = if tree.root.may_be_empty() { u128::MAX } else { starts(&tree.root) };
-        let mut this =
-            Self { all: Vec::new(), registers: 2 * (tree.names.len() + 1), memos: 0, starts, unrolls };
+        let mut this = Self { all: Vec::new(), registers: 2 * (tree.names.len() + 1), memos: 0, unrolls };
         this.node(&tree.root, Direction::Forward, tree.is_regular);
         this.all.push(Instruction::Accept);
         this
@@ -211,21 +207,5 @@ impl Instructions {
                 self.all[head] = Instruction::Loop { counter, least, most, exit, fork };
             }
         }
-    }
-}
-
-/// A bit for each ASCII character that a node may take first.
-fn starts(node: &Node) -> u128 {
-    match node {
-        Node::Class(class) => Set::of(class).ascii,
-        Node::Sequence(nodes) => {
-            let optional = nodes.iter().take_while(|node| node.may_be_empty()).count();
-            nodes.iter().take(optional + 1).fold(0, |bits, node| bits | starts(node))
-        }
-        Node::Either(nodes) => nodes.iter().fold(0, |bits, node| bits | starts(node)),
-        Node::Group(_, body) => starts(body),
-        Node::Repeat(repeat) => starts(&repeat.body),
-        Node::Assert(_) | Node::Look { .. } => 0,
-        Node::Reference { .. } => u128::MAX,
     }
 }

@@ -20,6 +20,7 @@ mod class;
 mod instructions;
 mod linear;
 mod parse;
+mod starts;
 #[cfg(test)]
 mod tests;
 mod tree;
