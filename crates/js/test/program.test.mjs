@@ -182,7 +182,10 @@ test("sql gives a filter, a wider one, or a refusal", () => {
   assert.deepEqual([wider.exact, wider.params, wider.caveats[0].span.start], [false, [18], 14]);
   assert.match(sql(adult, { to: "postgres", json: "body" }).where, /"body"/);
   assert.throws(() => sql(adult, { to: "postgres" }), /either `columns` or `json`/);
-  assert.throws(() => sql({ vra: "age" }, { to: "sqlite", columns, dialect: "jsonlogic" }), /unknown operator/);
+  assert.throws(
+    () => sql({ vra: "age" }, { to: "sqlite", columns, dialect: "jsonlogic" }),
+    /unknown operator/,
+  );
   const unknown = sql("$isAdult(age)", { to: "sqlite", columns, dialect: "jsonata", partial: true });
   assert.deepEqual([unknown.where, unknown.exact, unknown.caveats.length], ["TRUE", false, 1]);
 });
