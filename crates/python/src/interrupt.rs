@@ -7,12 +7,13 @@ use std::time::{Duration, Instant};
 
 use jsonglot::internal::*;
 use jsonglot::{Error, ErrorKind, Limit, Session};
+use pyo3::exceptions::PyException;
 use pyo3::prelude::*;
 
 /// Asking may mean waiting for the interpreter's lock, so it is done no more often than this.
 const INTERVAL: Duration = Duration::from_millis(100);
 
-pub const CANCELLED: ErrorKind = ErrorKind::Limit(Limit::Cancelled);
+const CANCELLED: ErrorKind = ErrorKind::Limit(Limit::Cancelled);
 
 thread_local! {
     /// The exception that is stopping this thread's run.
@@ -21,14 +22,22 @@ thread_local! {
 }
 
 /// A session whose runs stop when a signal handler raises an exception, or after [`cancel`].
-pub fn session() -> Box<Session> {
-    let mut session = Box::<Session>::default();
+pub fn session() -> Session {
+    let mut session = Session::new();
     session.cancel_when(is_pending);
     session
 }
 
+/// Notes an exception that Python's code raised during a run. As with `except Exception`, a program cannot catch a
+/// `KeyboardInterrupt` or a `SystemExit`.
+pub fn note(py: Python<'_>, exception: &PyErr) {
+    if !exception.is_instance_of::<PyException>(py) {
+        cancel(exception.clone_ref(py));
+    }
+}
+
 /// Stops this thread's run, in a way that the program cannot catch. [`take`] then returns the exception.
-pub fn cancel(exception: PyErr) {
+fn cancel(exception: PyErr) {
     PENDING.set(Some(exception));
 }
 
@@ -49,6 +58,11 @@ pub fn check_row(row: usize) -> Result<(), Error> {
     } else {
         Ok(())
     }
+}
+
+/// Whether a batch must end with this error, whatever it does with others.
+pub fn is_stopping(error: &Error) -> bool {
+    error.kind() == CANCELLED || PENDING.with_borrow(Option::is_some)
 }
 
 /// The exception that stopped the run, if one did.

@@ -1,11 +1,13 @@
 //! The native half of the Python module. `python/jsonglot/__init__.py` is the other.
 
 mod column;
-mod convert;
+mod data;
 mod interrupt;
 mod program;
 mod rule_set;
+mod settings;
 mod sql;
+mod worker;
 
 use std::error::Error as _;
 
@@ -37,10 +39,18 @@ fn raise(error: Error) -> PyErr {
     Python::attach(|py| exception(py, &error).map_or_else(|failed| failed, PyErr::from_value))
 }
 
+/// Starts this thread's random numbers anew, as a forked process would otherwise repeat its parent's.
+#[pyfunction]
+fn seed(seed: u64) {
+    fastrand::seed(seed);
+}
+
 #[pymodule]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_function(wrap_pyfunction!(sql::sql_filter, module)?)?;
+    module.add_function(wrap_pyfunction!(data::plain, module)?)?;
+    module.add_function(wrap_pyfunction!(seed, module)?)?;
     module.add_class::<rule_set::Index>()?;
     module.add_class::<program::Program>()
 }

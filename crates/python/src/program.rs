@@ -1,153 +1,56 @@
 //! The compiled program, as Python sees it.
 
-use std::cell::Cell;
 use std::collections::HashMap;
 use std::sync::Arc;
-use std::time::Duration;
 
 use jsonglot::internal::*;
-use jsonglot::{Builder, Dialect, Document, Error, ErrorKind, FunctionError, Input, Limits, Output, Session};
-use jsonglot_value::{Demand, Heap};
-use pyo3::exceptions::PyException;
+use jsonglot::{Dialect, Error, ErrorKind, Input, Output, Session};
+use jsonglot_eval::analyse::demand;
+use jsonglot_value::{Heap, Stop, Value};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedStr;
-use pyo3::types::{PyBytes, PyDict, PyTuple};
-use serde_json::Value;
+use pyo3::types::{PyBytes, PyDict, PyString};
+use pyo3::{PyTraverseError, PyVisit};
 
 use crate::column::{self, Mode};
-use crate::convert::{Converter, Keys};
-use crate::{exception, interrupt, raise};
+use crate::data::{self, Plan};
+use crate::settings::{Function, Settings};
+use crate::{exception, interrupt, raise, worker};
 
 /// For a text longer than this, releasing the interpreter's lock is worth its cost.
 pub const LONG: usize = 64 << 10;
 
-/// How a program is compiled: `Settings` in Python.
-#[derive(FromPyObject)]
-struct Settings {
-    dialect: Option<String>,
-    options: HashMap<String, String>,
-    variables: HashMap<String, Py<PyAny>>,
-    functions: HashMap<String, Py<PyAny>>,
-    exclude: Vec<String>,
-    samples: Vec<Py<PyAny>>,
-    schema: Option<Py<PyAny>>,
-    limits: LimitSettings,
-    strict: bool,
-    log: Option<Py<PyAny>>,
-}
-
-#[derive(FromPyObject)]
-struct LimitSettings {
-    steps: Option<u64>,
-    memory: Option<usize>,
-    depth: Option<usize>,
-    timeout: Option<f64>,
-}
-
-fn to_tree(object: &Bound<'_, PyAny>) -> Result<Value, Error> {
-    let heap = Heap::default();
-    let value = Converter::default().import(object, (&Demand::whole(), &Keys::default()), false, &heap, 0);
-    value.and_then(|value| heap.export(value)).map_err(|stop| Error::of(heap.fault(stop), ErrorKind::Input))
-}
-
-fn to_document(object: &Bound<'_, PyAny>) -> PyResult<Document> {
-    to_tree(object).and_then(|tree| Document::from_value(&tree)).map_err(raise)
-}
-
-fn call(function: &Py<PyAny>, operands: &[Value]) -> Result<Value, FunctionError> {
-    Python::attach(|py| {
-        let (heap, converter) = (Heap::default(), Converter::default());
-        let object = |tree| {
-            heap.import(tree, &Demand::whole()).and_then(|value| converter.export(py, value, &heap, 0))
-        };
-        let operands = operands
-            .iter()
-            .map(object)
-            .collect::<Result<Vec<_>, _>>()
-            .map_err(|stop| heap.fault(stop).message)?;
-        let result = function.bind(py).call1(PyTuple::new(py, operands)?).inspect_err(|error| {
-            // As with `except Exception`, a program cannot catch a `KeyboardInterrupt` or a `SystemExit`.
-            if !error.is_instance_of::<PyException>(py) {
-                interrupt::cancel(error.clone_ref(py));
-            }
-        });
-        Ok(to_tree(&result?)?)
-    })
-}
-
-impl Settings {
-    /// The builder for each dialect.
-    fn builders(self, py: Python<'_>) -> PyResult<impl Fn(Dialect) -> Builder> {
-        let LimitSettings { steps, memory, depth, timeout } = self.limits;
-        let limits = depth.into_iter().fold(
-            memory.into_iter().fold(steps.into_iter().fold(Limits::default(), Limits::steps), Limits::memory),
-            Limits::depth,
-        );
-        let timeout = timeout
-            .map(Duration::try_from_secs_f64)
-            .transpose()
-            .map_err(|error| raise(Error::new(ErrorKind::Usage, error.to_string())))?;
-        let limits = timeout.into_iter().fold(limits, Limits::timeout);
-        let variables = self
-            .variables
-            .into_iter()
-            .map(|(name, value)| Ok((name, to_tree(value.bind(py)).map_err(raise)?)));
-        let variables = variables.collect::<PyResult<Vec<_>>>()?;
-        let samples =
-            self.samples.iter().map(|sample| to_document(sample.bind(py))).collect::<PyResult<Vec<_>>>()?;
-        let schema = self.schema.map(|schema| to_document(schema.bind(py))).transpose()?;
-        let functions: Vec<_> =
-            self.functions.into_iter().map(|(name, function)| (name, Arc::new(function))).collect();
-        let log = self.log.map(Arc::new);
-        Ok(move |dialect: Dialect| {
-            let mut builder =
-                samples.iter().fold(dialect.builder().limits(limits).strict(self.strict), Builder::sample);
-            builder = schema.iter().fold(builder, Builder::schema);
-            builder = self.options.iter().fold(builder, |builder, (name, value)| builder.option(name, value));
-            builder = variables.iter().fold(builder, |builder, (name, value)| builder.variable(name, value));
-            builder = self.exclude.iter().fold(builder, |builder, name| builder.exclude(name));
-            builder = functions.iter().cloned().fold(builder, |builder, (name, function)| {
-                builder.function(&name, move |operands| call(&function, operands))
-            });
-            log.iter().cloned().fold(builder, |builder, log| {
-                builder.log(move |value| drop(call(&log, std::slice::from_ref(value))))
-            })
-        })
-    }
-}
-
 /// A compiled program. Threads may share it, and it can be pickled.
-#[pyclass(frozen, module = "jsonglot._native")]
+#[pyclass(frozen, weakref, module = "jsonglot._native")]
 pub struct Program {
     pub program: jsonglot::Program,
-    keys: Keys,
+    /// What is copied ahead of the input, and of each variable with its name.
+    input: Arc<Plan>,
+    variables: Vec<(data::Name, Arc<Plan>)>,
     #[pyo3(get)]
     dialect: &'static str,
     settings: Py<PyAny>,
+    functions: Vec<Function>,
 }
 
-/// Does `work` in this thread's session, with these variables bound.
+type Variables<'v, 'py> = Option<&'v Bound<'py, PyDict>>;
+
+/// Does `work` in this thread's session, with copies of these variables bound.
 fn in_session<T>(
-    variables: Option<&Bound<'_, PyDict>>,
+    variables: Variables<'_, '_>,
     work: impl FnOnce(&mut Session) -> PyResult<T>,
 ) -> PyResult<T> {
-    thread_local!(static SPARE: Cell<Option<Box<Session>>> = const { Cell::new(None) });
-    let mut session = SPARE.take().unwrap_or_else(interrupt::session);
-    let variables = variables
-        .into_iter()
-        .flatten()
-        .map(|(name, value)| Ok((name.extract::<String>()?, to_document(&value)?)));
-    let variables = variables.collect::<PyResult<Vec<_>>>()?;
-    for (name, value) in &variables {
-        session.bind(name, value.clone());
-    }
-    let result = work(&mut session);
-    for (name, _) in &variables {
-        session.unbind(name);
-    }
-    SPARE.set(Some(session));
-    // A run that was interrupted always fails.
-    result.or_else(|error| interrupt::take().and(Err(error)))
+    let variables =
+        variables.map(|dict| dict.items().extract::<Vec<(String, Bound<'_, PyAny>)>>()).transpose()?;
+    let copies = variables.iter().flatten().map(|(name, value)| Ok((name, data::to_document(value)?)));
+    let copies = copies.collect::<PyResult<Vec<_>>>()?;
+    worker::with(|Matcher { session, .. }| {
+        copies.iter().for_each(|(name, value)| _ = session.bind(name, value.clone()));
+        let result = work(session);
+        copies.iter().for_each(|(name, _)| _ = session.unbind(name));
+        result
+    })
 }
 
 impl Program {
@@ -155,16 +58,36 @@ impl Program {
         session.run(&self.program, Input::Text(text))?.to_json()
     }
 
-    fn run<'a, 'py>(
-        &'a self,
-        session: &'a mut Session,
-        converter: &mut Converter<'py>,
+    fn load<'a>(
+        &self,
+        data: &Bound<'_, PyAny>,
+        bound: Variables<'_, '_>,
+        heap: &'a Heap,
+    ) -> Result<Given<'a>, Stop> {
+        let input = Given::input(data::load(data, &None, &self.input, heap)?);
+        let Some(bound) = bound else { return Ok(input) };
+        let mut values = heap.list(self.variables.len())?;
+        for (name, plan) in &self.variables {
+            let value = bound.get_item(name).ok().flatten();
+            values.push(value.map_or(Ok(Value::ABSENT), |value| data::load(&value, name, plan, heap))?)?;
+        }
+        Ok(Given { variables: values.finish(), ..input })
+    }
+
+    /// The result on Python data, if there is one.
+    fn data<'py>(
+        &self,
+        session: &mut Session,
         data: &Bound<'py, PyAny>,
-    ) -> Result<Output<'a>, Error> {
-        session.run_loaded(&self.program, |heap| {
-            let value = converter.import(data, (self.program.demand(), &self.keys), false, heap, 0);
-            value.map(|value| (value, 0)).map_err(|stop| Error::of(heap.fault(stop), ErrorKind::Input))
-        })?
+        variables: Variables<'_, '_>,
+    ) -> Result<Option<Bound<'py, PyAny>>, Error> {
+        let load = |heap| {
+            self.load(data, variables, heap).map_err(|stop| Error::of(heap.fault(stop), ErrorKind::Input))
+        };
+        let result: Output<'_> = session.run_given(&self.program, None, load)??;
+        (!result.is_absent())
+            .then(|| result.convert(|value, heap| data::export(data.py(), value, heap)))
+            .transpose()
     }
 }
 
@@ -173,16 +96,28 @@ impl Program {
     #[new]
     fn new(source: &str, settings: Bound<'_, PyAny>) -> PyResult<Self> {
         let (py, extracted) = (settings.py(), settings.extract::<Settings>()?);
-        let (named, builders) = (extracted.dialect.clone(), extracted.builders(py)?);
+        let (named, (builders, functions)) = (extracted.dialect.clone(), extracted.builders(py)?);
         let dialect =
             named.map_or_else(|| Dialect::detect_with(source, &builders), |id| id.parse()).map_err(raise)?;
         let program = builders(dialect).compile(source).map_err(raise)?;
+        let (input, variables) = demand::of_host(program.unit());
+        let variables = (program.unit().variables.iter().zip(&variables))
+            .map(|((name, _), demand)| (Some(PyString::intern(py, name).unbind()), Plan::of(py, demand)));
+        let (input, variables) = (Plan::of(py, &input), variables.collect());
         Ok(Self {
-            keys: Keys::of(py, program.demand()),
             program,
+            input,
+            variables,
             dialect: dialect.name(),
             settings: settings.unbind(),
+            functions,
         })
+    }
+
+    /// Lets Python collect a program whose function leads back to it, as a method of its owner does.
+    fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {
+        visit.call(&self.settings)?;
+        self.functions.iter().try_for_each(|function| visit.call(&**function))
     }
 
     /// Runs the program on Python data. If there is no value, it gives `default`.
@@ -194,13 +129,9 @@ impl Program {
         variables: Option<&Bound<'py, PyDict>>,
         default: Option<Bound<'py, PyAny>>,
     ) -> PyResult<Option<Bound<'py, PyAny>>> {
-        let (data, mut converter) = (data.unwrap_or_else(|| py.None().into_bound(py)), Converter::default());
-        in_session(variables, |session| match self.run(session, &mut converter, &data).map_err(raise)? {
-            result if result.is_absent() => Ok(default),
-            result => {
-                result.convert(|value, heap| converter.export(py, value, heap, 0)).map(Some).map_err(raise)
-            }
-        })
+        let data = data.unwrap_or_else(|| py.None().into_bound(py));
+        Ok(worker::with(|worker| self.data(&mut worker.session, &data, variables).map_err(raise))?
+            .or(default))
     }
 
     /// Runs the program on a JSON text, and gives JSON text.
@@ -217,19 +148,69 @@ impl Program {
         })
     }
 
-    /// Runs the program on each of a list of JSON texts, while other threads run.
-    #[pyo3(signature = (texts, /, *, variables = None))]
-    fn eval_batch(
+    /// Runs the program on each of a list of rows. A string is JSON text and gives that, and other threads run while
+    /// such rows do. Any other row is data and gives data.
+    ///
+    /// A row that fails raises its error. With `on_error="null"` it gives `None`, and with `"error"` that error.
+    #[pyo3(signature = (rows, /, *, variables = None, on_error = "fail"))]
+    fn eval_batch<'py>(
         &self,
-        py: Python<'_>,
-        texts: Vec<PyBackedStr>,
-        variables: Option<&Bound<'_, PyDict>>,
-    ) -> PyResult<Vec<String>> {
+        py: Python<'py>,
+        rows: Vec<Bound<'py, PyAny>>,
+        variables: Option<&Bound<'py, PyDict>>,
+        on_error: &str,
+    ) -> PyResult<Vec<Option<Bound<'py, PyAny>>>> {
+        if !["fail", "null", "error"].contains(&on_error) {
+            return Err(PyValueError::new_err(r#"`on_error` is "fail", "null" or "error""#));
+        }
+        let ends_batch = |error: &Error| on_error == "fail" || interrupt::is_stopping(error);
+        let outcome = |row: usize, result: Result<Option<Bound<'py, PyAny>>, Error>| {
+            result.or_else(|error| {
+                let exception = exception(py, &error)?;
+                exception.setattr("row", row)?;
+                if ends_batch(&error) {
+                    Err(PyErr::from_value(exception))
+                } else {
+                    Ok((on_error == "error").then_some(exception))
+                }
+            })
+        };
+        let mut results = Vec::with_capacity(rows.len());
         in_session(variables, |session| {
-            let run = |(row, text): (usize, &PyBackedStr)| {
-                interrupt::check_row(row).and_then(|()| self.text(session, text))
-            };
-            py.detach(|| texts.iter().enumerate().map(run).collect::<Result<_, _>>()).map_err(raise)
+            for alike in
+                rows.chunk_by(|a, b| a.is_instance_of::<PyString>() && b.is_instance_of::<PyString>())
+            {
+                let first = results.len();
+                if let [row] = alike
+                    && !row.is_instance_of::<PyString>()
+                {
+                    let result = interrupt::check_row(first).and_then(|()| self.data(session, row, None));
+                    results.push(outcome(first, result)?);
+                    session.release();
+                    continue;
+                }
+                let texts: Vec<_> = alike.iter().map(|row| row.extract::<PyBackedStr>()).collect();
+                let mut outputs = Vec::with_capacity(texts.len());
+                py.detach(|| {
+                    for (row, text) in (first..).zip(&texts) {
+                        let text = text
+                            .as_ref()
+                            .map_err(|_| Error::new(ErrorKind::Input, "the text has a lone surrogate"));
+                        outputs.push(
+                            interrupt::check_row(row).and(text).and_then(|text| self.text(session, text)),
+                        );
+                        if let Some(Err(error)) = outputs.last()
+                            && ends_batch(error)
+                        {
+                            break;
+                        }
+                    }
+                });
+                for (row, output) in (first..).zip(outputs) {
+                    results.push(outcome(row, output.map(|text| Some(PyString::new(py, &text).into_any())))?);
+                }
+            }
+            Ok(results)
         })
     }
 
@@ -251,9 +232,9 @@ impl Program {
         self.program.warnings().iter().map(|warning| exception(py, warning)).collect()
     }
 
-    fn _explain(&self, text: &str) -> PyResult<(String, String)> {
-        let explanation =
-            in_session(None, |session| session.explain(&self.program, Input::Text(text)).map_err(raise))?;
+    fn _explain(&self, data: &Bound<'_, PyAny>) -> PyResult<(String, String)> {
+        let data = data::to_document(data)?;
+        let explanation = in_session(None, |session| session.explain(&self.program, &data).map_err(raise))?;
         Ok((explanation.to_string(), explanation.to_json()))
     }
 
@@ -277,8 +258,9 @@ impl Program {
         buffers: (&[u8], &[u8], &[u8]),
         boolean: bool,
         null_on_error: bool,
+        spark_type: &Bound<'py, PyAny>,
     ) -> PyResult<[Bound<'py, PyBytes>; 3]> {
-        let mode = Mode { boolean, null_on_error };
+        let mode = Mode { boolean, null_on_error, spark_type: &data::to_tree(spark_type)? };
         let column = in_session(None, |session| {
             py.detach(|| column::run(session, &self.program, buffers.into(), mode)).map_err(raise)
         })?;

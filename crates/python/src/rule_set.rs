@@ -1,6 +1,6 @@
 //! The native half of `RuleSet`.
 
-use std::cell::{Cell, RefCell};
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use jsonglot::internal::*;
@@ -9,9 +9,9 @@ use jsonglot_value::{Demand, Heap};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList};
 
-use crate::convert::{Converter, Keys};
+use crate::data::{self, Plan};
 use crate::program::{LONG, Program};
-use crate::{exception, interrupt, raise};
+use crate::{exception, raise, worker};
 
 /// A rule's result, if it was asked for.
 type Kept = Option<Py<PyAny>>;
@@ -20,55 +20,48 @@ type Kept = Option<Py<PyAny>>;
 #[derive(Default)]
 pub struct Index {
     set: RuleSet,
-    /// The keys for the demand that the set last had.
-    keys: Mutex<(Arc<Demand>, Arc<Keys>)>,
+    /// The plan for the demand that the set last had.
+    plan: Mutex<(Arc<Demand>, Arc<Plan>)>,
+    /// How many threads are changing the set. A match may run Python's code while it holds the set's lock, so no thread
+    /// may hold the interpreter's lock while it waits for the set's.
+    changing: AtomicUsize,
 }
 
 impl Index {
-    fn keys(&self, py: Python<'_>, demand: &Arc<Demand>) -> Arc<Keys> {
-        let mut known = self.keys.lock().unwrap_or_else(PoisonError::into_inner);
+    fn plan(&self, py: Python<'_>, demand: &Arc<Demand>) -> Arc<Plan> {
+        let mut known = self.plan.lock().unwrap_or_else(PoisonError::into_inner);
         if !Arc::ptr_eq(&known.0, demand) {
-            *known = (demand.clone(), Keys::of(py, demand).into());
+            *known = (demand.clone(), Plan::of(py, demand));
         }
         known.1.clone()
+    }
+
+    fn change(&self, py: Python<'_>, change: impl FnOnce(&RuleSet) -> bool + Send) {
+        self.changing.fetch_add(1, Ordering::SeqCst);
+        py.detach(|| change(&self.set));
+        self.changing.fetch_sub(1, Ordering::SeqCst);
     }
 
     fn run(
         &self,
         matcher: &mut Matcher,
-        event: &Bound<'_, PyAny>,
+        event: &Py<PyAny>,
         text: Option<&str>,
         [only_first, with_results]: [bool; 2],
     ) -> Result<Matches<Kept>, Error> {
-        let (py, converter) = (event.py(), RefCell::new(Converter::default()));
         let mut export = |output: &Output<'_>| {
             output
-                .convert(|value, heap| converter.borrow().export(py, value, heap, 0))
-                .map(|it| Some(it.unbind()))
+                .convert(|value, heap| Python::attach(|py| Ok(Some(data::export(py, value, heap)?.unbind()))))
         };
         let query = &mut Query { only_first, result: with_results.then_some(&mut export) };
-        match text {
-            Some(text) if text.len() > LONG && !with_results => py.detach(|| {
-                matcher.run(&self.set, Input::Text(text), &mut Query { only_first, result: None })
-            }),
-            Some(text) => matcher.run(&self.set, Input::Text(text), query),
-            None => matcher.run_loaded(
-                &self.set,
-                |heap: &Heap, demand| {
-                    let value = converter.borrow_mut().import(
-                        event,
-                        (demand, &self.keys(py, demand)),
-                        false,
-                        heap,
-                        0,
-                    );
-                    value
-                        .map(|value| (value, 0))
-                        .map_err(|stop| Error::of(heap.fault(stop), ErrorKind::Input))
-                },
-                query,
-            ),
+        if let Some(text) = text {
+            return matcher.run(&self.set, Input::Text(text), query);
         }
+        let load = |heap, demand: &Arc<Demand>| {
+            let value = Python::attach(|py| data::load(event.bind(py), &None, &self.plan(py, demand), heap));
+            value.map(|value| (value, 0)).map_err(|stop| Error::of(Heap::fault(heap, stop), ErrorKind::Input))
+        };
+        matcher.run_loaded(&self.set, load, query)
     }
 }
 
@@ -80,15 +73,15 @@ impl Index {
     }
 
     fn insert(&self, py: Python<'_>, name: &str, program: &Program) {
-        py.detach(|| self.set.insert(name, program.program.clone()));
+        self.change(py, |set| set.insert(name, program.program.clone()));
     }
 
     fn remove(&self, py: Python<'_>, name: &str) {
-        py.detach(|| self.set.remove(name));
+        self.change(py, |set| set.remove(name));
     }
 
-    fn unindexed(&self) -> Vec<String> {
-        self.set.unindexed()
+    fn unindexed(&self, py: Python<'_>) -> Vec<String> {
+        py.detach(|| self.set.unindexed())
     }
 
     /// The names of the rules that match, or pairs of name and result, and the failures by name.
@@ -99,17 +92,17 @@ impl Index {
         only_first: bool,
         with_results: bool,
     ) -> PyResult<(Bound<'py, PyList>, Bound<'py, PyDict>)> {
-        thread_local!(static SPARE: Cell<Option<Box<Matcher>>> = const { Cell::new(None) });
-        let (py, text) = (event.py(), is_text.then(|| event.extract()).transpose()?);
-        let mut matcher = SPARE.take().unwrap_or_else(|| {
-            let mut matcher = Box::<Matcher>::default();
-            matcher.session = *interrupt::session();
-            matcher
-        });
-        let matches = self.run(&mut matcher, event, text, [only_first, with_results]);
-        SPARE.set(Some(matcher));
-        interrupt::take()?;
-        let (matches, failures) = (matches.map_err(raise)?, PyDict::new(py));
+        let (py, text): (_, Option<&str>) = (event.py(), is_text.then(|| event.extract()).transpose()?);
+        let (matches, failures) = (
+            worker::with(|matcher| {
+                let event = event.as_unbound();
+                let mut run = || self.run(matcher, event, text, [only_first, with_results]);
+                let is_long = text.is_some_and(|text| text.len() > LONG);
+                if is_long || self.changing.load(Ordering::SeqCst) > 0 { py.detach(run) } else { run() }
+                    .map_err(raise)
+            })?,
+            PyDict::new(py),
+        );
         matches.failures().try_for_each(|(name, error)| failures.set_item(name, exception(py, error)?))?;
         let found =
             if with_results { PyList::new(py, matches.iter()) } else { PyList::new(py, matches.names()) };

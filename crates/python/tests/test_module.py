@@ -104,6 +104,12 @@ def test_programs_that_an_earlier_release_pickled_open():
     assert (total.dialect, total.eval({"lines": [{"price": 2}, {"price": 5}]})) == ("jsonata", 7)
 
 
+def test_rule_sets_that_an_earlier_release_pickled_open():
+    rules = pickle.loads((Path(__file__).parent / "d179f77.pickle").read_bytes())
+    assert rules.results({"age": 20, "n": -2}) == [("adult", True), ("size", 6)]
+    assert [len(rules[name].warnings) for name in rules] == [0, 1]
+
+
 def test_programs_and_errors_are_pickled():
     program = jsonglot.compile({"all": [{"var": ""}, {"size": 1}]}, vacuous_all=True, functions={"size": abs})
     assert pickle.loads(pickle.dumps(program)).eval([]) is True

@@ -100,3 +100,12 @@ def test_threads_match_while_the_set_changes():
     for reader in readers:
         reader.join()
     assert (wrong, len(rules.matches(event))) == ([], 301)
+
+
+def test_a_result_from_text_has_the_members_that_the_rule_did_not_read():
+    rules = jsonglot.RuleSet(
+        {"a": jsonglot.compile("m[x > 1]"), "b": jsonglot.compile("{'in': [m[x > 1]]}", "jsonata")}
+    )
+    text, item = '{"m": [{"x": 2, "y": {"z": "keep"}}]}', {"x": 2, "y": {"z": "keep"}}
+    assert rules.results(text=text) == [("a", item), ("b", {"in": [item]})]
+    assert rules.first(text=text) == [("a", item)]

@@ -90,6 +90,19 @@ def test_results_are_typed_columns(spark):
         column("a", "text")
 
 
+def test_spark_neither_rewrites_a_number_nor_reads_one_from_a_string(spark):
+    def column(source, returns):
+        return apply(spark, udf(jsonglot.compile(source, "jsonata"), returns, "null"), ['{"n": 12345678.5}'])[
+            0
+        ]
+
+    assert column("n", "string") == "12345678.5"
+    nested = column("{'a': [n, {'k': n}, 'NaN'], 'm': {'k': n}}", "a array<string>, m map<string, string>")
+    assert nested == (["12345678.5", '{"k":12345678.5}', "NaN"], {"k": "12345678.5"})
+    assert [column(text, "number") for text in ["'NaN'", "'Infinity'", "'1'"]] == [None, None, None]
+    assert column("{'d': '-Infinity', 'e': n}", "d float, e double") == (None, 12345678.5)
+
+
 def test_releases_without_arrow_udf_use_pandas(spark, monkeypatch):
     monkeypatch.delattr("pyspark.sql.functions.arrow_udf", raising=False)
     test_null_rows_and_missing_values_give_null(spark)

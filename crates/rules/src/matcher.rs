@@ -69,6 +69,13 @@ impl Matcher {
         self.search(set, None, load, query)
     }
 
+    /// Gives back the memory of an unusually large match, and lets go of the host's objects.
+    #[inline]
+    pub fn release(&mut self) {
+        self.heap.release();
+        self.session.release();
+    }
+
     fn search<'a, T: Default, E>(
         &'a mut self,
         set: &RuleSet,
@@ -102,8 +109,7 @@ impl Matcher {
                 return query.judge(session.run(program, input));
             }
             let Ok(output) = session.run_loaded(program, |own| {
-                // What is yet to be fetched from a host may have such a scalar.
-                if heap.has_verbatim() || heap.has_host_values() {
+                if heap.may_meet_verbatim() {
                     own.expect_verbatim();
                 }
                 Ok::<_, Infallible>((event, size))
@@ -157,8 +163,7 @@ pub fn with_matcher<T>(mut work: impl FnMut(&mut Matcher) -> T) -> T {
     let in_spare = SPARE.try_with(|spare| {
         let matcher = &mut *spare.try_borrow_mut().ok()?;
         let result = work(matcher);
-        matcher.heap.release();
-        matcher.session.release();
+        matcher.release();
         Some(result)
     });
     in_spare.ok().flatten().unwrap_or_else(|| work(&mut Matcher::default()))

@@ -161,6 +161,11 @@ pub impl Limits {
         self.timeout.is_some()
     }
 
+    /// The memory limit before it grows with the input.
+    fn base_memory(&self) -> usize {
+        self.memory_for(0)
+    }
+
     /// Whether any small amount of work stays within them.
     fn is_roomy(&self) -> bool {
         self.steps.is_none() && self.memory.is_none() && self.depth >= Limits::default().depth

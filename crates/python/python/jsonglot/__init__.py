@@ -6,12 +6,13 @@ True
 """
 
 import json
+import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 from ._errors import CompileError, Error, InputError, LimitError, RunError, TranslationError, UsageError
-from ._native import Program, __version__
+from ._native import Program, __version__, plain, seed
 from ._rule_set import Matches, RuleSet
 from ._sql import SqlFilter, sql
 
@@ -37,6 +38,9 @@ __all__ = [
     "sql",
     "translate",
 ]
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=lambda: seed(int.from_bytes(os.urandom(8), "little")))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -109,17 +113,18 @@ def compile(
         name.replace("_", "-"): value if isinstance(value, str) else json.dumps(value)
         for name, value in options.items()
     }
+    # The data is copied, so that a pickled program has it as it is now.
     settings = _Settings(
         dialect,
         spelled,
-        dict(variables or {}),
+        plain(dict(variables or {})),
         dict(functions or {}),
         list(exclude),
-        list(samples),
+        [plain(sample) for sample in samples],
         limits or Limits(),
         strict,
         log,
-        None if schema is None else dict(schema),
+        plain(schema),
     )
     try:
         return Program(source, settings)
@@ -154,7 +159,7 @@ def check(program: Any, dialect: str | None = None, **settings: Any) -> list[Err
 
 def explain(program: Any, data: Any, dialect: str | None = None, **settings: Any) -> Explanation:
     """Runs a program on Python data, and shows what each part of it gives."""
-    text, steps = _compiled(program, dialect, settings)._explain(json.dumps(data))
+    text, steps = _compiled(program, dialect, settings)._explain(data)
     return Explanation(text, json.loads(steps))
 
 

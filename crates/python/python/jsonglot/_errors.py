@@ -13,6 +13,8 @@ class Error(ValueError):
     """The error on several lines, with the program underlined."""
     others: list["Error"]
     """The other faults that were found in a program that does not compile."""
+    row: int | None = None
+    """In a batch, the position of the row that failed."""
 
     def __init__(
         self,
@@ -29,7 +31,7 @@ class Error(ValueError):
         self.others = others
 
     def __str__(self) -> str:
-        return str(self.args[0])
+        return str(self.args[0]) if self.row is None else f"row {self.row}: {self.args[0]}"
 
 
 class UsageError(Error):
@@ -41,7 +43,7 @@ class CompileError(Error):
 
 
 class InputError(Error):
-    """The input is not JSON."""
+    """The input is not JSON, or has an object that cannot be converted."""
 
 
 class RunError(Error):

@@ -1,10 +1,12 @@
 from collections.abc import Sequence
-from typing import Any, final
+from typing import Any, Literal, final, overload
 
 from ._errors import Error
 
 __version__: str
 
+def plain(data: Any, /) -> Any: ...
+def seed(seed: int, /) -> None: ...
 def sql_filter(
     program: Program, to: str, table: str, is_mapping: bool, partial: bool, inline: bool
 ) -> tuple[str, list[str]]: ...
@@ -16,9 +18,24 @@ class Program:
         self, data: Any = None, /, *, variables: dict[str, Any] | None = None, default: Any = None
     ) -> Any: ...
     def eval_str(self, text: str, /, *, variables: dict[str, Any] | None = None) -> str: ...
+    @overload
     def eval_batch(
-        self, texts: Sequence[str], /, *, variables: dict[str, Any] | None = None
+        self,
+        rows: Sequence[str],
+        /,
+        *,
+        variables: dict[str, Any] | None = None,
+        on_error: Literal["fail"] = ...,
     ) -> list[str]: ...
+    @overload
+    def eval_batch(
+        self,
+        rows: Sequence[Any],
+        /,
+        *,
+        variables: dict[str, Any] | None = None,
+        on_error: Literal["fail", "null", "error"] = ...,
+    ) -> list[Any]: ...
     @property
     def dialect(self) -> str: ...
     @property
@@ -28,10 +45,10 @@ class Program:
     @property
     def warnings(self) -> list[Error]: ...
     def __getnewargs__(self) -> tuple[str, Any]: ...
-    def _explain(self, text: str) -> tuple[str, str]: ...
+    def _explain(self, data: Any) -> tuple[str, str]: ...
     def _translate(self, to: str, guards: bool) -> tuple[str, dict[str, str], list[str]]: ...
     def _eval_column(
-        self, buffers: tuple[bytes, bytes, bytes], boolean: bool, null_on_error: bool
+        self, buffers: tuple[bytes, bytes, bytes], boolean: bool, null_on_error: bool, spark_type: Any
     ) -> list[bytes]: ...
 
 @final

@@ -47,40 +47,37 @@ def udf(
     """
     if on_error not in ("fail", "null"):
         raise ValueError('`on_error` is "fail" or "null"')
-    schema = None if returns in ("json", "boolean") else _wrapped(returns)
-    run = _untyped_udf(program, returns == "boolean", on_error == "null")
-    if schema is None:
-        return run
+    pickled: bytes = cast(Any, cloudpickle).dumps(program)
+    if returns in ("json", "boolean"):
+        return _untyped_udf(pickled, returns == "boolean", on_error == "null", None)
+    is_ddl = isinstance(returns, str) and (not returns.isidentifier() or _SIMPLE_TYPES.fullmatch(returns))
+    if not (is_ddl or returns == "number" or isinstance(returns, DataType)):
+        raise ValueError('`returns` is "json", "boolean", "string", "number", or a Spark type or schema')
 
     def typed(texts: Column | str) -> Column:
+        # Spark parses DDL for a function's type, once there is a session.
+        result = functions.udf(str, "double" if returns == "number" else returns).returnType
+        run = _untyped_udf(pickled, False, on_error == "null", result.jsonValue())
         # `from_json` reads only containers, so each result is wrapped in an object.
         wrapped = functions.concat(functions.lit('{"result":'), run(texts), functions.lit("}"))
-        mode = "PERMISSIVE" if on_error == "null" else "FAILFAST"
-        return functions.from_json(wrapped, schema, {"mode": mode}).getField("result").alias("jsonglot")
+        # Without the second option, the string "NaN" passes for a number.
+        options = {
+            "mode": "PERMISSIVE" if on_error == "null" else "FAILFAST",
+            "allowNonNumericNumbers": "false",
+        }
+        schema = StructType([StructField("result", result)])
+        return functions.from_json(wrapped, schema, options).getField("result").alias("jsonglot")
 
     return typed
 
 
-def _wrapped(returns: str | DataType) -> str | StructType:
-    """The schema of an object whose one field, `result`, has this type."""
-    if isinstance(returns, DataType):
-        return StructType([StructField("result", returns)])
-    if not isinstance(returns, str) or (
-        returns.isidentifier() and returns != "number" and not _SIMPLE_TYPES.fullmatch(returns)
-    ):
-        raise ValueError('`returns` is "json", "boolean", "string", "number", or a Spark type or schema')
-    is_list_of_fields = re.match(r"\s*(`[^`]*`|\w+)[\s:]+[a-zA-Z]", returns)
-    if is_list_of_fields:
-        return f"result struct<{returns}>"
-    return "result double" if returns == "number" else f"result {returns}"
-
-
-def _untyped_udf(program: Program, boolean: bool, null_on_error: bool) -> Callable[[Column | str], Column]:
-    """The function that gives JSON text or booleans."""
-    pickled: bytes = cast(Any, cloudpickle).dumps(program)
+def _untyped_udf(
+    pickled: bytes, boolean: bool, null_on_error: bool, spark_type: Any
+) -> Callable[[Column | str], Column]:
+    """The function that gives booleans, or JSON text that Spark may go on to read as a type."""
 
     def from_arrow(texts: pa.Array) -> pa.Array:
-        return _evaluate(_compiled(pickled), texts, boolean, null_on_error)
+        return _evaluate(_compiled(pickled), texts, boolean, null_on_error, spark_type)
 
     def from_pandas(texts: pd.Series) -> pd.Series:
         return from_arrow(pa.array(texts, from_pandas=True)).to_pandas()
@@ -103,7 +100,11 @@ def _compiled(pickled: bytes) -> Program:
 
 
 def _evaluate(
-    program: Program, texts: pa.Array | pa.ChunkedArray, boolean: bool, null_on_error: bool
+    program: Program,
+    texts: pa.Array | pa.ChunkedArray,
+    boolean: bool,
+    null_on_error: bool,
+    spark_type: Any = None,
 ) -> pa.Array:
     if texts.type not in (pa.string(), pa.large_string(), pa.null()):
         raise TypeError(f"jsonglot needs a column of JSON text, not of {texts.type}")
@@ -118,7 +119,9 @@ def _evaluate(
         offsets.to_pybytes()[8 * texts.offset :],
         data.to_pybytes() if data else b"",
     )
-    valid, offsets, data = map(pa.py_buffer, program._eval_column(buffers, boolean, null_on_error))
+    valid, offsets, data = map(
+        pa.py_buffer, program._eval_column(buffers, boolean, null_on_error, spark_type)
+    )
 
     def bits(flags: pa.Buffer) -> pa.Buffer:
         return pa.Array.from_buffers(pa.uint8(), rows, [None, flags]).cast(pa.bool_()).buffers()[1]

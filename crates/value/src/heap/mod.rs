@@ -212,6 +212,7 @@ impl Heap {
     /// Gives back what the last run holds beyond an arena of modest size, without waiting for the next.
     #[inline(always)]
     pub fn release(&mut self) {
+        self.link.get_mut().into_iter().for_each(|link| link.values.release());
         if self.needs_cleanup.get() {
             self.clear();
         }

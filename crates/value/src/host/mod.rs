@@ -53,6 +53,14 @@ pub trait HostValues: Any + Send {
     fn is_same(&self, a: usize, b: usize) -> bool {
         a == b
     }
+
+    /// Lets go of the containers of a run that has ended. [`Heap::release`] calls it.
+    fn release(&mut self) {}
+
+    /// Whether a part that is fetched may be a [verbatim](crate::View::Verbatim) scalar.
+    fn has_verbatim(&self) -> bool {
+        true
+    }
 }
 
 /// What a language wants in place of an object, such as a date or a decimal number.
@@ -80,7 +88,7 @@ pub struct Home<'h> {
 
 /// A heap's way to its host.
 pub(crate) struct Link {
-    values: Box<dyn HostValues>,
+    pub values: Box<dyn HostValues>,
     failure: RefCell<Option<Fault>>,
     /// How many containers have been made, in this run and earlier ones. Each is known by its number.
     made: Cell<u64>,
@@ -180,6 +188,12 @@ impl Heap {
     #[inline(always)]
     pub fn has_host_values(&self) -> bool {
         self.has_host_values.get()
+    }
+
+    /// Whether the run has a verbatim scalar, or may yet fetch one.
+    pub fn may_meet_verbatim(&self) -> bool {
+        self.has_verbatim()
+            || (self.has_host_values() && self.link.get().is_some_and(|it| it.values.has_verbatim()))
     }
 
     /// Fails if a fetch has. Whatever has been computed since is then meaningless, a result or another fault alike.
