@@ -211,7 +211,11 @@ impl<'s> Parser<'_, 's> {
             Token::Symbol(_) => {
                 return Err(self.error("S0211", format!("expected a value, found {}", self.found())));
             }
-            Token::End => return Err(self.error("S0207", "expected a value, found the end")),
+            // A bracket that is still open is reported first.
+            Token::End => {
+                self.misplace(start, "S0207", "expected a value, found the end");
+                Form::Null
+            }
         };
         self.advance(Role::Operand).map(|()| self.node(start, form))
     }

@@ -47,7 +47,7 @@ fn started(mut node: Node<'_>) -> Path<'_> {
 }
 
 impl<'s> Parser<'_, 's> {
-    fn misplace(&mut self, span: Span, code: &str, message: &str) {
+    pub(super) fn misplace(&mut self, span: Span, code: &str, message: &str) {
         if self.misplaced.is_none() {
             self.misplaced = Some(self.b.syntax_error(span, Some(code), message));
         }
