@@ -1,8 +1,10 @@
 // `jsonglot/jsonata`, and the package `jsonglot-jsonata`.
 
+import { jsonata } from "./drop-ins/jsonata";
 import { loadOnDemand } from "./engine/module";
 import module from "./jsonata.wasm";
 
-export { jsonata as default } from "./drop-ins/jsonata";
+export default jsonata;
+export const { setDefaults } = jsonata;
 
 loadOnDemand(module);

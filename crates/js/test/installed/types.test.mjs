@@ -10,7 +10,7 @@ const tsc = createRequire(import.meta.url).resolve("typescript/bin/tsc");
 
 test("the declarations serve both kinds of module, without the types of the DOM or of Node", async () => {
   const flags = ["--noEmit", "--strict", "--module", "node16", "--target", "es2022", "--lib", "es2022"];
-  await run(process.execPath, tsc, ...flags, "types/use.mts", "types/use.cts");
+  await run(process.execPath, tsc, ...flags, "types/use.mts", "types/use.cts", "types/stand-ins.mts");
 });
 
 test("the declarations agree with the code under every way of resolving them", async () => {

@@ -14,7 +14,7 @@ const components = () => [
       }),
     ],
   }),
-  field("number", "total", { calculateValue: { _sum: [lineTotals] } }),
+  field("number", "total", { calculateServer: true, calculateValue: { _sum: [lineTotals] } }),
   field("textfield", "approver", {
     conditional: { json: { ">": [{ var: "data.total" }, 100] } },
     validate: { required: true },
@@ -54,5 +54,7 @@ export const cases = {
       ],
     }),
   "lodash's operators": apply({ _groupBy: [{ _sortBy: [{ var: "people" }, "name"] }, "team"] }, { people }),
+  "a Date compared with a number": apply({ ">": [{ var: "due" }, 1000] }, { due: new Date(5000) }),
+  "a Date through lodash": apply({ _head: [{ merge: [{ var: "due" }] }] }, { due: new Date(5000) }),
   "a date operator on a Date": apply({ getDate: { var: "due" } }, { due: new Date(86_400_000) }),
 };
