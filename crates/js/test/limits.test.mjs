@@ -23,8 +23,8 @@ const input = { t: true, f: false, one: [1], few: numbers(64), n: numbers(1000),
 
 /** The rows of one of the tables that hold the native engine to its limits: a dialect, and the rest. */
 const rows = (name) =>
-  [...readFileSync(`../jsonglot/tests/all/limits/${name}.txt`, "utf8").matchAll(/^(\w+) (.*)/gm)].map(
-    (row) => row.slice(1),
+  [...readFileSync(`../jsonglot/tests/all/limits/${name}.txt`, "utf8").matchAll(/^(\w+) (.*)/gm)].map((row) =>
+    row.slice(1),
   );
 const expand = (program, times) => program.replace(/«(.*?)»/g, (_, part) => part.repeat(times));
 
