@@ -183,3 +183,38 @@ fn very_long_and_very_deep_rules() -> Result<()> {
     }
     Ok(())
 }
+
+#[test]
+fn a_rule_that_runs_on_every_ordinary_event_is_listed() -> anyhow::Result<()> {
+    for (dialect, source, is_listed) in [
+        (Dialect::JsonLogic, r#"{"in": ["refund", {"var": "s"}]}"#, false),
+        (Dialect::JsonLogic, r#"{"ends_with": [{"var": "s"}, ".com"]}"#, false),
+        (Dialect::Jsonata, "$contains($lowercase(s), 'refund')", false),
+        (Dialect::JsonLogic, r#"{"in": [{"var": "s"}, "one two three"]}"#, true),
+        (Dialect::JsonLogic, r#"{"!": {"in": ["refund", {"var": "s"}]}}"#, true),
+        (Dialect::JsonLogic, r#"{"starts_with": ["one two three", {"var": "s"}]}"#, true),
+        (Dialect::JsonQuery, r#"regex(.s, "refund", "i")"#, true),
+        (Dialect::Jsonata, "'red' in $split(s, ',')", true),
+    ] {
+        let set = RuleSet::new();
+        set.insert("rule", dialect.compile(source)?);
+        assert_eq!(set.unindexed().len(), usize::from(is_listed), "{source}");
+    }
+    Ok(())
+}
+
+#[test]
+fn rules_may_share_large_sets_of_values() -> anyhow::Result<()> {
+    let set = RuleSet::new();
+    for first in 0..10 {
+        let members: Vec<_> = (first..30_000).collect();
+        set.insert(
+            &first.to_string(),
+            Dialect::JsonLogic.compile(&format!(r#"{{"in": [{{"var": ""}}, {members:?}]}}"#))?,
+        );
+    }
+    for (event, count) in [("2", 3), ("29999", 10), ("30000", 0)] {
+        assert_eq!(set.matches(Input::Text(event))?.names().count(), count);
+    }
+    Ok(())
+}

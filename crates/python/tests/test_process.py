@@ -108,6 +108,11 @@ for call in [
     assert printed(script) == ["True", "True"]
 
 
+def test_large_data_that_repeats_nothing_is_not_refused():
+    rows = [dict.fromkeys("abcdefghijklmnopqrst", n) for n in range(1_000_000)]
+    assert jsonglot.compile("$count($.$keys($))", "jsonata").eval(rows) == 20_000_000
+
+
 def test_a_program_whose_function_leads_back_to_it_is_collected():
     class Owner:
         def __init__(self):

@@ -56,7 +56,8 @@ def udf(
 
     def typed(texts: Column | str) -> Column:
         # Spark parses DDL for a function's type, once there is a session.
-        result = functions.udf(str, "double" if returns == "number" else returns).returnType
+        wanted = "double" if returns == "number" else returns
+        result = functions.udf(lambda text: text, wanted, useArrow=False).returnType
         run = _untyped_udf(pickled, False, on_error == "null", result.jsonValue())
         # `from_json` reads only containers, so each result is wrapped in an object.
         wrapped = functions.concat(functions.lit('{"result":'), run(texts), functions.lit("}"))

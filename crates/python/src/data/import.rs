@@ -1,18 +1,15 @@
 //! From an object to a value. JSON's own types are converted here, and `_objects.py` says what any other stands for.
 
-use std::cell::{Cell, RefCell};
-use std::collections::HashSet;
 use std::ops::Range;
 use std::sync::Arc;
 
-use jsonglot_value::{
-    Cause, Extent, Fault, Heap, Home, Limit, LimitsExt, Member, Number, Outcome, Stop, Value,
-};
+use jsonglot_value::{Cause, Extent, Fault, Heap, Home, Member, Number, Outcome, Stop, Value};
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyBool, PyDict, PyFloat, PyInt, PyList, PyString, PyTuple};
 
 use super::Plan;
+use super::budget::{Budget, Made};
 use super::objects::{Entry, Objects};
 use super::place::{Place, Places, Step};
 use crate::interrupt;
@@ -26,44 +23,6 @@ pub struct Import<'i, 'a> {
     /// Where containers may be left, if they may.
     pub lazily: Option<(&'i Objects, Home<'a>)>,
     pub budget: &'i Budget,
-}
-
-/// Bounds how far data can expand by holding one object in many places. Default limits grow with the input, so they
-/// cannot.
-#[derive(Default)]
-pub struct Budget {
-    /// About the bytes that have been made, and those of them that were made of an object that was seen before.
-    made: Cell<usize>,
-    repeated: Cell<usize>,
-    seen: RefCell<HashSet<usize>>,
-}
-
-impl Budget {
-    /// No object is remembered until this much has been made, so that ordinary data pays nothing.
-    const UNWATCHED: usize = 64 << 20;
-
-    #[inline]
-    fn spend(&self, object: &Bound<'_, PyAny>, bytes: usize, heap: &Heap) -> Result<(), Stop> {
-        self.made.set(self.made.get().saturating_add(bytes));
-        if self.made.get() < Self::UNWATCHED || self.seen.borrow_mut().insert(object.as_ptr().addr()) {
-            return Ok(());
-        }
-        self.repeated.set(self.repeated.get().saturating_add(bytes));
-        match heap.limits().base_memory() {
-            limit if self.repeated.get() > limit => {
-                let message = format!(
-                    "the memory limit of {limit} bytes was exceeded, as the data holds the same objects many times over"
-                );
-                Err(heap.stop(Fault::new(Cause::Limit(Limit::Memory), message)))
-            }
-            _ => Ok(()),
-        }
-    }
-
-    #[inline]
-    fn spend_on_container(&self, object: &Bound<'_, PyAny>, len: usize, heap: &Heap) -> Result<(), Stop> {
-        self.spend(object, len.saturating_mul(32).saturating_add(256), heap)
-    }
 }
 
 /// A container, and how much of it is needed.
@@ -91,9 +50,7 @@ impl<'a> Import<'_, 'a> {
             heap.nest(place.depth, |_| self.object(container, None))
         } else if let Ok(text) = object.cast::<PyString>() {
             let text = text.to_str().map_err(|error| self.failed(py, error, place))?;
-            if text.len() >= 256 {
-                self.budget.spend(object, text.len(), heap)?;
-            }
+            self.budget.spend(object, Made::Text(text.len()), heap)?;
             heap.text(text)
         } else if let Ok(truth) = object.cast::<PyBool>() {
             Ok(truth.is_true().into())
@@ -144,7 +101,7 @@ impl<'a> Import<'_, 'a> {
     fn array(&self, container: Container<'_, '_>, instance: Option<&Bound<'_, PyAny>>) -> Outcome<'a> {
         let Container { parts, extent, place, .. } = container;
         let len = parts.len().map_err(|error| self.failed(parts.py(), error, place))?;
-        self.budget.spend_on_container(instance.unwrap_or(parts), 0, self.heap)?;
+        self.budget.spend(instance.unwrap_or(parts), Made::Container, self.heap)?;
         match self.lazily {
             Some((objects, home)) if len > LONG || extent == Extent::Fetched || instance.is_some() => {
                 home.array(Self::hold(objects, container, instance), len, &[])
@@ -156,9 +113,7 @@ impl<'a> Import<'_, 'a> {
     /// An array of the items at some positions. One that is not needed is null.
     pub fn items(&self, container: Container<'_, '_>, positions: Range<usize>) -> Outcome<'a> {
         let Container { parts, plan, extent, place } = container;
-        if positions.len() > 8 {
-            self.budget.spend_on_container(parts, positions.len(), self.heap)?;
-        }
+        self.budget.spend(parts, Made::Parts(positions.len()), self.heap)?;
         let (list, mut items) = (parts.cast::<PyList>().ok(), self.heap.list(positions.len())?);
         self.heap.charge(positions.len())?;
         for position in positions {
@@ -174,7 +129,7 @@ impl<'a> Import<'_, 'a> {
 
     fn object(&self, container: Container<'_, '_>, instance: Option<&Bound<'_, PyAny>>) -> Outcome<'a> {
         let (Container { parts, plan, extent, place }, heap) = (container, self.heap);
-        self.budget.spend_on_container(instance.unwrap_or(parts), plan.fields.len(), heap)?;
+        self.budget.spend(instance.unwrap_or(parts), Made::Container, heap)?;
         let Some((objects, home)) =
             self.lazily.filter(|_| !matches!(extent, Extent::Written | Extent::Whole))
         else {
@@ -230,9 +185,7 @@ impl<'a> Import<'_, 'a> {
             _ => py.get_type::<PyDict>().call1((parts,)).and_then(|dict| Ok(dict.cast_into()?)),
         };
         let dict = dict.map_err(failed)?;
-        if dict.len() > 8 {
-            self.budget.spend_on_container(parts, dict.len(), heap)?;
-        }
+        self.budget.spend(parts, Made::Parts(dict.len()), heap)?;
         let mut members = heap.list(dict.len())?;
         for (key, member) in dict {
             let key = (key.cast::<PyString>())

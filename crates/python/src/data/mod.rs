@@ -3,6 +3,7 @@
 //! What a program's demand names is copied ahead. Any container of which more may be needed stays where it lies, as [a
 //! host's value](jsonglot_value::HostValues), and `objects` fetches its parts when a run reaches them.
 
+mod budget;
 mod export;
 mod import;
 mod objects;
@@ -16,8 +17,9 @@ use jsonglot::{Document, Error, ErrorKind};
 use jsonglot_value::{Heap, Outcome, Value};
 use pyo3::prelude::*;
 
+use budget::Budget;
 pub use export::export;
-use import::{Budget, Import};
+use import::Import;
 pub use objects::Objects;
 use place::Place;
 pub use plan::Plan;

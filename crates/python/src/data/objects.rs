@@ -9,7 +9,8 @@ use pyo3::prelude::*;
 use pyo3::types::PyString;
 
 use super::Plan;
-use super::import::{Budget, Container, Import};
+use super::budget::Budget;
+use super::import::{Container, Import};
 use super::place::{Place, Places};
 
 /// Room for more entries than this is given back after a run.
