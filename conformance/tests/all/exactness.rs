@@ -39,7 +39,7 @@ fn a_list_may_be_missing_or_null() -> Result<()> {
     }
     let repeated = (r#"{"l": [1, 1]}"#, "[1]");
     assert!(exact_in(Jsonata, "[$distinct(l)]", &[repeated])?.contains(&Computo));
-    exact_in(Jsonata, "[$distinct(l)]", &[repeated, ("{}", "[]")])?;
+    assert!(exact_in(Jsonata, "[$distinct(l)]", &[repeated, ("{}", "[]")])?.contains(&JsonQuery));
     exact_in(Jsonata, "[$distinct(l)]", &[repeated, (r#"{"l": null}"#, "[null]")])?;
     Ok(())
 }
@@ -97,7 +97,12 @@ fn arithmetic_that_may_pass_2_to_the_53_is_exact_only_among_doubles() -> Result<
     assert!(!Answer::Value(whole.into()).agrees(&Answer::Value(rounded.into())));
     assert!(Answer::Value(whole.into()).admits(&Answer::Value(rounded.into()), false));
     let product = r#"{"reduce": [{"var": "l"}, {"*": [{"var": "accumulator"}, {"var": "current"}]}, 1]}"#;
-    for source in [r#"{"*": [123456789, 987654321]}"#, r#"{"*": [{"var": "a"}, {"var": "b"}]}"#, product] {
+    for source in [
+        r#"{"*": [123456789, 987654321]}"#,
+        r#"{"*": ["123456789", 987654321]}"#,
+        r#"{"*": [{"var": "a"}, {"var": "b"}]}"#,
+        product,
+    ] {
         assert_eq!(exact_in(JsonLogic, source, &[(record, whole)])?, []);
     }
     let exact = exact_in(Jsonata, "a * b", &[(record, rounded)])?;
@@ -130,6 +135,8 @@ fn a_name_of_the_hosts_keeps_its_meaning_or_is_refused() -> Result<()> {
         let error = translated(name, source).unwrap_err();
         assert!(error.kind() == ErrorKind::Translation && error.message().contains(why), "{name}: {error}");
     }
+    let declared = Computo.builder().variable("count", &json!(7)).compile(r#"["$", "/count"]"#)?;
+    assert_eq!(Jsonata.translate(&declared)?.compile()?.eval_str("1")?, "7");
     let with = |name| JsonLogic.builder().function(name, |_| Ok(json!(7)));
     let error = JsonQuery.translate(&with("size").compile(r#"{"length": {"var": "l"}}"#)?).unwrap_err();
     assert!(error.message().contains("the function `size` would hide"), "{error}");

@@ -290,6 +290,7 @@ fn meant<'a>(meaning: Meaning, row: &[Value<'a>], heap: &'a Heap) -> Option<Outc
         Meaning::SequenceOf(op) => in_core(op, &row[..1])?,
         Meaning::Same(classes) if class.is(classes) => Ok(first),
         Meaning::Test(classes) => Ok(class.is(classes).into()),
+        Meaning::Unique if !class.is(Classes::ARRAY) => Ok(first),
         Meaning::Unique => {
             let mut seen = ops::ValueSet::default();
             heap.collect(

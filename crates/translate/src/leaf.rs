@@ -45,19 +45,7 @@ impl Translator<'_> {
                 let test = self.junction(false, &tests.collect::<Read<Vec<_>>>()?, &BOOLEAN, false)?;
                 self.unless(test, &value.best(), Classes::ANY - Class::Absent, &subject)
             }
-            Meaning::Unique => {
-                let (item, each) = self.local(value.ours().items());
-                // A sequence differs from the target's list in the same way with and without its repeated items.
-                let mut list = value.best();
-                let is_sequence = |gap: &mut Gap| {
-                    let sides = (gap.ours.classes, gap.theirs.classes);
-                    gap.is_alone || sides == (Class::Absent.into(), Class::EmptyArray.into())
-                };
-                let gaps: Vec<_> = list.gaps.extract_if(.., is_sequence).collect();
-                let unique =
-                    self.keyed(Looping::Unique, &list.assuming(Classes::ARRAY), &ARRAY, item, &each)?;
-                self.unless(unique, &list, Classes::ARRAY, &subject).with_gaps(gaps)
-            }
+            Meaning::Unique => self.unique(&value.best(), &subject)?,
             Meaning::Member => self.member(&with_value(2)?, &subject)?,
             Meaning::Matches => {
                 let text = value.best();
@@ -99,6 +87,30 @@ impl Translator<'_> {
             ),
             Meaning::Sealed => Term { is_sealed: true, ..value },
         })
+    }
+
+    /// An array without its repeated items, and any other value as it is.
+    fn unique(&self, value: &Term, subject: &str) -> Read {
+        let of_list = |mut list: Term| {
+            // A sequence differs from the target's list in the same way with and without its repeated items.
+            let is_sequence = |gap: &mut Gap| {
+                let sides = (gap.ours.classes, gap.theirs.classes);
+                gap.is_alone || sides == (Class::Absent.into(), Class::EmptyArray.into())
+            };
+            let gaps: Vec<_> = list.gaps.extract_if(.., is_sequence).collect();
+            let (item, each) = self.local(list.shape.items());
+            let unique = self.keyed(Looping::Unique, &list.assuming(Classes::ARRAY), &ARRAY, item, &each)?;
+            Ok(self.unless(unique, &list, Classes::ARRAY, subject).with_gaps(gaps))
+        };
+        let other = value.found(Classes::ANY - Classes::ARRAY);
+        let is_guarded =
+            self.guards && !other.cases().is_empty() && !other.ours().classes.meets(Classes::ARRAY);
+        match is_guarded.then(|| self.is(value, Classes::ARRAY)).flatten() {
+            Some(is_list) => {
+                Ok(self.ladder(&[is_list, of_list(value.found(Classes::ARRAY))?, other]).after([value]))
+            }
+            None => of_list(value.clone()),
+        }
     }
 
     fn unshared(&self, subject: &str) -> Read {

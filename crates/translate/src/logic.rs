@@ -262,7 +262,7 @@ impl Translator<'_> {
 
     /// A value, or the fallback if it is missing.
     pub(crate) fn coalesce(&self, value: &Term, missing: Missing, fallback: &Term) -> Read {
-        let passed = if missing == Missing::Absent { Class::Absent.into() } else { Classes::NULLISH };
+        let passed = passed_over(missing);
         if !value.ours().classes.meets(passed) {
             return Ok(value.clone());
         }
@@ -322,6 +322,11 @@ impl Translator<'_> {
         let Some(Presence::Path(base, steps)) = value.presence.as_deref() else { return self.exists(value) };
         self.path_exists(base, steps)
     }
+}
+
+/// The classes for which a default is taken.
+pub fn passed_over(missing: Missing) -> Classes {
+    if missing == Missing::Absent { Class::Absent.into() } else { Classes::NULLISH }
 }
 
 /// Whether only an empty array, of all arrays, is false.

@@ -11,7 +11,7 @@ use jsonglot_ir::{
 use jsonglot_value::{Constant, Demand, Kind, Value, View, with_stack};
 
 use crate::job::Variables;
-use crate::logic::counts_items;
+use crate::logic::{counts_items, passed_over};
 use crate::term::Term;
 use crate::uses::Uses;
 use crate::{Read, Translator};
@@ -120,7 +120,16 @@ impl Translator<'_> {
             Node::If(truth, arms, otherwise) => self.branches(truth, arms, otherwise),
             Node::Logic(logic, operands) => self.logic(*logic, operands),
             Node::Coalesce(missing, operands) => {
-                let mut operands = self.read_all(operands)?.into_iter().rev();
+                let mut reached = Vec::new();
+                for operand in operands {
+                    let term = self.read(operand)?;
+                    let is_last = !term.ours().classes.meets(passed_over(*missing));
+                    reached.push(term);
+                    if is_last {
+                        break;
+                    }
+                }
+                let mut operands = reached.into_iter().rev();
                 let last = operands.next().unwrap_or_else(|| self.literal(Constant::ABSENT));
                 operands.try_fold(last, |fallback, value| self.coalesce(&value, *missing, &fallback))
             }

@@ -11,6 +11,7 @@ use jsonglot_ir::{
 };
 use jsonglot_value::with_stack;
 
+use crate::policy::ecma;
 use crate::policy::sequence::LISTED;
 
 /// A fold's body is visited repeatedly to find what its accumulator can be, unless the fold is nested deeper than this.
@@ -153,6 +154,7 @@ impl<'e> Kinds<'e> {
                 (Meaning::Same(kept), [only]) if only.classes.within(kept) => only.clone(),
                 (Meaning::Alone, [only]) => Shape::array(only.clone(), 1),
                 (Meaning::Sealed | Meaning::Sequence, [only]) => only.clone().marked(),
+                (Meaning::Unique, [only]) => unique(only),
                 (Meaning::Test(_), _) => Classes::BOOL.into(),
                 (Meaning::Regather(gather) | Meaning::Gather(gather), [only]) => {
                     only.or(&gathered(&only.items().or(&only.only(Classes::ANY - Classes::ARRAY)), gather))
@@ -311,6 +313,12 @@ fn object(members: &[[Shape; 2]]) -> Shape {
     }
 }
 
+/// What a value can be without its repeated items.
+fn unique(value: &Shape) -> Shape {
+    let list = Shape::array(value.items(), 0).only(value.classes);
+    value.only(Classes::ANY - Classes::ARRAY).or(&if value.may_be_marked() { list.marked() } else { list })
+}
+
 /// What such items can be when they are gathered.
 fn gathered(items: &Shape, gather: Gather) -> Shape {
     let list = Shape::array(items.clone(), 0);
@@ -410,12 +418,17 @@ pub fn rows<T: Clone>(columns: impl IntoIterator<Item = Vec<T>>) -> Vec<Vec<T>> 
 /// taken to be 1 or more in size.
 pub fn size_of_result(op: Op, operands: &[Shape]) -> f64 {
     use Op::*;
-    let size = |at: usize| operands.get(at).map_or(1.0, |it| it.largest.max(it.items().largest).max(1.0));
-    let second = || operands.get(1)?.value.as_ref()?.get().as_f64().map(f64::abs).filter(|&it| it > 0.0);
+    // Some languages take text for the number that it spells.
+    let constant = |at: usize| {
+        let value = operands.get(at)?.value.as_ref()?.get();
+        value.as_f64().or(value.as_str().map(ecma::parse_number)).map(f64::abs).filter(|&size| size > 0.0)
+    };
+    let largest = |at: usize| operands.get(at).map_or(0.0, |it| it.largest.max(it.items().largest));
+    let size = |at: usize| constant(at).unwrap_or_else(|| largest(at).max(1.0));
     match op {
         Add | Subtract => size(0) + size(1),
-        Multiply => size(0) * second().unwrap_or_else(|| size(1)),
-        Divide => size(0) / second().unwrap_or(1.0),
+        Multiply => size(0) * size(1),
+        Divide => size(0) / constant(1).unwrap_or(1.0),
         Power => size(0).powf(size(1)),
         Sum => size(0) * MANY_ITEMS,
         Product => size(0).powf(MANY_ITEMS),

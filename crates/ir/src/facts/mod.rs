@@ -182,7 +182,7 @@ pub enum Meaning {
     Same(Classes),
     /// `value`: whether it is of these classes.
     Test(Classes),
-    /// `array`: the array without repeated items, by structural equality.
+    /// `value`: an array without its repeated items, by structural equality, and any other value as it is.
     Unique,
     /// `object, key`: its member for a string, or else no value.
     Member,
