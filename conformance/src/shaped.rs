@@ -12,7 +12,7 @@ use jsonglot_ir::facts::{Class, Classes, Shape};
 use serde_json::{Value, json};
 
 use crate::differential::{self, any_json, pick, record};
-use crate::{idioms, node};
+use crate::{idioms, node, sql};
 
 /// A case's program, compiled with these inputs as its sample.
 pub fn sampled<'t>(case: &Case, sample: impl IntoIterator<Item = &'t str>) -> Option<Program> {
@@ -39,7 +39,8 @@ impl Generator<'_> {
         let number = word
             .as_ref()
             .and_then(|word| word.parse::<i32>().ok())
-            .filter(|&it| it.unsigned_abs() < 10_000 || shape.largest == 0.0 || f64::from(it) < shape.largest)
+            // Whether arithmetic can pass 2^53 is judged by the sizes in the sample.
+            .filter(|&it| it < 10_000 || f64::from(it) < shape.largest || classes.meets(Class::Huge))
             .map(|it| i64::from(it) + self.rng.i64(-1..=1));
         Some(match self.rng.choice(classes.iter().collect::<Vec<_>>())? {
             Class::Absent => return None,
@@ -167,13 +168,14 @@ impl Trials {
         );
     }
 
-    /// Tries so many generated programs for each reference, and as many [`idioms`].
+    /// Tries so many generated programs for each reference, and as many [`idioms`] and conditions.
     pub fn of_generated(seed: u64, programs: usize, inputs: usize) -> Self {
         let (mut trials, rng) = (Self::default(), &mut Rng::with_seed(seed));
         differential::references()
             .flat_map(|it| it.cases(seed, programs))
             .for_each(|case| trials.add(&case, inputs, rng));
         (0..programs).for_each(|_| trials.add(&idioms::case(rng), inputs, rng));
+        (0..programs).for_each(|turn| trials.add(&sql::condition(rng, turn), inputs, rng));
         trials
     }
 }

@@ -18,6 +18,11 @@ use crate::differential;
 
 const ROWS: usize = 60;
 
+/// A generated condition, with one record as its input. The dialects take turns.
+pub(crate) fn condition(rng: &mut Rng, turn: usize) -> Case {
+    Case { inputs: vec![rows::typed(rng).to_string()], ..rules::rule(rng, turn) }
+}
+
 /// Some records, and how a table holds them.
 struct Rows {
     name: String,

@@ -34,13 +34,20 @@ fn exact_in(dialect: Dialect, source: &str, records: &[(&str, &str)]) -> Result<
 #[test]
 fn a_list_may_be_missing_or_null() -> Result<()> {
     let found = (r#"{"m": [{"x": 1}]}"#, "true");
-    for other in ["{}", r#"{"m": null}"#] {
-        assert!(exact_in(Jsonata, "$exists(m[x = 1])", &[found, (other, "false")])?.contains(&JsonLogic));
+    let (lacking, null) = (("{}", "false"), (r#"{"m": null}"#, "false"));
+    for records in [&[found, lacking][..], &[found, null], &[found, lacking, null]] {
+        let exact = exact_in(Jsonata, "$exists(m[x = 1])", records)?;
+        assert!(exact.contains(&JsonLogic) && exact.contains(&JsonQuery), "{exact:?}");
     }
+    let (full, empty) = (r#"{"m": [{"l": [1]}]}"#, r#"{"m": [{"l": []}]}"#);
+    exact_in(Jsonata, "$exists(m.l)", &[(full, "true"), (empty, "true"), (r#"{"m": []}"#, "false")])?;
+    exact_in(Jsonata, "$exists(m[$ != 0])", &[found, (r#"{"m": null}"#, "true")])?;
+    assert_eq!(exact_in(Jsonata, "$exists($distinct([m]))", &[("{}", "true")])?.len(), 4);
     let repeated = (r#"{"l": [1, 1]}"#, "[1]");
-    assert!(exact_in(Jsonata, "[$distinct(l)]", &[repeated])?.contains(&Computo));
-    assert!(exact_in(Jsonata, "[$distinct(l)]", &[repeated, ("{}", "[]")])?.contains(&JsonQuery));
-    exact_in(Jsonata, "[$distinct(l)]", &[repeated, (r#"{"l": null}"#, "[null]")])?;
+    let (lacking, null) = (("{}", "[]"), (r#"{"l": null}"#, "[null]"));
+    for records in [&[repeated][..], &[repeated, lacking], &[repeated, null], &[repeated, lacking, null]] {
+        assert_eq!(exact_in(Jsonata, "[$distinct(l)]", records)?.len(), 4, "{records:?}");
+    }
     Ok(())
 }
 

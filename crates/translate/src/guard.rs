@@ -9,7 +9,7 @@ use jsonglot_ir::facts::{Class, Classes, Shape};
 use jsonglot_ir::{Head, Op};
 use jsonglot_value::Constant;
 
-use crate::term::{Gap, Term};
+use crate::term::{Gap, Presence, Term};
 use crate::{Read, Translator};
 
 /// An operator's spelling, for any operands.
@@ -249,6 +249,18 @@ impl Translator<'_> {
         let better =
             closes.then(|| self.replaced(&term, Class::Absent.into(), &self.literal(Constant::NULL)));
         term.or_better(better.flatten())
+    }
+
+    /// For a term that is an array only at times: a test of that, the term where it is, and the term where it is not.
+    pub(crate) fn by_list(&self, term: &Term) -> Option<[Term; 3]> {
+        let [list, other] =
+            [Classes::ARRAY, Classes::ANY - Classes::ARRAY].map(|classes| term.found(classes));
+        let is_either = !list.cases().is_empty() && !other.cases().is_empty();
+        if !self.guards || !is_either || other.ours().classes.meets(Classes::ARRAY) {
+            return None;
+        }
+        let presence = term.presence.clone().filter(|it| matches!(**it, Presence::Path(..)));
+        Some([self.is(term, Classes::ARRAY)?, list, Term { presence, ..other }])
     }
 
     /// An exact test of whether the target's own value is of these classes.

@@ -59,14 +59,14 @@ impl Translator<'_> {
                 term.losing(self.remark(&format!("{subject} treats `$` and empty matches otherwise")))
             }
             Meaning::Regather(gather) if self.kinds.shape(first).may_be_marked() => {
-                self.gathered(value, gather)
+                self.gathered(value.clone(), gather, value.is_sequence)
             }
             Meaning::Regather(_) | Meaning::Sequence => value,
             Meaning::Gather(Gather::Closed) if !value.ours().classes.meets(Classes::ARRAY) => value,
             Meaning::Gather(gather)
                 if value.is_list() && !value.ours().items().classes.meets(Classes::ARRAY) =>
             {
-                let list = self.gathered(value.clone().listed(), gather);
+                let list = self.gathered(value.clone().listed(), gather, value.is_sequence);
                 if gather == Gather::Kept {
                     self.unless(list, &value.assuming(Classes::ANY), Classes::ARRAY, &subject)
                 } else {
@@ -102,15 +102,9 @@ impl Translator<'_> {
             let unique = self.keyed(Looping::Unique, &list.assuming(Classes::ARRAY), &ARRAY, item, &each)?;
             Ok(self.unless(unique, &list, Classes::ARRAY, subject).with_gaps(gaps))
         };
-        let other = value.found(Classes::ANY - Classes::ARRAY);
-        let is_guarded =
-            self.guards && !other.cases().is_empty() && !other.ours().classes.meets(Classes::ARRAY);
-        match is_guarded.then(|| self.is(value, Classes::ARRAY)).flatten() {
-            Some(is_list) => {
-                Ok(self.ladder(&[is_list, of_list(value.found(Classes::ARRAY))?, other]).after([value]))
-            }
-            None => of_list(value.clone()),
-        }
+        let Some([is_list, list, other]) = self.by_list(value) else { return of_list(value.clone()) };
+        let presence = other.presence.clone();
+        Ok(Term { presence, ..self.ladder(&[is_list, of_list(list)?, other]).after([value]) })
     }
 
     fn unshared(&self, subject: &str) -> Read {

@@ -203,10 +203,10 @@ impl Translator<'_> {
 
     /// Whether the source has a value.
     pub(crate) fn exists(&self, term: &Term) -> Read {
+        const ALIKE: &str = "a missing value and an empty one are the same";
         let (value, boolean) = (term.clone().passed_on(), || Shape::from(Classes::BOOL));
         let [absent, present] = [Class::Absent.into(), Classes::ANY - Class::Absent]
             .map(|it| value.clone().narrowed(it).theirs().classes);
-        let is_list = present.within(Classes::ARRAY);
         let test = match (&term.form.head, term.presence.as_deref()) {
             (_, Some(Presence::Path(base, steps))) => self.path_exists(base, steps)?,
             (_, Some(Presence::Test(test))) if test.form.classes.within(Classes::BOOL) => test.clone(),
@@ -219,31 +219,17 @@ impl Translator<'_> {
                 let evaluated = self.term(Head::Truthy, std::slice::from_ref(&value), boolean());
                 self.ladder(&[evaluated, self.literal(true), self.literal(true)])
             }
-            (&Head::Loop(Looping::Filter, item), _) if absent.within(Class::EmptyArray) && is_list => {
-                let any = term.form.like(Head::Loop(Looping::Any, item), term.form.operands.to_vec());
-                // The two loops may differ on a source that is not an array.
-                let is_array =
-                    any.operands.first().is_some_and(|source| source.classes.within(Classes::ARRAY));
-                let is_alike = is_array
-                    || std::ptr::eq((self.target.over)(&any.head), (self.target.over)(&term.form.head));
-                match is_alike && self.spells(&any) && !term.can_fail() {
-                    true => self.spelled(Term::new(any, boolean()))?,
-                    false => self.has_items(&value)?,
-                }
-            }
-            _ if absent.within(Classes::ARRAY) && is_list && !value.shape.may_be_marked() => {
-                self.has_items(&value)?
+            _ if absent.within(Classes::ARRAY) && present.within(Classes::ARRAY) => {
+                let test = self.has_kept(term).map_or_else(|| self.has_items(&value), Ok)?;
+                let is_told = absent.within(Class::EmptyArray) && !term.may_be_empty_list();
+                if is_told { test } else { test.losing(self.remark(ALIKE)) }
             }
             _ => {
                 let Some(missing) = self.is(&value, absent & Classes::ANY) else {
                     return Err(self.unsayable(&self.term(Head::Exists(Vec::new()), &[], boolean()).form));
                 };
                 let test = self.opposite(&missing);
-                if absent.meets(present & Classes::ANY) {
-                    test.losing(self.remark("a missing value and an empty one are the same"))
-                } else {
-                    test
-                }
+                if absent.meets(present & Classes::ANY) { test.losing(self.remark(ALIKE)) } else { test }
             }
         };
         // Asking does not differ on a miss, though reading may.
@@ -253,6 +239,19 @@ impl Translator<'_> {
             read = read.settled();
         }
         Ok(test.after([&read]))
+    }
+
+    /// Whether a filter keeps any item, as a loop that stops at the first, if the target has one that agrees.
+    fn has_kept(&self, filter: &Term) -> Option<Term> {
+        let (form, over) = (&filter.form, self.target.over);
+        let (&Head::Loop(Looping::Filter, item), [source, _]) = (&form.head, &form.operands[..]) else {
+            return None;
+        };
+        let any = form.like(Head::Loop(Looping::Any, item), form.operands.to_vec());
+        // The two loops may differ on a source that is not an array.
+        let is_alike =
+            source.classes.within(Classes::ARRAY) || std::ptr::eq(over(&any.head), over(&form.head));
+        self.spelled(Term::new(any, Classes::BOOL.into())).ok().filter(|_| is_alike && !filter.can_fail())
     }
 
     pub(crate) fn has_items(&self, list: &Term) -> Read {

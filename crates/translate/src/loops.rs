@@ -16,6 +16,17 @@ impl Translator<'_> {
         walked(&source.passed_on().ours(), over).0
     }
 
+    /// The source of a loop to which a lone null is an item that adds nothing, with null counted as no value. One
+    /// default then stands in for both.
+    pub(crate) fn skipping_null(&self, source: Term) -> Term {
+        if !self.guards || self.target.has_no_value || !source.shape.classes.meets(Class::Null) {
+            return source;
+        }
+        let cause = self.cause("a loop", vec![Class::Null.into()], Class::Absent, Class::Null);
+        let shape = source.shape.only(Classes::UNKNOWN - Class::Null);
+        Term { shape, presence: None, ..source }.with_gap(Class::Absent.into(), Class::Null.into(), cause)
+    }
+
     /// A loop with this head over a source. `build` is given the part of the source on which both sides walk alike,
     /// and `of_none` is what the loop gives for no items.
     fn walking(
@@ -208,8 +219,17 @@ impl Translator<'_> {
         map(source, over, body)
     }
 
-    /// Likewise, with each array among them spliced in.
-    pub(crate) fn splicing(&self, source: &Term, over: &'static Over, item: Local, body: &Term) -> Read {
+    /// Likewise, with each array among them spliced in, and gathered in some way.
+    pub(crate) fn splicing(
+        &self,
+        source: &Term,
+        over: &'static Over,
+        item: Local,
+        body: &Term,
+        gather: Gather,
+    ) -> Read {
+        // If the only value is an array that is stored, that is the result, even if it is empty.
+        let may_stay = body.may_be_empty_list();
         let is_sequence = over.reach == Reach::Single;
         let mut body = if is_sequence { body.clone().listed() } else { body.clone() };
         let (is_list, values) = (body.is_list(), body.ours());
@@ -241,22 +261,28 @@ impl Translator<'_> {
             }
         };
         let is_nested = is_sequence && self.items(source, over).may_be_marked();
-        Ok(if is_nested {
-            term.losing(self.remark("an array within a sequence is spliced in otherwise"))
-        } else {
-            term
-        })
+        let remark = || self.remark("an array within a sequence is spliced in otherwise");
+        Ok(self.gathered(if is_nested { term.losing(remark()) } else { term }, gather, !may_stay))
     }
 
-    /// A list as a sequence that is gathered in some way.
-    pub(crate) fn gathered(&self, list: Term, gather: Gather) -> Term {
+    /// A list as a sequence that is gathered in some way. Unless it `is_sequence`, it may also stay the array that it is.
+    pub(crate) fn gathered(&self, list: Term, gather: Gather, is_sequence: bool) -> Term {
+        let is_sequence = is_sequence && gather != Gather::List;
         if matches!(gather, Gather::List | Gather::Open) {
-            return list;
+            return Term { is_sequence, ..list };
         }
-        let (list, gap) = (list.best(), |ours: Shape, theirs: Shape, on: &str, is_alone| {
+        let mut list = Term { is_sequence, ..list.best() };
+        // Where the two sides differ already, the source's list is gathered all the same.
+        for gap in list.gaps.iter_mut().filter(|gap| !gap.is_alone) {
+            let only = if gather == Gather::Closed { gap.ours.items() } else { Shape::default() };
+            let none =
+                if gap.ours.classes.meets(Class::EmptyArray) { Class::Absent.into() } else { Classes::NONE };
+            gap.ours = gap.ours.or(&only).with(none);
+        }
+        let gap = |ours: Shape, theirs: Shape, on: &str, is_alone| {
             let cause = self.cause(&format!("a sequence of {on}"), Vec::new(), ours.classes, theirs.classes);
             Gap { ours, theirs, cause, is_alone }
-        });
+        };
         let (items, mut gaps) = (list.shape.items(), Vec::new());
         if list.shape.classes.meets(Class::EmptyArray) {
             gaps.push(gap(Class::Absent.into(), Class::EmptyArray.into(), "no items", false));

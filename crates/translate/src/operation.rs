@@ -144,6 +144,13 @@ impl Translator<'_> {
         // A policy may give the one operand as it is if the other has no value.
         let lacks = |other: usize| other != at && operands[other].ours().classes.meets(Class::Absent);
         Ok(match is(&ITEM) || (is(&LISTED) && !(0..operands.len()).any(lacks)) {
+            true if is(&ITEM)
+                && let Some([is_list, list, other]) = self.by_list(operand) =>
+            {
+                let is_missing = other.ours().classes.within(Class::Absent);
+                let others = if is_missing { Vec::new() } else { vec![other] };
+                self.ladder(&[is_list, list.listed(), self.array(&others)?]).after([operand])
+            }
             true if operand.is_list() && !(is(&ITEM) && classes.meets(Class::Null)) => {
                 operand.clone().listed()
             }

@@ -44,10 +44,10 @@ impl Translator<'_> {
                 && (is_sure || is_wanted)
                 && is_plain
             {
-                let source = self.path(base, &steps[..at], lookup, false)?;
+                let source = self.skipping_null(self.path(base, &steps[..at], lookup, false)?);
                 let (item, each) = self.local(self.items(&source, &sequence::OVER));
                 let body = self.path(&each, &steps[at..], lookup, false)?;
-                return Ok(self.gathered(self.splicing(&source, &sequence::OVER, item, &body)?, gather));
+                return self.splicing(&source, &sequence::OVER, item, &body, gather);
             }
             reached = reach(&reached, std::slice::from_ref(step), &OR_ABSENT);
         }

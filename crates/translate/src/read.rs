@@ -2,11 +2,12 @@
 
 use std::rc::Rc;
 
+use jsonglot_eval::analyse::kinds::{Kinds, verdicts};
 use jsonglot_eval::policy::{BOOLEAN, STRUCTURAL};
 use jsonglot_ir::facts::{Behaviour, Class, Classes, Operand, Rule, Shape};
 use jsonglot_ir::{
-    Each, Expr, Fold, Form, Head, Junction, Local, Logic, Loop, Looping, Node, Op, Regex, Sort, SortBy,
-    TextUnit, Truth, Walk,
+    Each, Expr, Fold, Form, Head, Junction, Local, Logic, Loop, Looping, Node, Op, Reach, Regex, Sort,
+    SortBy, TextUnit, Truth, Walk,
 };
 use jsonglot_value::{Constant, Demand, Kind, Value, View, with_stack};
 
@@ -207,7 +208,8 @@ impl Translator<'_> {
         if !term.is_list() || !term.gaps.iter().any(|gap| gap.is_alone) {
             return Ok(term);
         }
-        // A sequence is true if it has an item that is.
+        // A sequence is true if it has an item that is. An empty array is as false as no value.
+        let term = Term { is_sequence: true, ..term };
         let (exists, is_true) =
             (self.exists(&term)?, !term.shape.items().classes.meets(truth.may_be(false) | truth.refused));
         Ok(if is_true {
@@ -288,20 +290,33 @@ impl Translator<'_> {
         })
     }
 
-    /// Reads a walk's source, and brings its item into scope.
-    fn enter(&self, walk: &Walk) -> Read {
-        let source = self.read(&walk.source)?;
+    /// Brings a walk's item into scope, and gives its source back.
+    fn enter(&self, walk: &Walk, source: Term) -> Term {
         self.bind(walk.item, self.term(Head::Local(walk.item), &[], self.items(&source, walk.over)));
-        Ok(source)
+        source
     }
 
     fn each(&self, Loop { each, walk, body, gather }: &Loop) -> Read {
-        let (source, over, item) = (self.enter(walk)?, walk.over, walk.item);
+        let (source, over, item) = (self.read(&walk.source)?, walk.over, walk.item);
+        let ignores_null = || {
+            let of_null = Kinds::of(body, [(item, Class::Null.into())]).shape(body);
+            let is_false = |truth| verdicts(truth, &of_null) == Class::False.into();
+            !of_null.classes.can_fail()
+                && match *each {
+                    Each::Filter(truth) => is_false(truth),
+                    Each::Map | Each::FlatMap => of_null.classes == Class::Absent.into(),
+                    _ => false,
+                }
+        };
+        let takes_null =
+            self.guards && over.reach == Reach::Single && source.shape.classes.meets(Class::Null);
+        let source =
+            self.enter(walk, if takes_null && ignores_null() { self.skipping_null(source) } else { source });
         let testing =
             |looping, truth| self.testing(looping, &source, over, item, &self.condition(body, truth)?, truth);
         let list = match *each {
             Each::Map => self.mapping(&source, over, item, &self.read(body)?)?,
-            Each::FlatMap => self.splicing(&source, over, item, &self.read(body)?)?,
+            Each::FlatMap => return self.splicing(&source, over, item, &self.read(body)?, *gather),
             Each::Filter(truth) => testing(Looping::Filter, truth)?,
             Each::Choose(truth) => {
                 let (body, verdicts) = (self.read(body)?, Classes::ANY - Classes::NUMBER - Classes::ARRAY);
@@ -335,11 +350,11 @@ impl Translator<'_> {
                 return self.keyed(Looping::GroupBy, &source, over, item, &self.read(key)?);
             }
         };
-        Ok(self.gathered(list, *gather))
+        Ok(self.gathered(list, *gather, true))
     }
 
     fn reduce(&self, Fold { walk, accumulator, start, body }: &Fold) -> Read {
-        let (source, start) = (self.enter(walk)?, self.read(start)?);
+        let (source, start) = (self.enter(walk, self.read(&walk.source)?), self.read(start)?);
         self.bind(*accumulator, self.term(Head::Local(*accumulator), &[], self.kinds.local(*accumulator)));
         let fold = || self.folding(&source, walk.over, [*accumulator, walk.item], &start, &self.read(body)?);
         // A total is plainer as a sum or a product, and some targets have nothing else.
@@ -384,7 +399,7 @@ impl Translator<'_> {
     }
 
     fn sort(&self, Sort { walk, by, gather, .. }: &Sort) -> Read {
-        let source = self.enter(walk)?;
+        let source = self.enter(walk, self.read(&walk.source)?);
         let (keys, descending, texts) = match by {
             SortBy::Keys(_, keys) if keys.is_empty() => return self.refuse("a sort has no key"),
             SortBy::Keys(order, keys) => {
@@ -408,7 +423,11 @@ impl Translator<'_> {
                 (vec![self.read(key)?], vec![descends], texts)
             }
         };
-        Ok(self.gathered(self.sorting(&source, walk.over, walk.item, &keys, descending, texts)?, *gather))
+        Ok(self.gathered(
+            self.sorting(&source, walk.over, walk.item, &keys, descending, texts)?,
+            *gather,
+            true,
+        ))
     }
 }
 

@@ -26,6 +26,8 @@ pub struct Term {
     pub presence: Option<Rc<Presence>>,
     /// Whether it is one item of a sequence even if it is an array.
     pub is_sealed: bool,
+    /// Whether the source's list is sure to be a sequence, which once finished is never an empty array.
+    pub is_sequence: bool,
 }
 
 pub enum Presence {
@@ -72,7 +74,8 @@ fn operands(shape: &Shape) -> Vec<Operand<'_>> {
 impl Term {
     pub fn new(form: Form, shape: Shape) -> Self {
         let (gaps, lost) = Default::default();
-        Self { form, shape, gaps, lost, better: None, presence: None, is_sealed: false }.described()
+        Self { form, shape, gaps, lost, better: None, presence: None, is_sealed: false, is_sequence: false }
+            .described()
     }
 
     /// The same, with a form that says what it can give.
@@ -229,6 +232,13 @@ impl Term {
             }
         }
         cases
+    }
+
+    /// Whether the source may have a value where the target has an empty array.
+    pub fn may_be_empty_list(&self) -> bool {
+        let has_value = |gap: &Gap| !gap.ours.classes.within(Class::Absent) && !gap.is_lost();
+        (self.shape.classes.meets(Class::EmptyArray) && !self.is_sequence)
+            || self.gaps.iter().any(|gap| gap.theirs.classes.meets(Class::EmptyArray) && has_value(gap))
     }
 
     /// Whether the source may have no value where the target has one.
