@@ -113,7 +113,8 @@ impl Json {
     /// The number with all its digits if it is an integer of 64 bits, where [`Json::number`] would round it.
     pub fn integer(&self) -> Option<String> {
         let exact = match self.engine {
-            Postgres => format!("{}::numeric", self.base),
+            // Beside a double it is cast to one, which would fail on a number as tiny as 1e-999 or as large as 1e999.
+            Postgres => format!("trunc(least(greatest({}::numeric, -1e20), 1e20))", self.base),
             Sqlite => return None,
             DuckDb => format!("TRY_CAST({} AS HUGEINT)", self.scalar()),
         };
