@@ -332,6 +332,7 @@ fn a_spelling_that_only_looks_the_same_is_not_exact() {
             r#"{"a": [1], "ns": [2]}"#,
         ),
         (Dialect::JsonQuery, ".n % .n | average()", r#"{"n": 0}"#),
+        (Dialect::JsonQuery, "pick(.length, .length)", r#"{"length": 1}"#),
         (Dialect::JsonQuery, ".n + 1", r#"{"n": 1}"#),
     ] {
         (0..8).for_each(|_| trials.add(&Case::new(dialect, source.into(), [input.into()]), 20, rng));

@@ -111,7 +111,9 @@ fn spell(form: &Form, input: Local) -> Spelled<'_, Vec<String>> {
         (Head::Or, _) => listed("$or"),
         (Head::Not, [operand]) => Ok(vec![call("$not", expression(operand, input)?)]),
         (Head::Array, items) => Ok(vec![Form::list(expressions(items, input)?)]),
-        (Head::Object(keys), values) if !matches!(&keys[..], [only] if only.starts_with('$')) => {
+        (Head::Object(keys), values)
+            if keys.is_empty() || keys.iter().any(|key| !key.starts_with('$') || *key != keys[0]) =>
+        {
             Ok(vec![Form::map(keys, expressions(values, input)?)])
         }
         (&Head::Loop(looping, item), [_, body]) => {

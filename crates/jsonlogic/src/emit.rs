@@ -18,6 +18,11 @@ fn operation(name: &str, operands: impl IntoIterator<Item = String>) -> String {
     Form::map([name], [Form::list(operands)])
 }
 
+/// The key of an object that has just one, however often it is written.
+fn only_key(keys: &[String]) -> Option<&String> {
+    keys.first().filter(|first| keys.iter().all(|key| key == *first))
+}
+
 fn has_object(value: Value<'_>) -> bool {
     value.as_array().map_or(value.kind() == Kind::Object, |items| items.iter().copied().any(has_object))
 }
