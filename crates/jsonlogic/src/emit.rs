@@ -76,7 +76,8 @@ impl Emitter<'_> {
             (Head::Variable(name), _) => return Ok(Form::map(["$var"], [Form::quoted(name)])),
             (Head::Array, items) => return self.rules(items).map(Form::list),
             (Head::Object(keys), values) => {
-                if matches!(&keys[..], [only] if crate::lower::EVERY_OPERATOR.names().any(|name| name == only))
+                if only_key(keys)
+                    .is_some_and(|only| crate::lower::EVERY_OPERATOR.names().any(|name| name == only))
                 {
                     return Err(form);
                 }
