@@ -256,8 +256,8 @@ impl<'a> Reader<'a> {
         let required = schema.get("required").and_then(Value::as_array).unwrap_or_default();
         let required: BTreeSet<_> = required.iter().filter_map(|key| key.as_str()).collect();
         self.work = self.work.saturating_sub(required.len());
-        let mut fields: BTreeMap<_, _> =
-            required.iter().map(|&key| (key.to_owned(), others.clone())).collect();
+        let mut fields = BTreeMap::new();
+        fields.extend(required.iter().map(|&key| (key.to_owned(), others.clone())));
         for (key, part) in schema.get("properties").and_then(Value::as_object).iter().flat_map(|it| it.iter())
         {
             let field = self.read(part, scope, levels)?;

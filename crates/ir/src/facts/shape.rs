@@ -108,8 +108,7 @@ impl Shape {
 
     /// An object with such members under these keys, and such `others` under any other key.
     pub fn object(fields: impl IntoIterator<Item = (String, Self)>, others: Self) -> Self {
-        let fields: BTreeMap<_, _> =
-            fields.into_iter().map(|(key, it)| (key, it.only(Classes::ANY))).collect();
+        let fields = by_key(fields.into_iter().map(|(key, it)| (key, it.only(Classes::ANY))));
         let others = others.only(Classes::ANY).with(Class::Absent);
         let mut classes = Classes::OBJECT;
         if fields.values().any(|field| !field.classes.meets(Class::Absent)) {
@@ -414,10 +413,18 @@ impl Members {
         combine: fn(&Shape, &Shape, &mut usize) -> Shape,
     ) -> Option<Self> {
         spend(work, 1 + self.fields.len() + other.fields.len())?;
-        let keys: BTreeSet<_> = self.fields.keys().chain(other.fields.keys()).collect();
-        let fields = keys.into_iter().map(|key| (key.clone(), combine(self.get(key), other.get(key), work)));
-        Some(Self { fields: fields.collect(), others: combine(&self.others, &other.others, work) })
+        let keys =
+            self.fields.keys().chain(other.fields.keys().filter(|&key| !self.fields.contains_key(key)));
+        let fields = keys.map(|key| (key.clone(), combine(self.get(key), other.get(key), work)));
+        Some(Self { fields: by_key(fields), others: combine(&self.others, &other.others, work) })
     }
+}
+
+/// Unlike `collect`, this does not add a sort to the binary for each kind of iterator.
+fn by_key(fields: impl Iterator<Item = (String, Shape)>) -> BTreeMap<String, Shape> {
+    let mut map = BTreeMap::new();
+    map.extend(fields);
+    map
 }
 
 /// Takes an amount from the work that is left. It fails if that leaves none.
