@@ -119,6 +119,9 @@ fn a_name_close_to_a_declared_one_is_reported_in_an_open_object() -> Result<()> 
     );
     assert!(warnings(&schema, "runs[scroe > 1]")?.concat().contains("`runs[*].scroe`"));
     assert_eq!(warnings(&schema, "score > 1 and comment")?, [""; 0]);
+    let strict =
+        jsonglot::Dialect::Jsonata.builder().strict(true).schema(&jsonglot::Document::from_value(&schema)?);
+    assert_eq!(strict.compile("scores")?.warnings().len(), 1);
     schema["additionalProperties"] = false.into();
     assert_eq!(warnings(&schema, "comment")?, ["the schema does not allow `comment`; "]);
     Ok(())

@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::SystemTime;
 
+use jsonglot_eval::analyse::missing;
 use jsonglot_ir::facts::Shape;
 use jsonglot_ir::{Error, ErrorKind, Expr, IrBuilder, Leaf, Library, Unit};
 use jsonglot_value::{Constant, Demand, Heap, Limits, Style};
@@ -259,9 +260,10 @@ impl Builder {
             warnings.extend(check(&unit.body, shape, &source).into_iter().filter(|it| !is_idiom(it)));
             warnings.sort_by_key(|warning| warning.span().map(|span| span.start));
         }
-        match &warnings[..] {
-            [first, others @ ..] if self.strict => Err(first.clone().with_others(others.into())),
-            _ => Ok(Program::new(self.clone(), source, unit, warnings)),
+        let mut faults = warnings.iter().filter(|it| self.strict && !missing::is_guess(it)).cloned();
+        match faults.next() {
+            Some(first) => Err(first.with_others(faults.collect())),
+            None => Ok(Program::new(self.clone(), source, unit, warnings)),
         }
     }
 

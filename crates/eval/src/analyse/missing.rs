@@ -15,6 +15,13 @@ use jsonglot_value::Kind;
 const DEEPEST: usize = 48;
 const MOST: usize = 256;
 
+const UNDECLARED: &str = "the schema does not declare";
+
+/// Whether a warning is only of a name that is close to a declared one. The input may well have it.
+pub fn is_guess(warning: &Error) -> bool {
+    warning.message().starts_with(UNDECLARED)
+}
+
 /// A warning for each path of a program that leaves the shape.
 pub fn warnings(body: &Expr, shape: &Shape) -> Vec<(Error, Span)> {
     let input = Known { part: shape.clone(), path: String::new(), layers: Vec::new() };
@@ -197,9 +204,7 @@ impl Checker {
         let complaint = match (found.classes.within(Class::Absent), self.has_schema) {
             (true, false) => "no sample has",
             (true, true) => "the schema does not allow",
-            (false, true) if keys().all(|key| key != name) && near_miss(name, keys()).is_some() => {
-                "the schema does not declare"
-            }
+            (false, true) if keys().all(|key| key != name) && near_miss(name, keys()).is_some() => UNDECLARED,
             _ => return Known { part: found, path: format!("{path}{step}"), layers }.checked(),
         };
         let is_length = name == "length" && part.classes.meets(Classes::TEXT | Classes::ARRAY);

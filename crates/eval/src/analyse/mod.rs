@@ -2,7 +2,7 @@
 
 pub mod demand;
 pub mod kinds;
-mod missing;
+pub mod missing;
 pub mod reads;
 pub mod schema;
 pub(crate) mod search;

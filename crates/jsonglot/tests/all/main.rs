@@ -1,5 +1,6 @@
 //! The library, used as a host uses it.
-#![cfg(all(test, feature = "default"))]
+#![cfg(test)]
+#![cfg(feature = "default")]
 
 mod host;
 mod host_values;
