@@ -6,7 +6,7 @@ use crate::command::Subject;
 use crate::compiled::unbounded_heap;
 use crate::held::Question;
 use crate::inbox::{self, Message};
-use crate::module::has_tools;
+use crate::module::{has_function_values, has_tools};
 use crate::outbox::{self, Reply};
 use crate::tape::TEXT;
 use crate::waiting::{Turn, Waiting};
@@ -104,7 +104,7 @@ extern "C" fn start_waiting(
     variables: Message,
     flags: u32,
 ) -> Option<Box<Subject>> {
-    let Subject::Program(compiled) = subject else { return None };
+    let (Subject::Program(compiled), true) = (subject, has_function_values()) else { return None };
     Some(Box::new(Subject::Waiting(Waiting::new(compiled.clone(), input, variables, flags))))
 }
 

@@ -8,6 +8,7 @@ use jsonglot_value::{Cause, Demand, Fault, Heap, Home, Key, List, Member, Name, 
 
 use crate::function;
 use crate::held::JavaScript;
+use crate::module::has_function_values;
 use crate::tape::{self, *};
 
 /// Its two low bits say what it means, and the rest are where its tape starts among the inbox's cells. Calls can nest,
@@ -191,7 +192,7 @@ impl<'a> Reader<'a, '_, '_> {
                 let len = f64::from_bits(self.cell()?) as usize;
                 home.array(payload, len, self.value(depth)?.as_plain_array().unwrap_or_default())
             }
-            (HELD_FUNCTION, _) => function::value(
+            (HELD_FUNCTION, _) if has_function_values() => function::value(
                 [self.value(depth)?, Value::count(payload), self.value(depth)?, self.value(depth)?],
                 heap,
             ),

@@ -38,6 +38,12 @@ pub fn has_tools() -> bool {
     MODULE == Module::Whole
 }
 
+/// Whether JavaScript's functions can be values, for which a run may then have to wait.
+#[inline(always)]
+pub fn has_function_values() -> bool {
+    MODULE == Module::Jsonata
+}
+
 /// A drop-in has one dialect, and takes no samples or schema of its input.
 #[inline(always)]
 pub fn is_drop_in() -> bool {

@@ -305,7 +305,7 @@ pub fn array(items: &[Shape]) -> Shape {
 fn object(members: &[[Shape; 2]]) -> Shape {
     let field =
         |[key, value]: &[Shape; 2]| Some((key.value.as_ref()?.get().as_str()?.to_owned(), value.clone()));
-    let fields = members.iter().map(field).collect::<Option<std::collections::BTreeMap<_, _>>>();
+    let fields = members.iter().map(field).collect::<Option<HashMap<_, _>>>();
     match fields.filter(|fields| fields.len() == members.len()) {
         Some(fields) => Shape::object(fields, Shape::default()),
         None => Shape::object([], members.iter().map(|[_, value]| value.clone()).collect())

@@ -254,7 +254,8 @@ impl<'a> Reader<'a> {
         let others = schema.get("additionalProperties").filter(|_| schema.get("patternProperties").is_none());
         let others = others.map_or(Ok(anything()), |others| self.read(others, scope, levels))?;
         let required = schema.get("required").and_then(Value::as_array).unwrap_or_default();
-        let required: BTreeSet<_> = required.iter().filter_map(|key| key.as_str()).collect();
+        let (listed, mut required) = (required, BTreeSet::new());
+        required.extend(listed.iter().filter_map(|key| key.as_str()));
         self.work = self.work.saturating_sub(required.len());
         let mut fields = BTreeMap::new();
         fields.extend(required.iter().map(|&key| (key.to_owned(), others.clone())));
