@@ -18,7 +18,6 @@ const input = {
   ids: items.map(({ id }) => id),
   k: "k5000",
   n: 5,
-  text: `${words}ada@example.com`,
 };
 
 /** A case whose pass is so many calls of what `make` makes for a library, and gives the last result. */
@@ -34,11 +33,13 @@ const awaited = (calls, make) => ({
   },
 });
 
-const expression = (text, calls = 200, bindings = undefined) =>
+const expression = (text, calls = 200, bindings = undefined, data = input) =>
   awaited(calls, (library) => {
     const compiled = library(text);
-    return () => compiled.evaluate(input, bindings);
+    return () => compiled.evaluate(data, bindings);
   });
+
+const search = (text, calls) => expression(text, calls, undefined, { text: `${words}ada@example.com` });
 
 /** The rule is made from the number of the call. */
 const rule = (make, calls = 1000) => ({
@@ -77,10 +78,10 @@ export const CASES = {
   "JsonLogic: one comparison": fixed({ ">": [{ var: "n" }, 3] }),
   "JsonLogic: a custom operator": fixed({ double: { var: "n" } }),
   "JsonLogic: a new literal in each rule": rule((made) => ({ ">": [{ var: "n" }, made] })),
-  "a regex over 100 KB: a word": expression("$contains(text, /example\\.(com|org)/)", 5),
-  "a regex over 100 KB: digits": expression("$contains(text, /\\d{3}-\\d{4}/)", 5),
-  "a regex over 100 KB: an address": expression("$match(text, /\\w+@\\w+\\.com/).match", 5),
-  "a regex over 100 KB: 1,900 replacements": expression('$replace(text, /\\d+/, "#")', 1),
+  "a regex over 100 KB: a word": search("$contains(text, /example\\.(com|org)/)", 5),
+  "a regex over 100 KB: digits": search("$contains(text, /\\d{3}-\\d{4}/)", 5),
+  "a regex over 100 KB: an address": search("$match(text, /\\w+@\\w+\\.com/).match", 5),
+  "a regex over 100 KB: 1,900 replacements": search('$replace(text, /\\d+/, "#")', 1),
 };
 
 /** The most memory that rules which all differ in their shape come to hold, in JavaScript and in the module. */

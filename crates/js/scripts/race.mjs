@@ -2,8 +2,8 @@
 
 import assert from "node:assert/strict";
 
-const ROUNDS = 7;
-const ROUND_MS = 40;
+const ROUNDS = 60;
+const ROUND_MS = 3;
 
 /** The least time that each pass took, in milliseconds. The passes take turns, so that they share the machine's moods. */
 export async function race(passes) {
