@@ -188,7 +188,23 @@ test("a function has its this whether or not its source has the word", async () 
 
 test("a promise among the data is what it resolves to", async () => {
   await agree("a.b + $c", { input: { a: Promise.resolve({ b: 1 }) }, bindings: { c: tick(2) } });
+  const pending = new Promise(() => {});
+  const passed = await ours("$merge([$, {'all': list}])").evaluate({ pending, list: [pending] });
+  assert.ok(passed.pending === pending && passed.all[0] === pending);
   assert.throws(() => ours("$a").evaluateSync({}, { a: Promise.resolve() }), /Promise/);
+});
+
+test("undefined in an array is no value", async () => {
+  const texts = [
+    "$exists(a[0])",
+    "a.$",
+    "$count(a)",
+    "a[$ != 1]",
+    "$string(a)",
+    "$sum(a)",
+    "$clone(a)[0] = null",
+  ];
+  for (const text of texts) await agree(text, { input: { a: [undefined, 1, 2] } });
 });
 
 test("options can be set for all expressions", async () => {
@@ -219,6 +235,7 @@ test("errors have the library's code, position and token", async () => {
     "a^(b)",
     "'😀' ~> $abs()",
     "$reject()",
+    "note(1)",
   ];
   for (const text of texts)
     assert.ok((await agree(text, { input: { a: [{ b: 1 }, { b: "x" }] }, setUp })).code);

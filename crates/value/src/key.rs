@@ -95,6 +95,7 @@ impl<'a> Key<'a> {
     }
 
     /// The same key with its text, if that is elsewhere, moved by `copy`.
+    #[inline]
     pub(crate) fn detached<'b, E>(self, copy: impl FnOnce(&str) -> Result<&'b str, E>) -> Result<Key<'b>, E> {
         match self.elsewhere() {
             Some(token) if self.verbatim().is_some() => copy(token).map(Key::of_token),

@@ -207,7 +207,7 @@ impl<'a> Object<'a> {
 
     #[inline]
     pub(crate) fn header(self) -> Option<&'a Header<'a>> {
-        // SAFETY: only `Draft::new` sets the flag, having written a header there and exposed the allocation.
+        // SAFETY: only `Draft::new` and `hosted_object` set the flag, having written a header there and exposed the allocation.
         (self.flags & HEADED != 0).then(|| unsafe { &*self.base().sub(1).cast::<Header<'a>>() })
     }
 
@@ -295,8 +295,22 @@ impl Heap {
         self.partial_object(members, has_any, None)
     }
 
+    /// The keys must be distinct.
+    #[inline]
     pub(crate) fn hosted_object<'a>(&'a self, ahead: &[Member<'a>], held: &'a Held<'a>) -> Outcome<'a> {
-        self.drafted(ahead, HOSTED, Some(Origin::Host(held)))
+        let origin = Some(Origin::Host(held));
+        if ahead.len() > WIDE {
+            return self.drafted(ahead, HOSTED, origin);
+        }
+        let start = self.allocate::<Member>(1 + ahead.len())?;
+        start.expose_provenance();
+        // SAFETY: the allocation has room for the header, in the place of a member, and then the members.
+        let members = unsafe {
+            start.cast().write(Header { origin, index: None });
+            ahead.iter().enumerate().for_each(|(at, &member)| start.add(1 + at).write(member));
+            std::slice::from_raw_parts(start.add(1).as_ptr(), ahead.len())
+        };
+        Ok(Value::object(Object { members, flags: HEADED | HOSTED }))
     }
 
     /// An object that may lack some members of the one it was read from.

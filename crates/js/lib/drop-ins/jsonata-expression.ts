@@ -13,7 +13,7 @@ import { asJsonataError } from "./jsonata-error";
 
 export type Bindings = Record<string, unknown>;
 
-const OWN: Manner = { ...STRICT, keepsNature: true, calls: true };
+const OWN: Manner = { ...STRICT, keepsNature: true, calls: true, hasHoles: true };
 const INHERITED: Manner = { ...OWN, inherits: "all" };
 const NO_SERVICES: Services = { functions: [] };
 /** How many sets of names an expression keeps a program for. */

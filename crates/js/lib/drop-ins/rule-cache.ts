@@ -28,7 +28,10 @@ const UNDEFINED = 4;
 
 /** Most nodes have one child, which is found without hashing. */
 class Node {
-  first: Node = this;
+  first: Node | undefined = undefined;
+  /** The token again, by its kind. Comparing values of one type is quicker. */
+  readonly operator: string | undefined;
+  readonly length: number;
   /** The other children, by kind and token. */
   others: (Map<unknown, Node> | undefined)[] | undefined = undefined;
   compiled: Compiled | undefined = undefined;
@@ -37,7 +40,10 @@ class Node {
     readonly parent: Node | undefined,
     readonly kind: number,
     readonly token: unknown,
-  ) {}
+  ) {
+    this.operator = kind === OPERATION ? (token as string) : undefined;
+    this.length = kind === ARRAY ? (token as number) : -1;
+  }
 }
 
 /** Writes a rule as JSON, with each operator under another name. */
@@ -78,30 +84,45 @@ export class RuleCache {
   }
 
   private walk(node: Node, rule: unknown, isOperands: boolean): Node {
-    if (typeof rule !== "object" || rule === null) {
+    // An operation is followed by its operands, without a further call.
+    while (typeof rule === "object" && rule !== null) {
+      if (Array.isArray(rule)) return this.array(node, rule, isOperands);
+      let operator: string | undefined;
+      let operands: unknown;
+      for (const key in rule) {
+        if (operator !== undefined) return this.variable(node, rule);
+        operator = key;
+        operands = rule[key as never];
+      }
+      if (operator === undefined) return this.variable(node, rule);
       const { first } = node;
-      // The two zeros are equal, but are not the same literal.
-      const isKnown = first.token === rule && first.kind === SCALAR && first !== node && !Object.is(rule, -0);
-      return isKnown ? first : this.scalar(node, rule);
+      node = first?.operator === operator ? first : this.step(node, OPERATION, operator);
+      rule = operands;
+      isOperands = true;
     }
-    if (Array.isArray(rule)) {
-      if (rule.length > LONG && !isOperands && rule.every(isScalar)) return this.variable(node, rule.slice());
-      node = this.step(node, ARRAY, rule.length);
-      for (let at = 0; at < rule.length; at++) node = this.walk(node, rule[at], false);
-      return node;
+    return this.scalar(node, rule);
+  }
+
+  private array(node: Node, items: unknown[], isOperands: boolean): Node {
+    const { length } = items;
+    if (length > LONG && !isOperands && items.every(isScalar)) return this.variable(node, items.slice());
+    const { first } = node;
+    node = first?.length === length ? first : this.step(node, ARRAY, length);
+    for (let at = 0; at < length; at++) {
+      const item = items[at];
+      node = typeof item === "object" ? this.walk(node, item, false) : this.scalar(node, item);
     }
-    let operator: string | undefined;
-    let operands: unknown;
-    for (const key in rule) {
-      if (operator !== undefined) return this.variable(node, rule);
-      operator = key;
-      operands = rule[key as never];
-    }
-    if (operator === undefined) return this.variable(node, rule);
-    return this.walk(this.step(node, OPERATION, operator), operands, true);
+    return node;
   }
 
   private scalar(node: Node, value: unknown): Node {
+    const { first } = node;
+    // The two zeros are equal, but are not the same literal.
+    const isFirst = first?.kind === SCALAR && first.token === value && (value !== 0 || 1 / value > 0);
+    return isFirst ? first : this.otherScalar(node, value);
+  }
+
+  private otherScalar(node: Node, value: unknown): Node {
     if (value === undefined) return this.step(node, UNDEFINED, 0);
     const isSpelled =
       typeof value === "number" ? Number.isFinite(value) && !Object.is(value, -0) : isScalar(value);
@@ -123,14 +144,14 @@ export class RuleCache {
 
   private step(node: Node, kind: number, token: unknown): Node {
     const { first } = node;
-    if (first.token === token && first.kind === kind && first !== node) return first;
+    if (first?.kind === kind && first.token === token) return first;
     return node.others?.[kind]?.get(token) ?? this.branch(node, kind, token);
   }
 
   private branch(node: Node, kind: number, token: unknown): Node {
     const child = new Node(node, kind, token);
     this.bytes += NODE_BYTES + (typeof token === "string" ? 2 * token.length : 0);
-    if (node.first === node) node.first = child;
+    if (node.first === undefined) node.first = child;
     else ((node.others ??= [])[kind] ??= new Map()).set(token, child);
     return child;
   }

@@ -19,19 +19,26 @@ export function fetch(engine: Engine, question: number, handle: number, a: numbe
   const writer = engine.writer as Writer;
   const held = writer.held as unknown[];
   const value = held[handle >> 1] as object;
-  const plan = held[(handle >> 1) + 1] as Plan;
   let key;
   try {
     const start = writer.begin();
-    if (question === ITEMS) writer.items(value as unknown[], a, b, plan, held[(handle >> 1) + 2] as Hold, 0);
-    else if (question === MEMBERS) writer.members(value, plan, ALL, 0);
+    if (question === ITEMS)
+      writer.items(
+        value as unknown[],
+        a,
+        b,
+        held[(handle >> 1) + 1] as Plan,
+        held[(handle >> 1) + 2] as Hold,
+        0,
+      );
+    else if (question === MEMBERS) writer.members(value, ANY, ALL, 0);
     else {
       if (question === MEMBER) key = engine.reader.key(a >>> 0, b);
       const part =
         key === undefined ? standIn(value, PURPOSES[a], writer) : memberOf(value, key, writer.manner);
       if (part === undefined) inbox.put(ABSENT, 0);
       else if (key === undefined && typeof part === "bigint") writer.integer(part);
-      else writer.value(part, ANY, ALL, 0);
+      else writer.value(part, ANY, ALL, 0, true);
     }
     return writer.end(start);
   } catch (error) {

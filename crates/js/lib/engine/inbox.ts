@@ -53,7 +53,7 @@ export class Inbox {
     this.words[word + 1] = TAGGED | tag;
   }
 
-  /** Writes an earlier cell again. */
+  /** Writes a cell that was passed over. */
   amend(cell: number, tag: number, payload: number): void {
     if (cell >= this.numbers.length) this.grow(0, 0);
     this.words[2 * cell] = payload;

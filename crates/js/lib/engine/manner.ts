@@ -12,6 +12,8 @@ export interface Manner {
   inherits: "nothing" | "classes" | "all";
   /** A function among the values can be called, and a promise stands for what it resolves to. */
   calls: boolean;
+  /** `undefined` in an array is no value, rather than null. */
+  hasHoles: boolean;
   /** It was compiled with a BigInt, so large integers in its results are BigInts. */
   hasBigInts: boolean;
 }
@@ -21,6 +23,7 @@ export const STRICT: Readonly<Manner> = {
   keepsNature: false,
   inherits: "nothing",
   calls: false,
+  hasHoles: false,
   hasBigInts: false,
 };
 

@@ -4,7 +4,7 @@ import { LimitError, toError, usageError, type Fault, type Limit } from "../erro
 import { currentEngine, overflowError, type Engine } from "./engine";
 import type { Saved } from "./inbox";
 import type { Manner } from "./manner";
-import { ANY } from "./plan";
+import { ANY, Plan } from "./plan";
 import { cycleError } from "./refusal";
 import { Run, type Services } from "./run";
 import { AS_TEXT, HAS_VARIABLES, REPLY_FAILURE, REPLY_VALUE, REPLY_WAITING, SEVERAL } from "./tape";
@@ -179,7 +179,10 @@ export abstract class Subject {
   private described(thrown: unknown, writer: Writer): unknown {
     const error = overflowError(thrown) ?? thrown;
     if (!(error instanceof LimitError)) return error;
-    const held = error.limit === "depth" ? writer.held?.filter((_, at) => at % 3 === 0) : undefined;
+    const held =
+      error.limit === "depth"
+        ? writer.held?.filter((it) => typeof it === "object" && !(it instanceof Plan))
+        : undefined;
     const code = error.code ?? (this.codes[error.limit] || undefined);
     return (held && cycleError(held, writer.roots)) ?? Object.assign(error, { code });
   }

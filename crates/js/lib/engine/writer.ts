@@ -22,7 +22,7 @@ export interface Variable {
 
 /** Writes the values of one run, and holds those that the engine knows by handles. */
 export class Writer {
-  /** Each held value is followed by its plan or its definition, and by its hold. A handle is twice its position. */
+  /** A handle is twice a position here. An array is followed by its plan and its hold, and a function by its definition. */
   held: unknown[] | undefined = undefined;
   /** The numbers of the program's own functions that may be written. */
   functions: Map<unknown, number> | undefined = undefined;
@@ -103,15 +103,15 @@ export class Writer {
   private part(name: string, value: unknown, plan: Plan, depth: number, key?: string | number): void {
     try {
       if (value === undefined) this.inbox.put(tape.ABSENT, 0);
-      else this.value(value, plan, NONE, depth);
+      else this.value(value, plan, NONE, depth, true);
     } catch (error) {
       if (error instanceof Refusal) throw error.toError(name, key === undefined ? [] : [String(key)]);
       throw overflowError(error) ?? error;
     }
   }
 
-  /** `hold` is that which the value has from the containers around it. */
-  value(value: unknown, plan: Plan, hold: Hold, depth: number): void {
+  /** `hold` is that which the value has from the containers around it. A promise is awaited only if it `isNamed`. */
+  value(value: unknown, plan: Plan, hold: Hold, depth: number, isNamed = false): void {
     const { inbox } = this;
     if (typeof value === "number") {
       if (value - value === 0) inbox.number(value);
@@ -127,23 +127,23 @@ export class Writer {
       if (plan.hold > hold) hold = plan.hold;
       if (Array.isArray(value)) this.array(value, plan, hold, depth + 1);
       else if (isPlain(value)) this.object(value, plan, hold, true, depth + 1);
-      else this.instance(value, plan, hold, depth + 1);
+      else this.instance(value, plan, hold, depth + 1, isNamed);
     }
   }
 
-  private hold(tag: number, value: unknown, detail: unknown, hold: Hold, bits = 0): void {
+  /** Gives the list, to which any details are then added. */
+  private hold(tag: number, value: unknown, bits = 0): unknown[] {
+    const held = (this.held ??= []);
     this.meaning = tape.HOLDING;
-    const position =
-      this.held === undefined
-        ? ((this.held = [value, detail, hold]), 0)
-        : this.held.push(value, detail, hold) - 3;
-    this.inbox.put(tag, 2 * position + bits);
+    this.inbox.put(tag, 2 * held.length + bits);
+    held.push(value);
+    return held;
   }
 
   private other(value: unknown): void {
     const { inbox, manner } = this;
     if (typeof value === "boolean") return inbox.put(value ? tape.TRUE : tape.FALSE, 0);
-    if (value === undefined) return inbox.put(tape.NULL, 0);
+    if (value === undefined) return inbox.put(manner.hasHoles ? tape.ABSENT : tape.NULL, 0);
     const number = this.functions?.get(value);
     if (number !== undefined) inbox.put(tape.FUNCTION, number);
     else if (typeof value === "function" && manner.calls) this.function(value as CustomFunction, undefined);
@@ -163,7 +163,7 @@ export class Writer {
 
   private function(implementation: CustomFunction, definition: Definition | undefined): void {
     const { arity } = implementation as { arity?: unknown };
-    this.hold(tape.HELD_FUNCTION, implementation, definition, ALL);
+    this.hold(tape.HELD_FUNCTION, implementation).push(definition);
     this.inbox.number(typeof arity === "number" ? arity : implementation.length);
     if (definition?.signature === undefined) {
       this.inbox.put(tape.ABSENT, 0);
@@ -172,11 +172,11 @@ export class Writer {
       for (const text of [`$${definition.name}`, definition.signature]) this.value(text, SURFACE, NONE, 0);
   }
 
-  private instance(value: object, plan: Plan, hold: Hold, depth: number): void {
+  private instance(value: object, plan: Plan, hold: Hold, depth: number, isNamed: boolean): void {
     if (value instanceof JsonText) return this.json(value.text);
     if (this.manner.calls) {
       if (value instanceof Definition) return this.function(value.implementation, value);
-      if (isPromise(value)) {
+      if (isNamed && isPromise(value)) {
         if (!resolved.has(value)) throw new Unresolved(value);
         return this.value(resolved.get(value), plan, hold, depth);
       }
@@ -204,7 +204,7 @@ export class Writer {
     if (plan === COPY || (length <= SHORT && (hold === NONE || !keepsNature))) {
       return this.items(items, 0, length, plan, hold, depth);
     }
-    this.hold(tape.HELD_ARRAY, items, plan, hold, keepsNature ? 0 : tape.AS_ITEMS);
+    this.hold(tape.HELD_ARRAY, items, keepsNature ? 0 : tape.AS_ITEMS).push(plan, hold);
     this.inbox.number(length);
     const namesParts = plan.items !== undefined || plan.fields.length > 0;
     // An array may contain itself, so one of which nothing is named is copied ahead only if it has no arrays.
@@ -233,14 +233,13 @@ export class Writer {
   private object(object: object, plan: Plan, hold: Hold, isSettled: boolean, depth: number): void {
     const { inbox } = this;
     if (hold === NONE && plan.members !== undefined) return this.members(object, plan, NONE, depth);
-    if (hold !== NONE) this.hold(tape.HELD_OBJECT, object, plan, hold);
-    const head = inbox.cell;
-    inbox.put(tape.OBJECT, 0);
+    if (hold !== NONE) this.hold(tape.HELD_OBJECT, object);
+    const head = inbox.cell++;
     const count = this.fields(object as Members, plan, hold, isSettled, depth);
     if (count > 0 || hold !== NONE) return inbox.amend(head, tape.OBJECT, count);
     // Whether it is empty can take long to tell, and is seldom asked.
     inbox.cell = head;
-    this.hold(tape.HELD_OBJECT, object, plan, hold);
+    this.hold(tape.HELD_OBJECT, object);
     inbox.put(tape.OBJECT, plan.fields.length);
     for (const { number } of plan.fields) {
       inbox.put(tape.NAME, number);
@@ -264,7 +263,7 @@ export class Writer {
         if (value === undefined && hold === NONE) continue;
         inbox.put(tape.NAME, field.number);
         if (value === undefined) inbox.put(tape.ABSENT, 0);
-        else this.value(value, field.plan, hold === ALL ? ALL : NONE, depth);
+        else this.value(value, field.plan, hold === ALL ? ALL : NONE, depth, true);
         count++;
       }
     } catch (error) {

@@ -70,7 +70,9 @@ fn all_as_written<'a>(value: Value<'a>, heap: &'a Heap, depth: usize) -> Outcome
     }
     let value = value.stand_in(Purpose::Json).unwrap_or(value);
     heap.nest(depth, |depth| match value.view() {
-        View::Array(items) => heap.collect(items.iter().map(|&item| all_as_written(item, heap, depth))),
+        View::Array(items) => {
+            heap.collect(items.iter().map(|&item| all_as_written(item.or(Value::NULL), heap, depth)))
+        }
         View::Object(object) => {
             let mut members = heap.charge(object.len()).and_then(|()| heap.list(object.len()))?;
             for member in object.members().iter().filter(|member| !member.value.is_absent()) {

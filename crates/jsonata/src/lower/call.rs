@@ -65,17 +65,21 @@ impl<'t> Lowerer<'t> {
                 b.unknown_after("$", Some(other), "function", name, self.names_in_reach())
             }),
             (_, Some(name)) => {
+                let misnamed = || format!("`{name}` is a field; the function is `${name}`");
                 let (code, message) = match self.known(name) {
-                    Some(_) => (bare, format!("`{name}` is a field; the function is `${name}`")),
+                    Some(_) => (bare, misnamed()),
                     None => (other, format!("`{name}` is a field; a function's name starts with `$`")),
                 };
                 if !self.survey.has_functions {
                     b.warn(|| b.error(ErrorKind::Program, Some(code), &message));
                 }
-                b.coalesce(
-                    Missing::Absent,
-                    [self.value(node, cx), b.node(ir::Node::Fail(Some(code), message, ir::Blame::Data))],
-                )
+                let fail = |code, message| b.node(ir::Node::Fail(Some(code), message, ir::Blame::Data));
+                let mut fault = fail(code, message);
+                if code != bare && b.library().is_open {
+                    let is_unbound = b.prim(Op::Is(Kind::Absent), &OPERATOR, [b.variable(name)]);
+                    fault = b.when(&TRUTH, is_unbound, fault, fail(bare, misnamed()));
+                }
+                b.coalesce(Missing::Absent, [self.value(node, cx), fault])
             }
             _ => self.value(node, cx),
         })

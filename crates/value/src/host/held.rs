@@ -25,6 +25,7 @@ pub struct Held<'a> {
 }
 
 impl<'a> Held<'a> {
+    #[inline]
     pub(super) fn place(
         home: Home<'a>,
         handle: usize,

@@ -113,13 +113,14 @@ impl<'h> Home<'h> {
     }
 
     /// A copy of a key that does not live long enough.
-    #[inline]
+    #[inline(always)]
     pub fn key(self, key: Key<'_>) -> Result<Key<'h>, Stop> {
         key.detached(|text| self.heap.str(text))
     }
 
-    /// The host's object with this handle. `ahead` are members that have been copied, and `lacks` are keys that it is
+    /// The host's object with this handle. `ahead` are distinct members that have been copied, and `lacks` are keys that it is
     /// known not to have. Both may be empty.
+    #[inline]
     pub fn object(self, handle: usize, ahead: &[Member<'h>], lacks: &'h [Key<'h>]) -> Outcome<'h> {
         self.heap.hosted_object(ahead, Held::place(self, handle, lacks, Value::ABSENT)?)
     }
