@@ -56,6 +56,8 @@ const WAYS = {
     },
   },
   "drop-in": {
+    // The libraries' numbers are doubles. To them a BigInt is no number, nor is it to the drop-ins.
+    parse: JSON.parse,
     takes: ({ dialect, options, vars }) =>
       (dialect === "jsonata" && hasOnly(options)) ||
       (dialect === "jsonlogic" && hasOnly(options, "classic") && !vars),
@@ -109,7 +111,7 @@ async function runAll(files) {
         if (wrong !== undefined) console.log(`${basename(file)}: ${it.name} (${name}): ${wrong}`);
       };
       for (const [name, way] of Object.entries(WAYS)) {
-        if (way.takes(it)) count(name, await complaint(way, it));
+        if (way.takes(it)) count(name, await complaint(way, way.parse?.(line) ?? it));
       }
       const expected = it.dialect === "jsonata" && hasOnly(it.options) && libraryTree(it.text ?? it.program);
       if (expected) count("tree", treeComplaint(it, expected));
