@@ -107,9 +107,9 @@ fn cargo() -> Command {
 fn built(binary: &str) -> Result<Command> {
     // Examples have the tests' dependencies. With them, crates get the features that `cargo test` built them with.
     run(cargo()
-        .args(["build", "--quiet", "--bins", "--examples", "--profile", "checked", "--target-dir", "target"])
+        .args(["build", "--quiet", "--bins", "--examples", "--target-dir", "target"])
         .current_dir(root()))?;
-    Ok(Command::new(root().join("target/checked").join(binary)))
+    Ok(Command::new(root().join("target/debug").join(binary)))
 }
 
 fn run(command: &mut Command) -> Result<()> {
