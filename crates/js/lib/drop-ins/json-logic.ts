@@ -10,8 +10,9 @@ import { RuleCache } from "./rule-cache";
 export type * from "./json-logic-types";
 
 const MANNER: Manner = { ...STRICT, keepsNature: true, inherits: "classes" };
+const LOOPS = ["filter", "map", "reduce", "all", "none", "some"];
 /** The operators that decide which of their operands to evaluate. They can be neither replaced nor removed. */
-const CONTROLS = new Set("if ?: and or filter map reduce all none some".split(" "));
+const CONTROLS = new Set(["if", "?:", "and", "or", ...LOOPS]);
 /** The library's other operators that have not been removed. */
 const builtIns = new Set(
   "== === != !== > >= < <= !! ! % in cat substr + * - / min max merge var missing missing_some".split(" "),
@@ -19,15 +20,21 @@ const builtIns = new Set(
 /** A function gets the very values of the data, which the engine's own `log` would have to copy. */
 const operations = new Map<string, unknown>([["log", (value: unknown) => (console.log(value), value)]]);
 const cache = new RuleCache(compileRule);
+/** The data of the innermost `apply`. */
+let currentData: unknown;
 
 /** Runs a rule on data. */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- as in the library's own types
 export function apply(logic: unknown, data?: unknown): any {
   if (typeof logic !== "object" || logic === null) return logic;
+  const outerData = currentData;
+  currentData = data;
   try {
     return cache.get(logic).evaluate(data, cache.literals, 0);
   } catch (error) {
     throw error instanceof RunError && "cause" in error ? error.cause : error;
+  } finally {
+    currentData = outerData;
   }
 }
 
@@ -110,15 +117,18 @@ function operation(name: string): CustomFunction {
 /** Compiles the rule that `spell` writes, given the engine's name for each operator. */
 function compileRule(spell: (rename: (name: string) => string) => string): Compiled {
   const added: string[] = [];
+  // An operation's `this` is the data. Only in a rule with a loop does the engine have to say what that is.
+  let hasContext = false;
   const program = spell((name) => {
+    hasContext ||= LOOPS.includes(name);
     if (CONTROLS.has(name) || builtIns.has(name)) return name;
     return `added ${added.includes(name) ? added.indexOf(name) : added.push(name) - 1}`;
   });
-  const described = added.map((_, number) => ({ name: `added ${number}`, hasContext: true }));
-  const functions = added.map(
-    (name): CustomFunction =>
-      (data: unknown, ...operands: unknown[]) =>
-        operation(name).apply(data, operands),
+  const described = added.map((_, number) => ({ name: `added ${number}`, hasContext }));
+  const functions = added.map((name): CustomFunction =>
+    hasContext
+      ? (data: unknown, ...operands: unknown[]) => operation(name).apply(data, operands)
+      : (...operands: unknown[]) => operation(name).apply(currentData, operands),
   );
   const options = { classic: "true" };
   return new Compiled(
