@@ -173,7 +173,7 @@ impl<'a> Reader<'a, '_, '_> {
                 for _ in 0..payload {
                     items.push(self.value(depth)?)?;
                 }
-                Ok(Value::array(items.finish()))
+                Ok(Value::new_array(items.finish()))
             }),
             (JSON, _) => heap.read(self.text(payload)?, &Demand::whole()),
             (FUNCTION, Source::Run(host)) => Ok(host.load(Value::count(payload))),

@@ -148,3 +148,8 @@ test("log writes to the console", () => {
   log.mock.restore();
   assert.deepEqual(log.mock.calls[0].arguments, ["hello"]);
 });
+
+test("an empty array of the data is only itself", () => {
+  const rule = ["a", "b"].map((other) => ({ "===": [{ var: "a" }, { var: other }] }));
+  assert.deepEqual(apply(rule, { a: [], b: [] }), [true, false]);
+});

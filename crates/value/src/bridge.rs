@@ -100,7 +100,7 @@ impl<'a> Importer<'a, '_> {
                 *value = self.value(item, demand, kept, depth)?;
             }
         }
-        Ok(Value::array(values))
+        Ok(Value::new_array(values))
     }
 
     fn object(

@@ -130,6 +130,7 @@ fn copy<'a>(value: Value<'_>, heap: &'a Heap, depth: usize) -> Outcome<'a> {
         },
         View::Verbatim(token) => return Err(heap.refuse_verbatim(token)),
         View::Text(text) => heap.text(text)?,
+        View::Array([]) if !value.lacks_identity() && !value.is_marked() => Value::new_array(&[]),
         View::Array(items) => Value::marked(copy_all(items)?.as_array().unwrap_or_default(), value.marks()),
         View::Object(object) => heap.nest(depth, |depth| {
             let mut members = heap.list(object.len())?;

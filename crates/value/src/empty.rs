@@ -27,7 +27,13 @@ pub(crate) fn unique<'a, T>() -> &'a [T] {
     unsafe { std::slice::from_raw_parts(std::ptr::without_provenance(serial | MARK), 0) }
 }
 
-impl Value<'_> {
+impl<'a> Value<'a> {
+    /// An array that was read or written out, and so has an identity of its own even if it is empty.
+    #[inline]
+    pub fn new_array(items: &'a [Self]) -> Self {
+        Self::array(if items.is_empty() { unique() } else { items })
+    }
+
     /// Whether it is an empty container that was left over from an operation, which [`Value::is`] may take for another.
     pub fn lacks_identity(self) -> bool {
         let start = match (self.as_array(), self.as_object()) {

@@ -16,7 +16,7 @@ impl Compiler {
                     values.push(value)?;
                 }
             }
-            if values.is_empty() { run.heap.array(&[]) } else { Ok(Value::array(values.finish())) }
+            Ok(Value::new_array(values.finish()))
         })
     }
 

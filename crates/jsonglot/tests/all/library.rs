@@ -113,3 +113,16 @@ const _: fn() = || {
     shared::<(Program, Builder, Document, Error)>();
     sent::<Session>();
 };
+
+#[test]
+fn an_empty_container_is_only_itself_however_it_is_given() -> Result<(), Error> {
+    let data = json!({"a": [], "b": [], "c": {}, "d": {}});
+    let (text, document) = (data.to_string(), Document::from_value(&data)?);
+    let same = |a: &str, b: &str| json!({"===": [{"var": a}, {"var": b}]});
+    let rule = json!([same("a", "a"), same("a", "b"), same("c", "c"), same("c", "d")]);
+    let program = Dialect::JsonLogic.builder().option("classic", "true").compile(&rule.to_string())?;
+    for input in [Input::Text(&text), Input::Value(&data), Input::Typed(&data), Input::Document(&document)] {
+        assert_eq!(Session::new().run(&program, input)?.to_json()?, "[true,false,true,false]");
+    }
+    Ok(())
+}

@@ -124,7 +124,7 @@ impl<'a> Import<'_, 'a> {
             });
             items.push(value?)?;
         }
-        if items.is_empty() { self.heap.array(&[]) } else { Ok(Value::array(items.finish())) }
+        Ok(Value::new_array(items.finish()))
     }
 
     fn object(&self, container: Container<'_, '_>, instance: Option<&Bound<'_, PyAny>>) -> Outcome<'a> {

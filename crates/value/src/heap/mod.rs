@@ -307,7 +307,7 @@ impl Heap {
     /// An array with a copy of these items.
     #[inline]
     pub fn array<'a>(&'a self, items: &[Value<'a>]) -> Outcome<'a> {
-        Ok(Value::array(if items.is_empty() { crate::empty::unique() } else { self.copy(items)? }))
+        Ok(Value::new_array(self.copy(items)?))
     }
 
     /// A function value.

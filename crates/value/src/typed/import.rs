@@ -256,7 +256,7 @@ macro_rules! items {
             }
 
             fn end(self) -> Built<'a> {
-                self.importer.tagged(self.variant, Value::array(self.items.finish()))
+                self.importer.tagged(self.variant, Value::new_array(self.items.finish()))
             }
         }
     )*};
