@@ -1,123 +1,19 @@
-//! Loops and folds.
+//! Loops.
 
 use std::ops::ControlFlow::{self, Break, Continue};
 
 use foldhash::fast::RandomState;
 use indexmap::map::{Entry, IndexMap};
-use jsonglot_ir::{Each, Fold, Gather, Loop, Over, Reach, Span, Truth, Walk};
-use jsonglot_value::{Gauge, Heap, List, Member, Outcome, Stop, Value, View};
+use jsonglot_ir::{Each, Gather, Loop, Span, Truth};
+use jsonglot_value::{Gauge, Heap, List, Member, Outcome, Stop, Value};
 
 use super::search::{self, Search};
+use super::walk::{Items, Walker};
 use super::{Compiled, Compiler, node};
 use crate::ops;
 use crate::policy::sequence::{Splicer, gathered, positions};
 use crate::run::Run;
 use crate::run::index::is_long;
-use crate::run::wait::Trail;
-
-/// A compiled [`Walk`].
-pub(super) struct Walker {
-    source: Compiled,
-    over: &'static Over,
-    pub item: usize,
-    index: Option<usize>,
-    key: Option<usize>,
-    /// Whether there is an index or a key to bind.
-    placed: bool,
-    /// The steps that each item takes.
-    pub weight: usize,
-}
-
-/// What a walk goes through.
-#[derive(Clone, Copy)]
-pub(super) struct Items<'a> {
-    pub values: &'a [Value<'a>],
-    /// The members that the values are of, if the source is an object.
-    members: Option<&'a [Member<'a>]>,
-    /// The positions that the values are at, if they are only some of the source's.
-    positions: Option<&'a [usize]>,
-}
-
-impl Items<'_> {
-    pub fn is_array(&self) -> bool {
-        self.members.is_none()
-    }
-}
-
-impl Walker {
-    /// The items, or else the result of the whole loop.
-    #[inline]
-    pub fn items<'a>(&'a self, run: &mut Run<'a>) -> Result<ControlFlow<Value<'a>, Items<'a>>, Stop> {
-        let source = self.source.eval(run)?;
-        self.items_of(source, run)
-    }
-
-    #[inline(always)]
-    fn items_of<'a>(
-        &self,
-        source: Value<'a>,
-        run: &Run<'a>,
-    ) -> Result<ControlFlow<Value<'a>, Items<'a>>, Stop> {
-        match source.as_array() {
-            Some(values) => Ok(Continue(Items { values, members: None, positions: None })),
-            None => self.other_items(source, run),
-        }
-    }
-
-    fn other_items<'a>(
-        &self,
-        source: Value<'a>,
-        run: &Run<'a>,
-    ) -> Result<ControlFlow<Value<'a>, Items<'a>>, Stop> {
-        let (array, members) = match (source.view(), self.over.reach) {
-            (View::Object(object), Reach::Members) => {
-                if self.key.is_some() && run.heap.has_verbatim() {
-                    object
-                        .members()
-                        .iter()
-                        .try_for_each(|member| run.heap.key_text(&member.key).map(drop))?;
-                }
-                (ops::values(object, run.heap)?, Some(object.members()))
-            }
-            (View::Absent, _) | (_, Reach::Items | Reach::Members) => {
-                run.heap.check_scalar(source)?;
-                ((self.over.otherwise)(source, run.heap)?, None)
-            }
-            (_, Reach::Single) => (run.heap.array(&[source])?, None),
-        };
-        Ok(array
-            .as_array()
-            .map_or(Break(array), |values| Continue(Items { values, members, positions: None })))
-    }
-
-    /// Pays for one item and binds it.
-    #[inline(always)]
-    pub fn enter<'a>(
-        &self,
-        run: &mut Run<'a>,
-        items: Items<'a>,
-        position: usize,
-        item: Value<'a>,
-    ) -> Result<(), Stop> {
-        run.set(self.item, item);
-        if self.placed {
-            self.place(run, items, position);
-        }
-        run.heap.charge(self.weight)
-    }
-
-    fn place<'a>(&self, run: &mut Run<'a>, items: Items<'a>, position: usize) {
-        if let Some(slot) = self.index {
-            run.set(slot, Value::count(items.positions.map_or(position, |positions| positions[position])));
-        }
-        if let Some(slot) = self.key {
-            run.set(
-                slot,
-                items.members.map_or(Value::ABSENT, |members| members[position].key.as_str().into()),
-            );
-        }
-    }
-}
 
 /// A compiled [`Loop`], and how its results are gathered.
 struct CompiledLoop {
@@ -420,18 +316,6 @@ fn looping(
 }
 
 impl Compiler {
-    /// Compiles a walk, and with `inside` whatever is evaluated for each item.
-    pub(super) fn walker<T>(&mut self, walk: &Walk, inside: impl FnOnce(&mut Self) -> T) -> (Walker, T) {
-        let source = self.value(&walk.source);
-        let item = self.scopes.bind(walk.item);
-        let [index, key] = [walk.index, walk.key].map(|local| local.map(|local| self.scopes.bind(local)));
-        let (inside, weight) = self.repeated(inside);
-        (
-            Walker { source, over: walk.over, item, index, key, placed: index.or(key).is_some(), weight },
-            inside,
-        )
-    }
-
     #[inline(never)]
     pub(super) fn each(&mut self, span: Span, each: &Loop) -> Compiled {
         let (walker, body) = self.walker(&each.walk, |compiler| compiler.loop_body(&each.body));
@@ -465,81 +349,5 @@ impl Compiler {
             Each::GroupBy => looping(span, compiled, CompiledLoop::group),
             Each::Unique => looping(span, compiled, CompiledLoop::unique),
         }
-    }
-
-    #[inline(never)]
-    pub(super) fn fold(&mut self, span: Span, fold: &Fold) -> Compiled {
-        let accumulator = self.scopes.bind(fold.accumulator);
-        let (walker, body) = self.walker(&fold.walk, |compiler| compiler.loop_body(&fold.body));
-        let folder = Folder {
-            walker,
-            accumulator,
-            start: self.value(&fold.start),
-            body,
-            waits: self.may_wait(&fold.body),
-        };
-        node(span, folder, |folder, run| match folder.walker.items(run)? {
-            Continue(items) => folder.fold(run, items),
-            Break(result) => Ok(result),
-        })
-    }
-}
-
-/// A compiled [`Fold`].
-struct Folder {
-    walker: Walker,
-    accumulator: usize,
-    start: Compiled,
-    body: Compiled,
-    /// Whether the body may wait for the host.
-    waits: bool,
-}
-
-impl Folder {
-    fn fold<'a>(&'a self, run: &mut Run<'a>, items: Items<'a>) -> Outcome<'a> {
-        let (mut value, mut gauge, mut position) = (self.start.eval(run)?, Gauge::new(run.heap), 0);
-        if let Some((count, Some(last))) = run.trail().filter(|_| self.waits).map(Trail::skip) {
-            (position, value) = (count, last);
-        }
-        while position < items.values.len() {
-            if gauge.is_due(run.heap) && !self.waits {
-                (value, position, gauge) = self.ahead(run, items, position, value)?;
-            } else {
-                value = self.step(run, items, position, value)?;
-                position += 1;
-            }
-        }
-        Ok(value)
-    }
-
-    #[inline(always)]
-    fn step<'a>(
-        &'a self,
-        run: &mut Run<'a>,
-        items: Items<'a>,
-        position: usize,
-        value: Value<'a>,
-    ) -> Outcome<'a> {
-        self.walker.enter(run, items, position, items.values[position])?;
-        run.set(self.accumulator, value);
-        self.body.eval(run)
-    }
-
-    /// Runs the fold in regions for as long as freeing its garbage is worthwhile. Returns the accumulator and the
-    /// position reached.
-    #[inline(never)]
-    fn ahead<'a>(
-        &'a self,
-        run: &mut Run<'a>,
-        items: Items<'a>,
-        mut position: usize,
-        value: Value<'a>,
-    ) -> Result<(Value<'a>, usize, Gauge), Stop> {
-        let (results, gauge) = run.reclaiming(&[value], |run, results, _| {
-            results[0] = self.step(run, items, position, results[0])?;
-            position += 1;
-            Ok(position == items.values.len())
-        })?;
-        Ok((results[0], position, gauge))
     }
 }

@@ -4,6 +4,7 @@ pub mod call;
 mod construct;
 mod control;
 pub mod direct;
+mod fold;
 mod loops;
 mod once;
 mod prims;
@@ -11,6 +12,7 @@ mod scope;
 pub mod search;
 mod sort;
 mod waiting;
+mod walk;
 
 use foldhash::HashMap;
 use jsonglot_ir::{Expr, Local, Lookup, Node, Span, Step};

@@ -6,7 +6,7 @@ use std::ops::ControlFlow::{Break, Continue};
 use jsonglot_ir::{Order, Sort, SortBy, Span};
 use jsonglot_value::{Heap, Outcome, Stop, Value};
 
-use super::loops::{Items, Walker};
+use super::walk::{Items, Walker};
 use super::{Compiled, Compiler, node};
 use crate::policy::sequence::gathered;
 use crate::run::Run;

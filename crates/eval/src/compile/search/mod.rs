@@ -16,7 +16,7 @@ use jsonglot_ir::Loop;
 use jsonglot_ir::facts::Class;
 use jsonglot_value::{Heap, Stop, Value};
 
-use super::loops::{Items, Walker};
+use super::walk::{Items, Walker};
 use super::{Compiled, Compiler};
 use crate::analyse::search::{Term, plans};
 use crate::run::Run;
