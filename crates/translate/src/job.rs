@@ -2,7 +2,7 @@
 
 use jsonglot_api::Program;
 use jsonglot_api::internal::*;
-use jsonglot_ir::{Error, ErrorKind, Span, Unit};
+use jsonglot_ir::{Error, ErrorKind, Unit};
 use jsonglot_value::{Heap, Limit, Stop};
 
 use crate::term::Term;
@@ -60,10 +60,6 @@ impl Job<'_> {
 
     fn within_limits(&self, outcome: Result<(), Stop>) -> Read<()> {
         outcome.map_err(|stop| Error::of(self.budget.fault(stop), ErrorKind::Translation))
-    }
-
-    pub fn error(&self, span: Span, message: String) -> Error {
-        Error::new(ErrorKind::Translation, message).at(self.program.shared_source(), span)
     }
 }
 

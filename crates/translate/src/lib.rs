@@ -31,7 +31,7 @@ use jsonglot_api::Program;
 use jsonglot_api::internal::*;
 use jsonglot_eval::analyse::kinds::Kinds;
 use jsonglot_ir::facts::{Class, Classes, Shape};
-use jsonglot_ir::{Error, Expr, Form, Head, Local, Node, Span, Unit};
+use jsonglot_ir::{Error, ErrorKind, Expr, Form, Head, Local, Node, Span, Unit};
 use jsonglot_value::{Constant, Heap};
 
 use crate::job::{Job, Variables};
@@ -233,7 +233,7 @@ impl<'p> Translator<'p> {
     }
 
     fn error(&self, span: Span, message: String) -> Error {
-        self.job.error(span, message)
+        Error::new(ErrorKind::Translation, message).at(self.program.shared_source(), span)
     }
 
     fn refuse<T>(&self, why: impl std::fmt::Display) -> Read<T> {

@@ -6,7 +6,6 @@ mod cut;
 mod decode;
 mod long;
 mod outline;
-
 mod progress;
 mod records;
 mod source;
